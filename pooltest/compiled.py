@@ -1,0 +1,70 @@
+"""The `@compiled` decorator: Numba, with a cache that is never stale and never required.
+
+Numba only notices edits to a function's own file, not to the kernels it calls. So the cache folder
+is named after the source of every file that holds a kernel.
+"""
+
+import hashlib
+import multiprocessing
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGE = Path(__file__).parent
+
+
+def _cache_folder() -> str:
+    """The first folder we can write to, or "" when there is none."""
+    sources = (path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"\n@compiled" in text))
+    homes = numba.config.CACHE_DIR, PACKAGE / "__pycache__", platformdirs.user_cache_dir("pooltest")
+    for home in filter(None, homes):
+        folder = Path(home, f"kernels-{digest.hexdigest()[:16]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return os.fspath(folder)
+    return ""
+
+
+_CACHE = _cache_folder()
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function` on its first call, and keep the result on disk where that is possible."""
+    # Numba reads this setting while decorating. Other packages get theirs back.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    try:
+        return cast(Function, numba.njit(cache=bool(_CACHE), error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+class _Announcer(event.Listener):
+    """Explains, once, the pause that compiling causes."""
+
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        ours = str(started.data["dispatcher"].py_func.__module__).startswith("pooltest.")
+        if ours and not self.said and multiprocessing.parent_process() is None:
+            self.said = True
+            when = "first use only" if _CACHE else "set NUMBA_CACHE_DIR to keep the result"
+            print(f"pooltest: compiling, under a minute ({when})", file=sys.stderr, flush=True)
+
+    def on_end(self, ended: event.Event) -> None:
+        """Nothing to add: the result follows."""
+
+
+event.register("numba:compile", _Announcer())

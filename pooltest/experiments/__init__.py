@@ -1,0 +1,1 @@
+"""Seeded instances, methods run over them in parallel, summaries and claims."""

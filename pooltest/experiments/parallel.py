@@ -1,0 +1,48 @@
+"""Running independent calls side by side: on this machine through joblib, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import joblib
+
+from pooltest.checks import require_extra, whole_number
+
+Key = TypeVar("Key")
+Result = TypeVar("Result")
+
+
+def as_finished(
+    calls: Mapping[Key, Callable[[], Result]], n_jobs: int = 1, scheduler: str = ""
+) -> Iterator[tuple[Key, Result]]:
+    """Each call's key and result, as soon as it is ready. `n_jobs` 0 or -1 uses every core.
+
+    With the address of a Dask `scheduler`, its workers run the calls. Results come back to this
+    process, so the workers need pooltest but no shared disk to write to.
+    """
+    jobs = whole_number("n_jobs", n_jobs, least=-1) or -1
+    if not calls:
+        return
+    if scheduler:
+        yield from _on_cluster(calls, scheduler)
+    else:
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in calls.items())
+
+
+def _keyed(key: Key, call: Callable[[], Result]) -> tuple[Key, Result]:
+    return key, call()
+
+
+def _on_cluster(calls: Mapping[Key, Callable[[], Any]], scheduler: str) -> Iterator[tuple[Key, Any]]:
+    require_extra("dask", "Running on a Dask cluster")
+    import distributed
+
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        futures = [client.submit(_keyed, key, call, pure=False) for key, call in calls.items()]
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()
+            future.release()

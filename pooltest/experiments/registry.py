@@ -1,0 +1,59 @@
+"""Methods by name. A colon picks a variant, as in `ppo:5+` and `greedy_dynamic:gibbs`."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from pooltest.checks import one_of
+from pooltest.learning.imitation import supervised
+from pooltest.learning.ppo_plan import ppo
+from pooltest.learning.ppo_stages import VARIANTS
+from pooltest.methods.disjoint import optimal_disjoint
+from pooltest.methods.greedy import greedy_dynamic, greedy_joint
+from pooltest.methods.integer_programme import milp
+from pooltest.methods.optimal import optimal_dynamic
+from pooltest.methods.overlapping import optimal_overlapping
+from pooltest.methods.refined import refined_disjoint
+from pooltest.methods.rollout import lookahead
+from pooltest.methods.simple_static import greedy_disjoint, individual
+from pooltest.model.plan import Plan
+
+Method = Callable[..., Plan]
+
+METHODS: dict[str, Method] = {
+    "individual": individual,
+    "greedy_disjoint": greedy_disjoint,
+    "optimal_disjoint": optimal_disjoint,
+    "milp": milp,
+    "optimal_overlapping": optimal_overlapping,
+    "greedy_dynamic": greedy_dynamic,
+    "optimal_dynamic": optimal_dynamic,
+    "supervised": supervised,
+    "ppo": ppo,
+    "refined_disjoint": refined_disjoint,
+    "greedy_joint": greedy_joint,
+    "lookahead": lookahead,
+}
+
+OPTIONS: dict[str, dict[str, Any]] = {
+    "greedy_dynamic:gibbs": {"posterior": "gibbs"},
+    "greedy_dynamic:conic": {"single_test": "conic"},
+    "lookahead:2": {"effort": 2},
+    "lookahead:3": {"effort": 3},
+    **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},
+}
+
+
+def method_named(name: str, weights: str = "") -> Method:
+    """The method with its variant's options set. Learned ones read `weights`, if that is given."""
+    method = METHODS[one_of("method", name, [*METHODS, *OPTIONS]).partition(":")[0]]
+    options = dict(OPTIONS.get(name, {}))
+    if weights and accepts(method, "weights"):
+        options["weights"] = weights
+    return partial(method, **options) if options else method
+
+
+def accepts(method: Method, option: str) -> bool:
+    """Whether `method` has an option of this name."""
+    return option in inspect.signature(method).parameters

@@ -1,0 +1,80 @@
+"""Training any part of the PPO grid, in stages that survive being killed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+from tqdm import tqdm
+
+from pooltest.checks import require_extra, whole_number
+from pooltest.experiments.parallel import as_finished
+from pooltest.files import PathLike
+from pooltest.learning.episodes import PEOPLE
+from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.weights import Weights
+
+
+def train_grid(
+    folder: PathLike,
+    variants: Sequence[str] = tuple(VARIANTS),
+    max_pools: Sequence[int] = MAX_POOLS,
+    budget: int = MAX_BUDGET,
+    *,
+    steps: int | None = None,
+    seed: int = 0,
+    n_jobs: int = 1,
+    scheduler: str = "",
+    progress: bool = False,
+) -> list[Stage]:
+    """Train budgets 2 to `budget` of each variant and pool size, and return the stages that ran.
+
+    `steps` replaces the paper's schedule. A finished stage is skipped, and a damaged one is trained
+    again. One that was finished with other steps or another seed is never overwritten.
+    """
+    require_extra("learning", "Training a PPO policy")
+    from pooltest.learning.ppo_training import train_policy
+
+    budget, seed = whole_number("budget", budget, 2, PEOPLE), whole_number("seed", seed)
+    sizes = [whole_number("max_pool", size, 1, PEOPLE) for size in max_pools]
+    tops = [Stage(name, size, budget, folder) for name, size in product(variants, sizes)]
+    schedule = {
+        top: VARIANTS[top.variant][1] if steps is None else whole_number("steps", steps, least=1)
+        for top in tops
+    }
+    chains = {top: _finished(top, count, seed) for top, count in schedule.items()}
+    total = sum(schedule[top] * (budget - 1 - len(chain)) for top, chain in chains.items())
+    trained = []
+    with tqdm(total=total, unit="step", unit_scale=True, disable=not progress) as bar:
+        # A budget needs those below it, and nothing else. Long stages go first, to finish together.
+        for level in range(2, budget + 1):
+            calls = {}
+            for top in sorted(schedule, key=lambda top: -schedule[top]):
+                if len(chains[top]) == level - 2:
+                    label = str(replace(top, budget=level)) if progress else ""
+                    settings = top.max_pool, top.bands, list(chains[top]), schedule[top], seed, label
+                    calls[top] = partial(train_policy, *settings)
+            for top, weights in as_finished(calls, n_jobs, scheduler):
+                trained.append(replace(top, budget=level))
+                weights.save(trained[-1].path)
+                chains[top].append(weights)
+                bar.update(schedule[top])
+    return trained
+
+
+def _finished(top: Stage, steps: int, seed: int) -> list[Weights]:
+    """The policies already trained below and at `top`, from budget 2 up to the first gap."""
+    chain: list[Weights] = []
+    for budget in range(2, top.budget + 1):
+        stage = replace(top, budget=budget)
+        try:
+            chain = stage.load()
+        except ValueError:
+            break
+        had = chain[-1].record.get("steps_requested"), chain[-1].record.get("seed")
+        if had != (steps, seed):
+            raise ValueError(
+                f"{stage.path} was trained with steps={had[0]} and seed={had[1]}, not {steps} and "
+                f"{seed}. Choose another folder, or remove that file"
+            )
+    return chain

@@ -1,0 +1,1 @@
+"""What the results so far imply, and the best single test."""

@@ -1,0 +1,121 @@
+"""The paper's estimate of the posterior (Appendix A), by Gibbs sampling.
+
+Each sweep visits the people in positive pools in a random order. Someone who is the only infection
+in one of their pools stays infected; anyone else is drawn again from their prior. The blame can
+only move when two people are infected at once, so the chain mixes slowly in healthy populations.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pooltest.checks import Seed, real_number, seed_of, whole_number
+from pooltest.compiled import compiled
+from pooltest.model.history import History, State
+from pooltest.model.population import Floats, Ints, Population
+
+
+@dataclass(frozen=True)
+class Gibbs:
+    """The sampler's settings. The defaults are the authors'."""
+
+    burn_in: int = 50  # sweeps thrown away
+    window: int = 100  # sweeps between checks for convergence
+    tolerance: float = 0.05  # stop when no frequency differs this much between two windows
+    max_iterations: int = 1000  # sweeps in all
+
+    def __post_init__(self) -> None:
+        whole_number("window", self.window, least=1)
+        whole_number("max_iterations", self.max_iterations, whole_number("burn_in", self.burn_in) + 1)
+        real_number("tolerance", self.tolerance)
+
+    def marginals(self, state: State, rng: np.random.Generator) -> Floats:
+        """Estimates of everyone's chance of being healthy."""
+        sweeps = int(self.burn_in), int(self.window), int(self.max_iterations)
+        return _sample(state.p_healthy, state.positives, *sweeps, float(self.tolerance), rng)
+
+
+def gibbs_posterior(
+    population: Population,
+    history: History,
+    rng: Seed = 0,
+    *,
+    burn_in: int = Gibbs.burn_in,
+    window: int = Gibbs.window,
+    tolerance: float = Gibbs.tolerance,
+    max_iterations: int = Gibbs.max_iterations,
+) -> Floats:
+    """An estimate of `posterior`. The options are those of `Gibbs`."""
+    sampler = Gibbs(burn_in, window, tolerance, max_iterations)
+    return sampler.marginals(State.of(population, history), np.random.default_rng(seed_of(rng)))
+
+
+@compiled
+def _memberships(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints, Ints]:
+    """The unresolved people in positive pools, each one's pools, and how many those are."""
+    n_pools = 0
+    for person in positives:
+        n_pools += person < 0
+    row_of = np.zeros(len(p_healthy), np.int64)  # one more than the row, and 0 for none
+    people, counts = np.empty(len(positives), np.int64), np.zeros(len(positives), np.int64)
+    pools = np.empty((len(positives), n_pools), np.int64)
+    pool, rows = 0, 0
+    for person in positives:
+        if person < 0:
+            pool += 1
+        elif p_healthy[person] < 1:
+            if row_of[person] == 0:
+                people[rows] = person
+                rows = row_of[person] = rows + 1
+            row = row_of[person] - 1
+            pools[row, counts[row]] = pool
+            counts[row] += 1
+    return people[:rows], pools, counts
+
+
+@compiled
+def _sample(
+    p_healthy: Floats,
+    positives: Ints,
+    burn_in: int,
+    window: int,
+    max_iterations: int,
+    tolerance: float,
+    rng: np.random.Generator,
+) -> Floats:
+    people, pools, counts = _memberships(p_healthy, positives)
+    n = len(people)
+    infections = np.zeros(pools.shape[1], np.int64)
+    table = np.zeros((5, n), np.int64)
+    order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
+    for row in range(n):
+        order[row], infected[row] = row, rng.random() >= p_healthy[people[row]]
+        for at in range(counts[row]):
+            infections[pools[row, at]] += infected[row]
+    kept = 0
+    for sweep in range(max_iterations):
+        for place in range(n):
+            # One draw does twice: its whole part shuffles, and its fraction resamples.
+            draw = rng.random() * (n - place)
+            other = place + int(draw)
+            row, order[other] = order[other], order[place]
+            order[place] = row
+            now = draw - int(draw) >= p_healthy[people[row]]
+            for at in range(counts[row]):
+                now |= infections[pools[row, at]] == infected[row]
+            for at in range(counts[row]):
+                infections[pools[row, at]] += now - infected[row]
+            infected[row] = now
+            recent[row] += (sweep >= burn_in) * (1 - now)
+        kept += sweep >= burn_in
+        if kept and kept % window == 0:
+            settled = kept > window
+            for row in range(n):
+                settled &= abs(recent[row] - earlier[row]) < tolerance * window
+                total[row], earlier[row], recent[row] = total[row] + recent[row], recent[row], 0
+            if settled:
+                break
+    result = p_healthy.copy()
+    for row in range(n):
+        result[people[row]] = (total[row] + recent[row]) / kept
+    return result

@@ -1,0 +1,206 @@
+"""The search for the pool S of at most G people with the largest U(S) * P(S is negative).
+
+Branch and bound, exact for real-valued utilities, on three facts.
+
+1. Dropping a member must not help, so U(S) < u_i / (1 - p_i) for each i in a pool of two or more.
+2. The logarithm lies below its tangents: for any slope t > 0,
+   log value(S) <= sum over S of (t * u_i + log p_i) - 1 - log t.
+   So people are tried in order of that score, and a branch ends when the scores left fall short.
+3. No pool needs someone while it leaves out a person who beats them on both utility and health.
+
+Positive results never make anyone healthier than their prior, so facts 1 and 2 also hold for the
+joint chance. Fact 3 then needs the better person to be in the same positive pools, or in none.
+"""
+
+import numpy as np
+
+from pooltest.compiled import compiled
+from pooltest.inference.posterior import marginals
+from pooltest.inference.ranking import TIE, descending, is_better, outranks, sorted_pool
+from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
+from pooltest.model.population import Floats, Ints
+
+# When utility is proportional to -log p, the problem is subset sum and ties are countless. After
+# this many steps the search stops comparing them, and settles for a value within 1e-9 of the best.
+PATIENCE = 200_000
+# Priors are weak bounds on dozens of near-equal people in positive pools. After this many steps the
+# joint search returns the best pool so far, which is never worse than the choice on marginals.
+JOINT_PATIENCE = 3_000_000
+
+
+@compiled
+def _quick_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> tuple[float, float]:
+    """The value and utility of a good pool, grown by the best addition each time."""
+    left = p_healthy.copy()
+    total, chance = 0.0, 1.0
+    for _ in range(max_pool):
+        pick, best = -1, total
+        for person in range(len(utility)):
+            if (total + utility[person]) * left[person] > best:
+                pick, best = person, (total + utility[person]) * left[person]
+        if pick < 0:
+            break
+        total, chance, left[pick] = total + utility[pick], chance * left[pick], 0.0
+    return total * chance, total
+
+
+@compiled
+def _tightest_slope(
+    utility: Floats, log_p: Floats, max_pool: int, slope: float
+) -> tuple[float, float]:
+    """The slope with the lowest bound, by bisection, and the best value met on the way."""
+    low, high, value = 0.0, np.inf, 0.0
+    score = np.empty(len(utility))
+    for _ in range(20):
+        for person in range(len(utility)):
+            score[person] = slope * utility[person] + log_p[person]
+        total, log_chance = 0.0, 0.0
+        for person in descending(score, max_pool):
+            if score[person] > 0:
+                total, log_chance = total + utility[person], log_chance + log_p[person]
+        value = max(value, total * np.exp(log_chance))
+        if slope * total > 1:
+            high = slope
+        else:
+            low = slope
+        if abs(slope * total - 1) < 1e-9 or high < low * 1.002:
+            break
+        if total > 0 and low < 1 / total < high:
+            slope = 1 / total
+        else:
+            slope = min(2 * slope, (low + high) / 2)
+    return slope, value
+
+
+@compiled
+def search_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Ints:
+    """The best pool when people are independent, as sorted indices."""
+    floor, total = _quick_pool(utility, p_healthy, max_pool)
+    nobody = np.empty(0, np.int64)
+    return _branch_and_bound(utility, p_healthy, nobody, max_pool, nobody, floor, total)
+
+
+@compiled
+def search_joint_pool(utility: Floats, p_healthy: Floats, positives: Ints, max_pool: int) -> Ints:
+    """The best pool by its joint chance of being negative, given the positive pools."""
+    start = search_pool(utility, marginals(p_healthy, positives), max_pool)
+    if len(positives) == 0:
+        return start
+    total = pool_utility(utility, start)
+    floor = total * negative_chance(p_healthy, positives, start)
+    return _branch_and_bound(utility, p_healthy, positives, max_pool, start, floor, total)
+
+
+@compiled
+def _signatures(size: int, positives: Ints) -> Ints:
+    """Equal numbers for people in the same positive pools, and 0 for those in none."""
+    signature, pool = np.zeros(size, np.int64), 0
+    for person in positives:
+        if person < 0:
+            pool += 1
+        else:  # past the last bit, everyone is told apart
+            signature[person] = signature[person] | 1 << pool if pool < 62 else -1 - person
+    return signature
+
+
+@compiled
+def _branch_and_bound(
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    max_pool: int,
+    start: Ints,
+    floor: float,
+    total: float,
+) -> Ints:
+    """The search. Some pool of utility `total` has value `floor`; `start` is that pool, or empty."""
+    best, best_value = start, floor if len(start) else 0.0
+    if floor == 0:
+        return best
+    joint = len(positives) > 0
+    signature = _signatures(len(utility), positives)
+    effort = sweep_cost(p_healthy, positives) // 50 if joint else 0
+    people, n = np.empty(len(utility), np.int64), 0
+    for person in range(len(utility)):  # fact 1, with value(S) <= U(S) * p_i
+        if utility[person] * p_healthy[person] > floor * (1 - p_healthy[person]) * (1 - 1e-9):
+            people[n] = person
+            n += 1
+    work = np.empty((4, n))
+    u, log_p, score, ahead = work[0], work[1], work[2], work[3]
+    for at in range(n):
+        u[at], log_p[at] = utility[people[at]], np.log(p_healthy[people[at]])
+    slope = 1 / max(total, 1e-300)
+    if n > 16:
+        slope, value = _tightest_slope(u, log_p, max_pool, slope)
+        floor = floor if joint else max(floor, value)
+    for at in range(n):
+        score[at] = slope * u[at] + log_p[at]
+    offset = 1 + np.log(slope)
+    needed = np.log(floor) + offset - 1e-10  # the sum of scores that a pool must reach
+    count = n
+    if n > 16:  # most people fall short even beside the best others, and need no sorting
+        others = 0.0
+        for at in descending(score, max_pool - 1):
+            others += max(score[at], 0.0)
+        count = 0
+        for at in range(n):
+            count += score[at] + others >= needed
+    order = descending(score, count)
+    for at in range(count - 1, -1, -1):  # the sum of the positive scores from here on
+        ahead[at] = max(score[order[at]], 0.0) + (ahead[at + 1] if at + 1 < count else 0.0)
+
+    # Depth first. Column d describes the pool of the first d members.
+    path = np.empty((2, max_pool + 1), np.int64)
+    places, members = path[0], path[1]
+    sums = np.empty((4, max_pool + 1))
+    totals, chances, scores, ceilings = sums[0], sums[1], sums[2], sums[3]
+    totals[0], chances[0], scores[0], ceilings[0] = 0.0, 1.0, 0.0, np.inf
+    depth, at, steps = 0, 0, 0
+    while True:
+        reach = -np.inf
+        if depth < max_pool and at < count:
+            stop = at + max_pool - depth
+            reach = scores[depth] + min(score[order[at]], 0.0) + ahead[at]
+            reach -= ahead[stop] if stop < count else 0.0
+        steps += 1
+        if joint and steps > JOINT_PATIENCE:
+            return best
+        if reach < needed + (1e-9 if steps > PATIENCE and best_value >= floor * (1 - TIE) else 0):
+            if depth == 0:
+                return best
+            depth -= 1
+            at = places[depth] + 1
+            continue
+        person = people[order[at]]
+        total = totals[depth] + utility[person]
+        ceiling = ceilings[depth]
+        if p_healthy[person] < 1:
+            ceiling = min(ceiling, utility[person] / (1 - p_healthy[person]))
+        useful = depth == 0 or total < ceiling
+        inside = 0
+        for earlier in range(at if useful else 0):  # fact 3
+            rival = people[order[earlier]]
+            if inside < depth and places[inside] == earlier:
+                inside += 1
+            elif signature[rival] in (0, signature[person]) and outranks(
+                utility[rival], p_healthy[rival], utility[person], p_healthy[person], rival < person
+            ):
+                useful = False
+                break
+        if useful:
+            places[depth], members[depth] = at, person
+            depth += 1
+            totals[depth], ceilings[depth] = total, ceiling
+            chances[depth] = chances[depth - 1] * p_healthy[person]
+            scores[depth] = scores[depth - 1] + score[order[at]]
+            if signature[person]:
+                chances[depth] = negative_chance(p_healthy, positives, members[:depth])
+                scores[depth], steps = slope * total + np.log(chances[depth]), steps + effort
+            value = total * chances[depth]
+            if value >= floor * (1 - 2 * TIE):
+                pool = sorted_pool(members[:depth])
+                if is_better(value, pool, best_value, best):
+                    best, best_value = pool, value
+                    if value > floor:
+                        floor, needed = value, np.log(value) + offset - 1e-10
+        at += 1

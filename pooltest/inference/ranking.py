@@ -1,0 +1,76 @@
+"""Comparing people and pools. Ties go to the smaller pool, then to the lower indices."""
+
+import heapq
+
+import numpy as np
+
+from pooltest.compiled import compiled
+from pooltest.model.population import Floats, Ints
+
+TIE = 1e-12  # values closer than this, relative to their size, are equal
+
+
+def contenders(utility: Floats, p_healthy: Floats, places: int) -> Ints:
+    """Those worth testing whom fewer than `places` others beat on both utility and health.
+
+    A plan with that many places in its pools can always swap anyone else for someone better.
+    """
+    healthiest: list[float] = []  # a heap of the best chances among those of higher utility
+    kept = []
+    for person in np.lexsort((-p_healthy, -utility)).tolist():
+        p = p_healthy.item(person)
+        if p > 0 and utility.item(person) > 0:
+            if len(healthiest) < places:
+                heapq.heappush(healthiest, p)
+                kept.append(person)
+            elif heapq.heappushpop(healthiest, p) < p:
+                kept.append(person)
+    return np.array(sorted(kept), dtype=np.int64)
+
+
+@compiled
+def sorted_pool(members: Ints) -> Ints:
+    """A sorted copy. Pools are short, so insertion is fastest."""
+    pool = members.copy()
+    for end in range(1, len(pool)):
+        at = end
+        while at and pool[at - 1] > pool[at]:
+            pool[at - 1], pool[at] = pool[at], pool[at - 1]
+            at -= 1
+    return pool
+
+
+@compiled
+def is_better(value: float, pool: Ints, best_value: float, best: Ints) -> bool:
+    """Whether one sorted pool beats another, on value and then by the rule for ties."""
+    if abs(value - best_value) > TIE * best_value:
+        return value > best_value
+    if len(pool) != len(best):
+        return len(pool) < len(best)
+    for at in range(len(pool)):
+        if pool[at] != best[at]:
+            return bool(pool[at] < best[at])
+    return False
+
+
+@compiled
+def outranks(utility: float, p: float, other_utility: float, other_p: float, first: bool) -> bool:
+    """Whether a person can replace another in any pool. On a tie, the one who is `first` stays."""
+    if utility < other_utility or p < other_p:
+        return False
+    return first or utility * p > other_utility * other_p * (1 + TIE)
+
+
+@compiled
+def descending(score: Floats, count: int) -> Ints:
+    """The indices of the `count` highest scores, highest first; equals keep their order."""
+    order = np.empty(min(count, len(score)), np.int64)
+    for index in range(len(score)):
+        at = min(index, len(order))
+        while at and score[order[at - 1]] < score[index]:
+            if at < len(order):
+                order[at] = order[at - 1]
+            at -= 1
+        if at < len(order):
+            order[at] = index
+    return order

@@ -1,0 +1,1 @@
+"""The learned policies. Training needs torch; playing shipped weights does not."""

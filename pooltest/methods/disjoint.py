@@ -1,0 +1,132 @@
+"""The best static plan whose pools do not overlap.
+
+Among people of equal utility, swapping two between pools shows that the more valuable pool holds
+the healthier one. So each pool takes the next few people of each utility level, healthiest first,
+and a dynamic programme over "how many are taken from each level" is exact. When all utilities
+differ, this is the usual programme over subsets.
+"""
+
+import math
+
+import numpy as np
+
+from pooltest.compiled import compiled
+from pooltest.inference.ranking import TIE, contenders
+from pooltest.methods.simple_static import best_first, greedy_pools, singles
+from pooltest.model.history import Pool
+from pooltest.model.plan import Plan
+from pooltest.model.population import Floats, Ints, Population, check_setting
+
+MAX_TABLE = 20_000_000  # states times tests
+MAX_STEPS = 5e9  # states times tests times the pools open to each
+
+
+def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan:
+    """The exactly best non-overlapping pools: what the paper's MILP approximates.
+
+    Reaches about 18 people with distinct utilities, or any number with few utility levels.
+    """
+    budget, max_pool = check_setting(population, budget, max_pool)
+    if max_pool == 1 or budget >= len(population.worth_testing()):
+        pools = singles(population, budget)
+    elif budget <= 1:
+        pools = greedy_pools(population.utility, population.p_healthy, budget, max_pool)
+    else:
+        pools = best_first(population, _best_pools(population, budget, max_pool))
+    return Plan.static(population, budget, max_pool, pools, "optimal_disjoint")
+
+
+def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool]:
+    utility, p_healthy = population.utility, population.p_healthy
+    by_level: dict[float, list[int]] = {}
+    people = contenders(utility, p_healthy, budget * max_pool).tolist()
+    for person in sorted(people, key=p_healthy.item, reverse=True):
+        by_level.setdefault(utility.item(person), []).append(person)
+    levels = list(by_level.values())
+    _check_size([len(level) for level in levels], budget, max_pool)
+
+    # A state is the counts taken from each level, as the digits of one number.
+    strides = np.cumprod([1, *(len(level) + 1 for level in levels)])
+    firsts = np.cumsum([0, *map(len, levels)])
+    queue = [person for level in levels for person in level]
+    value, parent = _fill(utility[queue], p_healthy[queue], firsts, strides, budget, max_pool)
+
+    def taken(state: int) -> set[int]:
+        chosen = set()
+        for level in levels:
+            state, count = divmod(state, len(level) + 1)
+            chosen.update(level[:count])
+        return chosen
+
+    tied = np.flatnonzero(value >= value.max() * (1 - TIE)).tolist()
+    state = min(tied, key=lambda state: (len(taken(state)), sorted(taken(state))))
+    pools = []
+    for test in reversed(range(budget)):
+        before = parent.item(test, state)
+        pools.append(tuple(taken(state) - taken(before)))
+        state = before
+    return pools
+
+
+def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
+    cells = budget * math.prod(count + 1 for count in counts)
+    if cells <= MAX_TABLE:
+        shapes = np.ones(1)  # how many ways there are to take a pool of each size
+        for count in counts:
+            shapes = np.convolve(shapes, np.ones(min(count, max_pool) + 1))[: max_pool + 1]
+        # Of all subsets of people, only 3^n of the 4^n pairs of state and pool are disjoint.
+        if cells * min(shapes.sum(), shapes.sum() * 0.75 ** counts.count(1) * 4) <= MAX_STEPS:
+            return
+    raise ValueError(
+        f"optimal_disjoint cannot finish with {sum(counts)} contenders at {len(counts)} utility "
+        f"levels, budget {budget} and pools of {max_pool}; use refined_disjoint instead"
+    )
+
+
+@compiled
+def _fill(
+    utility: Floats, p_healthy: Floats, firsts: Ints, strides: Ints, budget: int, max_pool: int
+) -> tuple[Floats, Ints]:
+    """Each state's best welfare with every test used, and the state before each test."""
+    n_levels, n_states = len(firsts) - 1, strides[-1]
+    parent = np.empty((budget, n_states), np.int64)
+    value = np.zeros(n_states)
+    head = np.empty(n_levels, np.int64)  # the next person of each level
+    chosen = np.empty(max_pool, np.int64)  # the level of each member so far
+    totals, chances = np.zeros(max_pool + 1), np.empty(max_pool + 1)
+    ceilings = np.empty(max_pool + 1)
+    chances[0], ceilings[0] = 1.0, np.inf
+    ceiling = np.empty(len(utility))  # in a pool with this much utility, they cost what they bring
+    for person in range(len(utility)):
+        ceiling[person] = utility[person] / (1 - p_healthy[person])
+    for test in range(budget):
+        value, before = np.zeros(n_states), value
+        for state in range(n_states if test else 1):
+            if test and before[state] == 0:
+                continue
+            for level in range(n_levels):
+                head[level] = firsts[level] + state % strides[level + 1] // strides[level]
+            size, level, after = 0, 0, state
+            while size or level < n_levels:
+                if level == n_levels or size == max_pool:
+                    size -= 1
+                    level = chosen[size]
+                    head[level] -= 1
+                    after -= strides[level]
+                    level += 1
+                    continue
+                person = head[level]
+                if person == firsts[level + 1]:
+                    level += 1
+                    continue
+                total, limit = totals[size] + utility[person], min(ceilings[size], ceiling[person])
+                if size and total >= limit:
+                    level += 1
+                    continue
+                chosen[size], head[level] = level, person + 1
+                size, after = size + 1, after + strides[level]
+                totals[size], ceilings[size] = total, limit
+                chances[size] = chances[size - 1] * p_healthy[person]
+                if before[state] + total * chances[size] > value[after] * (1 + TIE):
+                    value[after], parent[test, after] = before[state] + total * chances[size], state
+    return value, parent

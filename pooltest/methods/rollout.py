@@ -1,0 +1,189 @@
+"""Lookahead: score a pool by its exact value when greedy plays the tests after it.
+
+Greedy's own pool is always a candidate, so by induction on the tests left, the plan is never worse
+than `greedy_dynamic` when the horizon covers the budget. With more tests left than the horizon,
+each pool is only guaranteed to be as good as greedy's over the horizon.
+"""
+
+import numpy as np
+
+from pooltest.checks import whole_number
+from pooltest.compiled import compiled
+from pooltest.inference.pool_search import search_pool
+from pooltest.inference.posterior import marginals
+from pooltest.inference.ranking import TIE, contenders, descending, is_better, sorted_pool
+from pooltest.inference.single_test import joint_pool
+from pooltest.model import welfare
+from pooltest.model.chance import (
+    after_negative,
+    after_positive,
+    negative_chance,
+    pool_utility,
+    sweep_cost,
+)
+from pooltest.model.history import Pool, State
+from pooltest.model.plan import Plan
+from pooltest.model.population import Floats, Ints, Population, check_setting
+
+PROMISING = 8  # people outside the current pool who may join it
+WIDTH = 12  # neighbours scored before the climb looks again from the best so far
+ROLLOUTS = 100  # at most, for one decision
+WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
+FINALISTS = 6  # pools that effort 3 scores again
+SHORTLIST_FROM = 100  # people; below this, a shortlist costs more than it saves
+
+
+def lookahead(
+    population: Population, budget: int, max_pool: int, *, effort: int = 1, horizon: int = 6
+) -> Plan:
+    """Rollout over `greedy_dynamic`, looking at most `horizon` tests ahead.
+
+    `effort=2` scores four times the candidates. `effort=3` adds a second level: its finalists are
+    scored with lookahead, not greedy, playing on.
+    """
+    budget, max_pool = check_setting(population, budget, max_pool)
+    effort, horizon = whole_number("effort", effort, 1, 3), whole_number("horizon", horizon, 1, 12)
+
+    def first_level(state: State, end: int = budget) -> Pool:
+        return _ranked(state, min(end - len(state.history), horizon), max_pool, min(effort, 2))[0]
+
+    def second_level(state: State) -> Pool:
+        end = min(budget, len(state.history) + horizon)
+
+        def value(pool: Pool) -> float:
+            def decide(later: State) -> Pool:
+                return pool if later is state else first_level(later, end)
+
+            return welfare.of_tree(state, decide, end)
+
+        best, *others = _ranked(state, end - len(state.history), max_pool, 2, FINALISTS)
+        best_value = value(best) if others else 0.0
+        for pool in others:
+            if (score := value(pool)) > best_value * (1 + TIE):
+                best, best_value = pool, score
+        return best
+
+    return Plan(population, budget, max_pool, second_level if effort == 3 else first_level, "lookahead")
+
+
+def _ranked(state: State, tests: int, max_pool: int, effort: int, count: int = 1) -> list[Pool]:
+    """The `count` best pools that the climb meets, best first."""
+    if tests == 1:
+        return [joint_pool(state, max_pool)]
+    _, utility, p_healthy, positives = state
+    people = np.arange(len(utility))
+    if len(people) > SHORTLIST_FROM:
+        # Greedy never reaches someone whom more untested people beat than its tests have places.
+        suspects = positives[positives >= 0]
+        untested = utility.copy()
+        untested[suspects] = 0
+        people = np.union1d(contenders(untested, p_healthy, tests * max_pool), suspects)
+        utility, p_healthy = utility[people], p_healthy[people]
+        positives = np.where(positives < 0, -1, np.searchsorted(people, positives))
+    pools, values = _climb(utility, p_healthy, positives, tests, max_pool, 4 ** (effort - 1))
+    order = [0] if count == 1 else [0, *(1 + np.argsort(-values[1:], kind="stable")[: count - 1])]
+    return [tuple(people[pools[at][pools[at] >= 0]].tolist()) for at in order]
+
+
+@compiled
+def rollout(
+    utility: Floats, p_healthy: Floats, positives: Ints, pool: Ints, tests: int, max_pool: int
+) -> float:
+    """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
+    total = 0.0
+    branches = [(utility, p_healthy, positives, 1.0, tests)]
+    while branches:
+        utility, p_healthy, positives, reach, left = branches.pop()
+        if left < tests:
+            pool = search_pool(utility, marginals(p_healthy, positives), max_pool)
+        negative = negative_chance(p_healthy, positives, pool)
+        total += reach * negative * pool_utility(utility, pool)
+        if left > 1 and len(pool):
+            if negative > 0:
+                unclaimed, health = after_negative(utility, p_healthy, pool)
+                branches.append((unclaimed, health, positives, reach * negative, left - 1))
+            if negative < 1:
+                longer = after_positive(positives, pool)
+                branches.append((utility, p_healthy, longer, reach * (1 - negative), left - 1))
+    return total
+
+
+@compiled
+def _neighbours(utility: Floats, health: Floats, pool: Ints, max_pool: int) -> tuple[Ints, Floats]:
+    """Moves as rows of (member who leaves, person who joins), -1 for none, and their quick values."""
+    total, chance = pool_utility(utility, pool), 1.0
+    merit = np.empty(len(utility))
+    for person in range(len(utility)):
+        merit[person] = (total + utility[person]) * health[person] if utility[person] > 0 else 0.0
+    for person in pool:
+        merit[person], chance = 0.0, chance * health[person]
+    promising = descending(merit, PROMISING)
+    moves = np.empty(((len(pool) + 1) * (PROMISING + 1), 2), np.int64)
+    values, count = np.empty(len(moves)), 0
+    for out in range(-1, len(pool)):
+        for into in range(-1, len(promising)):
+            size = len(pool) - (out >= 0) + (into >= 0)
+            if 0 < size <= max_pool and (out >= 0 if into < 0 else merit[promising[into]] > 0):
+                leaves, joins = pool[out] if out >= 0 else -1, promising[into] if into >= 0 else -1
+                new_total, new_chance = total, chance
+                if leaves >= 0:
+                    new_total, new_chance = total - utility[leaves], chance / health[leaves]
+                if joins >= 0:
+                    new_total, new_chance = new_total + utility[joins], new_chance * health[joins]
+                moves[count, 0], moves[count, 1] = leaves, joins
+                # Drops come first: a safer, smaller pool is what greedy overlooks most.
+                values[count] = new_total * new_chance if joins >= 0 else np.inf
+                count += 1
+    return moves[:count], values[:count]
+
+
+@compiled
+def _climb(
+    utility: Floats, p_healthy: Floats, positives: Ints, tests: int, max_pool: int, scale: int
+) -> tuple[Ints, Floats]:
+    """The pools scored, padded with -1, and their values. The best is in row 0."""
+    health = marginals(p_healthy, positives)
+    step = 2 * len(utility) * max_pool + 6 * sweep_cost(p_healthy, positives) + 500
+    while tests > 2 and (step << tests) * WIDTH > WORK * scale:
+        tests -= 1
+    limit = max(2, min(ROLLOUTS * scale, WORK * scale // (step << tests)))
+    pools, values = np.empty((limit, max_pool), np.int64), np.empty(limit)
+    pools.fill(-1)
+    best = search_pool(utility, health, max_pool)
+    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool), 1
+    for place, person in enumerate(best):
+        pools[0, place] = person
+    members, moved = np.empty(max_pool + 1, np.int64), len(best) > 0
+    while moved:
+        centre, moved, tried = best, False, 0
+        moves, promise = _neighbours(utility, health, centre, max_pool)
+        for move in descending(promise, len(promise)):
+            if count == limit or tried == WIDTH * scale:
+                break
+            size = 0
+            for place in range(len(centre) + 1):
+                members[size] = centre[place] if place < len(centre) else moves[move, 1]
+                size += members[size] >= 0 and members[size] != moves[move, 0]
+            pool = sorted_pool(members[:size])
+            for place in range(max_pool):
+                pools[count, place] = pool[place] if place < size else -1
+            if _repeats(pools, count) or negative_chance(p_healthy, positives, pool) == 0:
+                continue
+            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool)
+            if is_better(values[count], pool, values[0], best):
+                best, moved, values[0], values[count] = pool, True, values[count], values[0]
+                for place in range(max_pool):
+                    pools[0, place], pools[count, place] = pools[count, place], pools[0, place]
+            count, tried = count + 1, tried + 1
+    return pools[:count], values[:count]
+
+
+@compiled
+def _repeats(pools: Ints, row: int) -> bool:
+    for earlier in range(row):
+        for place in range(pools.shape[1]):
+            if pools[earlier, place] != pools[row, place]:
+                break
+        else:
+            return True
+    return False

@@ -1,0 +1,47 @@
+"""The two simplest static plans: test people alone, or take the best pool again and again."""
+
+import numpy as np
+
+from pooltest.inference.single_test import exact_pool
+from pooltest.model.history import Pool
+from pooltest.model.plan import Plan
+from pooltest.model.population import Floats, Population, check_setting
+
+
+def individual(population: Population, budget: int, max_pool: int) -> Plan:
+    """No pooling: test the people with the highest expected utility, one each."""
+    budget, max_pool = check_setting(population, budget, max_pool)
+    return Plan.static(population, budget, max_pool, singles(population, budget), "individual")
+
+
+def greedy_disjoint(population: Population, budget: int, max_pool: int) -> Plan:
+    """The best single test, then the best among the people left, and so on."""
+    budget, max_pool = check_setting(population, budget, max_pool)
+    pools = greedy_pools(population.utility, population.p_healthy, budget, max_pool)
+    return Plan.static(population, budget, max_pool, pools, "greedy_disjoint")
+
+
+def singles(population: Population, budget: int) -> list[Pool]:
+    """The best pools of one. With a test for everyone worth testing, no plan does better."""
+    value = population.utility * population.p_healthy
+    best = np.argsort(-value, kind="stable")[: min(budget, np.count_nonzero(value))]
+    return [(person,) for person in best.tolist()]
+
+
+def greedy_pools(utility: Floats, p_healthy: Floats, budget: int, max_pool: int) -> list[Pool]:
+    """The pools of `greedy_disjoint`."""
+    left, p_healthy = utility.copy(), p_healthy.copy()
+    pools: list[Pool] = []
+    while len(pools) < budget and (pool := exact_pool(left, p_healthy, max_pool)):
+        pools.append(pool)
+        left[list(pool)] = 0
+    return pools
+
+
+def best_first(population: Population, pools: list[Pool]) -> list[Pool]:
+    """Disjoint pools, sorted within and listed from the most valuable down."""
+
+    def rank(pool: Pool) -> tuple[float, int, Pool]:
+        return -population.pool_value(pool), len(pool), pool
+
+    return sorted((tuple(sorted(pool)) for pool in pools if pool), key=rank)

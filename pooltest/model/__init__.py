@@ -1,0 +1,1 @@
+"""People, test histories, plans and their welfare."""

@@ -1,0 +1,106 @@
+"""Pools, histories of results, and the state of knowledge that a history leads to."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pooltest.model import chance
+from pooltest.model.population import Floats, Ints, Population, check_population
+
+Pool = tuple[int, ...]
+History = Sequence[tuple[Pool, bool]]  # (pool, positive) pairs, oldest first
+
+
+def cleared(history: History) -> set[int]:
+    """Everyone who has been in a negative pool."""
+    return {person for pool, positive in history if not positive for person in pool}
+
+
+def check_pool(pool: Any, size: int) -> Pool:
+    """`pool` as a sorted tuple, if it names distinct people among `size`."""
+    if not isinstance(pool, tuple | Iterable):
+        raise ValueError(f"a pool must be a collection of indices, not {pool!r}")
+    members = list(pool)
+    for at, person in enumerate(members):
+        if type(person) is not int:
+            if not isinstance(person, np.integer):
+                raise ValueError(f"a pool holds people's indices, and {person!r} is not one")
+            members[at] = int(person)
+    members.sort()
+    if not members:
+        raise ValueError("a pool must hold at least one person")
+    if members[0] < 0 or members[-1] >= size:
+        raise ValueError(f"pool {tuple(members)} is out of range: indices run from 0 to {size - 1}")
+    if len(set(members)) < len(members):
+        raise ValueError(f"pool {tuple(members)} names someone twice")
+    return tuple(members)
+
+
+def as_array(pool: Pool) -> Ints:
+    """A pool in the form that compiled code takes."""
+    return np.array(pool, dtype=np.int64)
+
+
+class State(NamedTuple):
+    """What is known after a history, in the form that `pooltest.model.chance` describes."""
+
+    history: tuple[tuple[Pool, bool], ...]
+    utility: Floats  # still to be gained: 0 for the cleared
+    p_healthy: Floats  # the prior, and 1 for the cleared; not yet lowered by positive results
+    positives: Ints
+
+    @classmethod
+    def of(cls, population: Population, history: History = ()) -> "State":
+        """The state after `history`, which must be well formed and possible."""
+        check_population(population)
+        if not isinstance(history, Iterable):
+            raise ValueError(f"a history is a list of (pool, positive) pairs, not {history!r}")
+        state = cls((), population.utility.copy(), population.p_healthy.copy(), as_array(()))
+        for test in history:
+            state = state.after(*_check_test(test, len(population)))
+        if state.history:
+            state._check_possible(population)
+        return state
+
+    def after(self, pool: Pool, positive: bool) -> "State":
+        """The state after one more result."""
+        history = (*self.history, (pool, positive))
+        if positive:
+            positives = chance.after_positive(self.positives, as_array(pool))
+            return State(history, self.utility, self.p_healthy, positives)
+        utility, p_healthy = chance.after_negative(self.utility, self.p_healthy, as_array(pool))
+        return State(history, utility, p_healthy, self.positives)
+
+    def p_negative(self, pool: Pool) -> float:
+        """The exact chance that `pool` tests negative now."""
+        return chance.negative_chance(self.p_healthy, self.positives, as_array(pool))
+
+    def outcomes(self, pool: Pool) -> list[tuple[bool, float]]:
+        """The results that a test of `pool` can have, as (positive, chance), negative first."""
+        negative = self.p_negative(pool)
+        return [result for result in ((False, negative), (True, 1 - negative)) if result[1] > 0]
+
+    def gain(self, pool: Pool) -> float:
+        """The utility that a negative test of `pool` would add."""
+        return sum(map(self.utility.item, pool))
+
+    def _check_possible(self, population: Population) -> None:
+        for number, (pool, positive) in enumerate(self.history, 1):
+            if positive and all(self.p_healthy[person] == 1 for person in pool):
+                cause = "is positive, but each member is cleared or has p_healthy 1"
+            elif not positive and any(population.p_healthy[person] == 0 for person in pool):
+                cause = "is negative, but a member has p_healthy 0"
+            else:
+                continue
+            raise ValueError(f"impossible history: test {number}, of pool {pool}, {cause}")
+
+
+def _check_test(test: Any, size: int) -> tuple[Pool, bool]:
+    try:
+        pool, positive = test
+    except (TypeError, ValueError):
+        raise ValueError(f"a history holds (pool, positive) pairs, not {test!r}") from None
+    if not isinstance(positive, int | np.integer | np.bool_) or positive not in (0, 1):
+        raise ValueError(f"a result is True (positive) or False (negative), not {positive!r}")
+    return check_pool(pool, size), bool(positive)

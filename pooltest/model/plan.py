@@ -1,0 +1,120 @@
+"""A plan: a rule that turns what is known into the next pool."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike
+
+from pooltest.checks import Seed
+from pooltest.model import welfare
+from pooltest.model.history import History, Pool, State, check_pool
+from pooltest.model.population import Population, check_setting
+
+Rule = Callable[[State], Iterable[int] | None]
+
+REMEMBERED = 10_000  # decisions that a plan keeps, so that evaluating it again is cheap
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """At most `budget` tests (B) of at most `max_pool` people (G).
+
+    `rule(state)` gives the next pool, or nothing to stop early. It must depend on the state alone;
+    `state.history` holds the results so far. `Plan.static` makes a plan from a list of pools.
+    """
+
+    population: Population
+    budget: int
+    max_pool: int
+    rule: Rule
+    name: str = "plan"
+    pools: tuple[Pool, ...] | None = None  # all the pools, if the plan is static
+    report: Mapping[str, Any] = field(default_factory=dict)  # what a solver says of its answer
+    _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
+
+    draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from the presentation layer
+
+    def __post_init__(self) -> None:
+        budget, max_pool = check_setting(self.population, self.budget, self.max_pool)
+        object.__setattr__(self, "budget", budget)
+        object.__setattr__(self, "max_pool", max_pool)
+
+    @classmethod
+    def static(
+        cls,
+        population: Population,
+        budget: int,
+        max_pool: int,
+        pools: Iterable[Iterable[int]],
+        name: str = "static plan",
+        report: Mapping[str, Any] | None = None,
+    ) -> "Plan":
+        """The plan that tests `pools` in order, whatever the results."""
+        budget, max_pool = check_setting(population, budget, max_pool)
+        fixed = tuple(_legal(pool, population, max_pool) for pool in pools)
+        if len(fixed) > budget:
+            raise ValueError(f"{len(fixed)} pools do not fit a budget of {budget}")
+
+        def rule(state: State) -> Pool | None:
+            return fixed[len(state.history)] if len(state.history) < len(fixed) else None
+
+        return cls(population, budget, max_pool, rule, name, fixed, report or {})
+
+    def next_pool(self, history: History = ()) -> Pool | None:
+        """The pool to test after `history`, or None when the plan is over."""
+        return self.decide(State.of(self.population, history))
+
+    def decide(self, state: State) -> Pool | None:
+        """`next_pool`, for a state that is already worked out."""
+        if len(state.history) >= self.budget:
+            return None
+        if state.history in self._decisions:
+            return self._decisions[state.history]
+        choice = self.rule(state)
+        if isinstance(choice, tuple | Iterable):
+            choice = tuple(choice) or None
+        pool = None if choice is None else _legal(choice, self.population, self.max_pool)
+        if len(self._decisions) < REMEMBERED:
+            self._decisions[state.history] = pool
+        return pool
+
+    def play(self, healthy: ArrayLike) -> History:
+        """The tests and results that follow when `healthy` says who is healthy."""
+        return welfare.play(self.population, self.decide, healthy)
+
+    def expected_welfare(self) -> float:
+        """The exact expected utility cleared, under the true joint distribution."""
+        if self.pools is not None:
+            return welfare.of_static_pools(self.population, self.pools)
+        return welfare.of_tree(State.of(self.population), self.decide, self.budget)
+
+    def realized_welfare(self, healthy: ArrayLike) -> float:
+        """The utility cleared when `healthy` says who is healthy."""
+        return welfare.of_history(self.population, self.play(healthy))
+
+    def monte_carlo_welfare(
+        self, samples: int = 10_000, rng: Seed = 0, *, weighted: bool = False, mass: float = 0.95
+    ) -> welfare.Estimate:
+        """An estimate of the expected welfare: the plain mean over draws of everyone's health.
+
+        `weighted=True` is the paper's estimator, which is biased. It weights each distinct draw by
+        its probability, and stops early once those probabilities add up to `mass`.
+        """
+        if weighted:
+            return welfare.weighted_mean(self.population, self.realized_welfare, samples, rng, mass)
+        return welfare.plain_mean(self.population, self.realized_welfare, samples, rng)
+
+    def __repr__(self) -> str:
+        setting = f"N={len(self.population)}, B={self.budget}, G={self.max_pool}"
+        return f"<{self.name}: {setting}" + (">" if self.pools is None else f", pools {self.pools}>")
+
+    def _repr_svg_(self) -> str:
+        return type(self).draw(self)
+
+
+def _legal(members: Iterable[int], population: Population, max_pool: int) -> Pool:
+    pool = check_pool(members, len(population))
+    if len(pool) > max_pool:
+        raise ValueError(f"pool {pool} has {len(pool)} people, but max_pool is {max_pool}")
+    return pool

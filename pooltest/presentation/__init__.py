@@ -1,0 +1,1 @@
+"""Plots, tables, plan trees and widgets, and the files that users bring."""
