@@ -6,6 +6,7 @@
 (0, 1, 2)
 """
 
+from pooltest.experiments.campaign import LabTest, advise
 from pooltest.experiments.registry import METHODS
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
@@ -25,6 +26,8 @@ from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 from pooltest.model.welfare import Estimate
+from pooltest.presentation.results import read_results, record_result
+from pooltest.presentation.roster import read_population
 from pooltest.presentation.trees import draw_plan
 
 Plan.draw = draw_plan
@@ -33,10 +36,12 @@ __all__ = [
     "METHODS",
     "Estimate",
     "History",
+    "LabTest",
     "Plan",
     "Pool",
     "Population",
     "State",
+    "advise",
     "best_pool",
     "cleared",
     "draw_plan",
@@ -53,6 +58,9 @@ __all__ = [
     "p_negative",
     "posterior",
     "ppo",
+    "read_population",
+    "read_results",
+    "record_result",
     "refined_disjoint",
     "supervised",
     "upper_bound",

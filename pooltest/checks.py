@@ -67,7 +67,7 @@ def install_hint(extra: str, feature: str) -> str:
     """The sentence that tells a user how to get an extra."""
     return (
         f"{feature} needs the '{extra}' extra ({', '.join(EXTRAS[extra])}). Install it with "
-        f"`pip install \".[{extra}]\"` in a clone, or add [{extra}] to the way you installed pooltest."
+        f'`pip install ".[{extra}]"` in a clone, or add [{extra}] to the way you installed pooltest.'
     )
 
 

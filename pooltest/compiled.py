@@ -7,7 +7,6 @@ is named after the source of every file that holds a kernel.
 import hashlib
 import multiprocessing
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+
+from pooltest.notices import notify
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,7 +62,7 @@ class _Announcer(event.Listener):
         if ours and not self.said and multiprocessing.parent_process() is None:
             self.said = True
             when = "first use only" if _CACHE else "set NUMBA_CACHE_DIR to keep the result"
-            print(f"pooltest: compiling, under a minute ({when})", file=sys.stderr, flush=True)
+            notify(f"pooltest: compiling, under a minute ({when})")
 
     def on_end(self, ended: event.Event) -> None:
         """Nothing to add: the result follows."""

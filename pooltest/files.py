@@ -1,9 +1,13 @@
 """Where the shipped files are, and how to write a file without ever leaving half of one."""
 
+import hashlib
 import os
 import shutil
+import tempfile
 import uuid
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 PathLike = str | os.PathLike[str]
 
@@ -30,3 +34,12 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def locked(path: PathLike) -> AbstractContextManager[Any]:
+    """Keeps this user's other processes from updating `path` at the same time."""
+    from filelock import FileLock
+
+    key = os.fsencode(f"{os.path.expanduser('~')}:{os.path.realpath(path)}")
+    name = f"pooltest-{hashlib.sha256(key).hexdigest()[:16]}.lock"
+    return FileLock(Path(tempfile.gettempdir(), name), timeout=30)

@@ -26,7 +26,9 @@ class Gibbs:
 
     def __post_init__(self) -> None:
         whole_number("window", self.window, least=1)
-        whole_number("max_iterations", self.max_iterations, whole_number("burn_in", self.burn_in) + 1)
+        whole_number(
+            "max_iterations", self.max_iterations, whole_number("burn_in", self.burn_in) + 1
+        )
         real_number("tolerance", self.tolerance)
 
     def marginals(self, state: State, rng: np.random.Generator) -> Floats:
@@ -51,14 +53,16 @@ def gibbs_posterior(
 
 
 @compiled
-def _memberships(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints, Ints]:
-    """The unresolved people in positive pools, each one's pools, and how many those are."""
+def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
+    """The unresolved people in positive pools, and a 0/1 table of [suspect, pool]."""
     n_pools = 0
     for person in positives:
         n_pools += person < 0
     row_of = np.zeros(len(p_healthy), np.int64)  # one more than the row, and 0 for none
-    people, counts = np.empty(len(positives), np.int64), np.zeros(len(positives), np.int64)
-    pools = np.empty((len(positives), n_pools), np.int64)
+    people, member = (
+        np.empty(len(positives), np.int64),
+        np.zeros((len(positives), n_pools), np.int64),
+    )
     pool, rows = 0, 0
     for person in positives:
         if person < 0:
@@ -67,10 +71,8 @@ def _memberships(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints, Ints]:
             if row_of[person] == 0:
                 people[rows] = person
                 rows = row_of[person] = rows + 1
-            row = row_of[person] - 1
-            pools[row, counts[row]] = pool
-            counts[row] += 1
-    return people[:rows], pools, counts
+            member[row_of[person] - 1, pool] = 1
+    return people[:rows], member
 
 
 @compiled
@@ -83,30 +85,31 @@ def _sample(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Floats:
-    people, pools, counts = _memberships(p_healthy, positives)
-    n = len(people)
-    infections = np.zeros(pools.shape[1], np.int64)
+    people, member = _suspects(p_healthy, positives)
+    n, n_pools = len(people), member.shape[1]
+    infections, prior = np.zeros(n_pools, np.int64), np.empty(n)
     table = np.zeros((5, n), np.int64)
     order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
     for row in range(n):
-        order[row], infected[row] = row, rng.random() >= p_healthy[people[row]]
-        for at in range(counts[row]):
-            infections[pools[row, at]] += infected[row]
+        order[row], prior[row] = row, p_healthy[people[row]]
+        infected[row] = rng.random() >= prior[row]
+        for pool in range(n_pools):
+            infections[pool] += member[row, pool] * infected[row]
     kept = 0
     for sweep in range(max_iterations):
         for place in range(n):
             # One draw does twice: its whole part shuffles, and its fraction resamples.
             draw = rng.random() * (n - place)
-            other = place + int(draw)
-            row, order[other] = order[other], order[place]
-            order[place] = row
-            now = draw - int(draw) >= p_healthy[people[row]]
-            for at in range(counts[row]):
-                now |= infections[pools[row, at]] == infected[row]
-            for at in range(counts[row]):
-                infections[pools[row, at]] += now - infected[row]
-            infected[row] = now
-            recent[row] += (sweep >= burn_in) * (1 - now)
+            other = np.uint64(place + int(draw))  # unsigned indices need no check for negatives
+            who = np.uint64(order[other])
+            order[other], order[place] = order[place], who
+            was, now = infected[who], int(draw - int(draw) >= prior[who])
+            for pool in range(n_pools):
+                now |= member[who, pool] & (infections[pool] == was)
+            for pool in range(n_pools):
+                infections[pool] += member[who, pool] * (now - was)
+            infected[who] = now
+            recent[who] += (sweep >= burn_in) * (1 - now)
         kept += sweep >= burn_in
         if kept and kept % window == 0:
             settled = kept > window

@@ -25,7 +25,7 @@ from pooltest.model.population import Floats, Ints
 PATIENCE = 200_000
 # Priors are weak bounds on dozens of near-equal people in positive pools. After this many steps the
 # joint search returns the best pool so far, which is never worse than the choice on marginals.
-JOINT_PATIENCE = 3_000_000
+JOINT_PATIENCE = 2_000_000
 
 
 @compiled

@@ -22,7 +22,9 @@ UTILITY_SCALE = 0.125
 
 
 @compiled
-def sort_into_buckets(utility: Floats, health: Floats, bands: int, bucket: Ints, seen: Singles) -> None:
+def sort_into_buckets(
+    utility: Floats, health: Floats, bands: int, bucket: Ints, seen: Singles
+) -> None:
     """Start a pool: fill in each person's `bucket` (-1 if settled) and the observation `seen`."""
     for at in range(len(seen)):
         seen[at] = 0

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pooltest.checks import require_extra
-from pooltest.learning.buckets import UTILITY_LEVELS, UTILITY_SCALE, COUNT_SCALE, Singles
+from pooltest.learning.buckets import COUNT_SCALE, UTILITY_LEVELS, UTILITY_SCALE, Singles
 from pooltest.learning.episodes import PEOPLE, Episodes
 from pooltest.model.population import Flags, Floats
 
@@ -66,7 +66,9 @@ class BatchedPoolEnv(VecEnv):
     def reset(self) -> Singles:
         seed = self._seeds[0]
         self._reset_seeds()
-        return self.episodes.reset(self.episodes.rng if seed is None else np.random.default_rng(seed))
+        return self.episodes.reset(
+            self.episodes.rng if seed is None else np.random.default_rng(seed)
+        )
 
     def step_async(self, actions: Any) -> None:
         self._actions = actions

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
 from pooltest.compiled import compiled
-from pooltest.inference.posterior import marginals
 from pooltest.inference.pool_search import search_pool
+from pooltest.inference.posterior import marginals
 from pooltest.learning.buckets import (
     MAX_BANDS,
     UTILITY_LEVELS,
@@ -96,7 +96,9 @@ def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> N
         if which[episode]:
             utility, p_healthy = board.utility[episode], board.p_healthy[episode]
             for person in range(len(utility)):
-                draw = rng.random() * UTILITY_LEVELS  # its whole and fractional parts are independent
+                draw = (
+                    rng.random() * UTILITY_LEVELS
+                )  # its whole and fractional parts are independent
                 utility[person], p_healthy[person] = 1 + int(draw), draw - int(draw)
                 board.healthy[episode, person] = rng.random() < p_healthy[person]
             board.pools[episode].fill(-1)

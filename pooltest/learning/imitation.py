@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from pooltest.files import PathLike
-from pooltest.learning.weights import load_weights, weights_folder
+from pooltest.learning.weights import Weights, load_weights, weights_folder
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
 HIDDEN = (64, 32)
+SETTINGS = ((3, 2, 3), (5, 3, 5))  # N, B and G in Table 1
 
 
 def supervised(
@@ -30,13 +31,7 @@ def supervised(
     n = len(population)
     if budget == 0:
         return Plan.static(population, budget, max_pool, [], "supervised")
-    command = (
-        f"pooltest train --supervised --people {n} --budget {budget} --max-pool {max_pool} "
-        f'--out "{weights or "weights"}"'
-    )
-    expected = {"kind": "supervised", "n": n, "budget": budget, "max_pool": max_pool}
-    path = model_path(n, budget, max_pool, weights)
-    model = load_weights(path, expected, layer_widths(n, budget), command)
+    model = load_model(n, budget, max_pool, weights)
     order, signal = features(population)
     for number, (matrix, bias) in enumerate(model.layers):
         signal = (np.maximum(signal, 0) if number else signal) @ matrix + bias
@@ -50,6 +45,17 @@ def supervised(
         return tuple(order[chosen].tolist())
 
     return Plan(population, budget, max_pool, rule, "supervised")
+
+
+def load_model(n: int, budget: int, max_pool: int, folder: PathLike | None) -> Weights:
+    """The trained model of one setting."""
+    command = (
+        f"pooltest train --supervised --people {n} --budget {budget} --max-pool {max_pool} "
+        f'--out "{folder or "weights"}"'
+    )
+    expected = {"kind": "supervised", "n": n, "budget": budget, "max_pool": max_pool}
+    path = model_path(n, budget, max_pool, folder)
+    return load_weights(path, expected, layer_widths(n, min(budget, 20)), command)
 
 
 def model_path(n: int, budget: int, max_pool: int, folder: PathLike | None) -> Path:

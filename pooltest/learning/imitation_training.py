@@ -58,7 +58,9 @@ def train_supervised(
 
     torch.manual_seed(seed)
     layers = [torch.nn.Linear(*widths) for widths in pairwise(layer_widths(n, budget))]
-    network = torch.nn.Sequential(*[part for layer in layers for part in (layer, torch.nn.ReLU())][:-1])
+    network = torch.nn.Sequential(
+        *[part for layer in layers for part in (layer, torch.nn.ReLU())][:-1]
+    )
     optimizer = torch.optim.Adam(network.parameters(), LEARNING_RATE)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, EPOCHS)
     curve, steps = [], 0

@@ -1,6 +1,5 @@
 """Training one PPO policy, for one remaining budget, on stable-baselines3."""
 
-import sys
 import time
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -10,6 +9,7 @@ from pooltest.checks import require_extra, whole_number
 from pooltest.learning.buckets import HIDDEN
 from pooltest.learning.episodes import PEOPLE, Episodes
 from pooltest.learning.weights import Weights
+from pooltest.notices import notify
 
 require_extra("learning", "Training a PPO policy")
 
@@ -41,7 +41,9 @@ class MaskedPolicy(ActorCriticPolicy):
 
     def _log_probabilities(self, obs: torch.Tensor) -> torch.Tensor:
         scores = self.action_net(self.mlp_extractor.forward_actor(obs))
-        return torch.log_softmax(torch.where(legal_actions(obs), scores, -30.0 + scores.min().item()), 1)
+        return torch.log_softmax(
+            torch.where(legal_actions(obs), scores, -30.0 + scores.min().item()), 1
+        )
 
     def get_distribution(self, obs: Any) -> Any:
         return self.action_dist.proba_distribution(self._log_probabilities(obs))
@@ -100,7 +102,7 @@ def fit_policy(
             curve.append([done, round(env.welfare / max(env.finished, 1), 4)])
             env.welfare, env.finished = 0.0, 0
             if label and done * 10 // steps > last * 10 // steps:
-                print(f"{label}: {done:,} steps, welfare {curve[-1][1]:.2f}", file=sys.stderr)
+                notify(f"{label}: {done:,} steps, welfare {curve[-1][1]:.2f}")
         return True
 
     with one_thread():

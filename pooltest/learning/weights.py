@@ -33,7 +33,9 @@ class Weights:
     def from_torch(cls, modules: Sequence[Any], record: dict[str, Any]) -> "Weights":
         """Copy the linear layers out of a sequence of torch modules."""
         linear = [module for module in modules if hasattr(module, "weight")]
-        arrays = [(m.weight.detach().numpy().T.copy(), m.bias.detach().numpy().copy()) for m in linear]
+        arrays = [
+            (m.weight.detach().numpy().T.copy(), m.bias.detach().numpy().copy()) for m in linear
+        ]
         return cls(arrays, record)
 
     @cached_property
@@ -41,6 +43,11 @@ class Weights:
         """Every number in one array: each layer's bias, then its matrix."""
         blocks = [np.vstack([bias, matrix]).ravel() for matrix, bias in self.layers]
         return np.concatenate(blocks, dtype=np.float64)
+
+    @cached_property
+    def shapes(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """The shape of each layer's matrix and bias."""
+        return [(matrix.shape, bias.shape) for matrix, bias in self.layers]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -69,16 +76,23 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
     """Read weights whose record agrees with `expected`. Errors name the `command` that trains them."""
     try:
         status = path.stat()
-        weights = _read(path.absolute(), status.st_mtime_ns, status.st_size)
+        weights = _read(path, status.st_ino, status.st_mtime_ns, status.st_size)
         for key, value in expected.items():
             if weights.record.get(key) != value:
                 raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
-        shapes = [(matrix.shape, bias.shape) for matrix, bias in weights.layers]
-        if shapes != [((inputs, units), (units,)) for inputs, units in pairwise(widths)]:
+        if weights.shapes != [((inputs, units), (units,)) for inputs, units in pairwise(widths)]:
             raise ValueError(f"its layers do not have the widths {widths}")
     except FileNotFoundError:
         problem = f"there is no trained model {path.name} in {path.parent}"
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as e:
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        TypeError,
+        EOFError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as e:
         problem = f"{path} is damaged or does not match: {e}"
     else:
         return weights
@@ -87,13 +101,15 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
 
 @lru_cache(maxsize=256)
 def _read(path: Path, *_stamp: int) -> Weights:
-    """The time and size in `_stamp` make a rewritten file miss the cache."""
+    """The file's identity, time and size in `_stamp` make a rewritten file miss the cache."""
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise ValueError(f"it holds more than {MAX_BYTES:,} bytes")
     with np.load(path, allow_pickle=False) as arrays:
         if int(arrays["format"]) != FORMAT_VERSION:
-            raise ValueError(f"it has format {arrays['format']}; this release reads {FORMAT_VERSION}")
+            raise ValueError(
+                f"it has format {arrays['format']}; this release reads {FORMAT_VERSION}"
+            )
         count = sum(name.startswith("matrix") for name in arrays.files)
         layers = [
             (arrays[f"matrix{n}"].astype(np.float32), arrays[f"bias{n}"].astype(np.float32))

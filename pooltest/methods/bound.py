@@ -46,7 +46,9 @@ def upper_bound(population: Population, budget: int, max_pool: int) -> float:
         for pool in pools:
             chance = p[pool].prod()
             rows, shares = [*pool, len(people)], [*(chance / p[pool]), 1.0]
-            programme.addCol(-utility[pool].sum() * chance / unit, 0, np.inf, len(rows), rows, shares)
+            programme.addCol(
+                -utility[pool].sum() * chance / unit, 0, np.inf, len(rows), rows, shares
+            )
         programme.run()
         reached = -programme.getObjectiveValue() * unit
         duals = -np.array(programme.getSolution().row_dual[:-1]) * unit

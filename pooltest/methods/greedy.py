@@ -46,4 +46,6 @@ def greedy_dynamic(
 def greedy_joint(population: Population, budget: int, max_pool: int) -> Plan:
     """Greedy on a pool's exact joint chance of being negative, not the product of marginals."""
     budget, max_pool = check_setting(population, budget, max_pool)
-    return Plan(population, budget, max_pool, partial(joint_pool, max_pool=max_pool), "greedy_joint")
+    return Plan(
+        population, budget, max_pool, partial(joint_pool, max_pool=max_pool), "greedy_joint"
+    )

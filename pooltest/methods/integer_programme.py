@@ -64,22 +64,26 @@ def exp_breakpoints(low: float, segments: int) -> Floats:
         return math.exp(end) + slope * (math.log(slope) - end - 1)
 
     def points(error: float) -> list[float]:
+        """Walk down from 0 in chords of this height, for as many segments as there are."""
         found = [0.0]
-        while len(found) < segments and found[-1] > low + 1e-6 and height(low, found[-1]) > error:
+        while len(found) <= segments and found[-1] > low - 1:
             end = found[-1]
-            found.append(brentq(lambda at, end=end: height(at, end) - error, low, end - 1e-7))
+            if height(low - 1, end) <= error:
+                return [*found, low - 1]
+            found.append(brentq(lambda at, end: height(at, end) - error, low - 1, end - 1e-9, end))
         return found
 
-    def surplus(error: float) -> float:
-        last = points(error)[-1]
-        return height(low, min(max(last, low + 1e-6), 0)) - error if len(points(error)) == segments else -error
-
-    error = brentq(surplus, 1e-10, 1.0, xtol=1e-13)
-    return np.array([low, *reversed(points(error))])
+    error = brentq(lambda error: points(error)[-1] - low, 1e-10, 1.0, xtol=1e-13)
+    return np.array([low, *reversed(points(error)[:-1])])
 
 
 def _solve(
-    population: Population, tests: int, max_pool: int, segments: int, gap: float, seconds: float | None
+    population: Population,
+    tests: int,
+    max_pool: int,
+    segments: int,
+    gap: float,
+    seconds: float | None,
 ) -> tuple[list[Pool], float, bool]:
     import highspy
     import pulp
@@ -103,7 +107,9 @@ def _solve(
         return [problem.add_variable(f"{name}_{at}", 0, 1, pulp.LpInteger) for at in range(count)]
 
     def dot(weights: Any, variables: list[Any]) -> Any:
-        return pulp.lpSum(float(w) * variable for w, variable in zip(weights, variables, strict=True))
+        return pulp.lpSum(
+            float(w) * variable for w, variable in zip(weights, variables, strict=True)
+        )
 
     members, welfare, sums = [], [], np.arange(1, most + 1)
     for test in range(tests):

@@ -25,7 +25,7 @@ from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
 MAX_PEOPLE = 20
-MAX_STEPS = 1.2e11  # of `_steps`, which counts as if nothing were pruned
+MAX_STEPS = 2.5e10  # of `_steps`, which counts as if nothing were pruned
 
 
 class Pools(NamedTuple):
@@ -52,7 +52,9 @@ def optimal_dynamic(population: Population, budget: int, max_pool: int) -> Plan:
             return tuple(people[:1].tolist())
         _check_size(len(people), tests, max_pool)
         masks = all_pools(len(people), max_pool)
-        chance, utility, prior = _tables(state.utility, state.p_healthy, state.positives, people, masks)
+        chance, utility, prior = _tables(
+            state.utility, state.p_healthy, state.positives, people, masks
+        )
         order = np.argsort(-prior, kind="stable")
         pools = Pools(masks[order], order, utility[order], prior[order])
         return members_of(_first_test(chance, pools, state.utility[people], tests), people)
@@ -90,7 +92,10 @@ def _tables(
             members[count] = people[bit]
             count += mask >> bit & 1
         pool = members[:count]
-        chance[mask], total[mask] = negative_chance(p_healthy, positives, pool), pool_utility(utility, pool)
+        chance[mask], total[mask] = (
+            negative_chance(p_healthy, positives, pool),
+            pool_utility(utility, pool),
+        )
         prior[mask] = total[mask] * negative_chance(p_healthy, positives[:0], pool)
     pool_total, pool_prior = np.empty(len(masks)), np.empty(len(masks))
     for at, mask in enumerate(masks):
@@ -162,7 +167,9 @@ def _search(
             for place in range(len(longer)):
                 longer[place] = positives[place] if place < len(positives) else mask
             for negative in range(2):
-                now_cleared, now_positives = (cleared | mask, positives) if negative else (cleared, longer)
+                now_cleared, now_positives = (
+                    (cleared | mask, positives) if negative else (cleared, longer)
+                )
                 key = _key(now_cleared, now_positives, tests - 1, len(utility))
                 if key not in solved and (negative or f[mask] < f[0]):
                     after = np.empty(len(f))

@@ -11,7 +11,7 @@ from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
-MAX_SWAPS = 100_000_000  # tried from each start; thousands of pools stop short of a local optimum
+MAX_SWAPS = 30_000_000  # tried from each start; thousands of pools stop short of a local optimum
 
 
 def refined_disjoint(population: Population, budget: int, max_pool: int) -> Plan:
@@ -28,7 +28,9 @@ def refined_disjoint(population: Population, budget: int, max_pool: int) -> Plan
     return Plan.static(population, budget, max_pool, pools, "refined_disjoint")
 
 
-def _starts(population: Population, people: Ints, budget: int, max_pool: int) -> Iterator[list[Pool]]:
+def _starts(
+    population: Population, people: Ints, budget: int, max_pool: int
+) -> Iterator[list[Pool]]:
     """Greedy's pools; then, for several sizes, the best people for that size in order of health."""
     utility, p_healthy = population.utility, population.p_healthy
     yield greedy_pools(utility, p_healthy, budget, max_pool)

@@ -1,9 +1,14 @@
 """Lookahead: score a pool by its exact value when greedy plays the tests after it.
 
-Greedy's own pool is always a candidate, so by induction on the tests left, the plan is never worse
-than `greedy_dynamic` when the horizon covers the budget. With more tests left than the horizon,
-each pool is only guaranteed to be as good as greedy's over the horizon.
+Greedy spends its safest people at once, though they would lift any later pool just as well. So a
+thrifty greedy, which discounts them early on, plays the rollouts wherever it is the better of the two.
+
+The pool chosen scores at least what either greedy would get. So by induction on the tests left, the
+plan is never worse than `greedy_dynamic` when the horizon covers the budget. With more tests left
+than the horizon, each pool is only guaranteed to be as good as greedy's over the horizon.
 """
+
+from functools import partial
 
 import numpy as np
 
@@ -25,12 +30,13 @@ from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
-PROMISING = 8  # people outside the current pool who may join it
+THRIFT = 0.15  # chosen on instances apart from those that the notebooks evaluate
+PROMISING = 10  # people outside the current pool who may join it
 WIDTH = 12  # neighbours scored before the climb looks again from the best so far
 ROLLOUTS = 100  # at most, for one decision
 WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
 FINALISTS = 6  # pools that effort 3 scores again
-SHORTLIST_FROM = 100  # people; below this, a shortlist costs more than it saves
+SHORTLIST_FROM = 120  # people; below this, a shortlist costs more than it saves
 
 
 def lookahead(
@@ -38,56 +44,71 @@ def lookahead(
 ) -> Plan:
     """Rollout over `greedy_dynamic`, looking at most `horizon` tests ahead.
 
-    `effort=2` scores four times the candidates. `effort=3` adds a second level: its finalists are
-    scored with lookahead, not greedy, playing on.
+    `effort=2` scores four times the candidates. `effort=3` adds a second level instead: the best
+    few are scored again with lookahead, not greedy, playing on.
     """
     budget, max_pool = check_setting(population, budget, max_pool)
     effort, horizon = whole_number("effort", effort, 1, 3), whole_number("horizon", horizon, 1, 12)
+    scale = 4 if effort == 2 else 1
 
     def first_level(state: State, end: int = budget) -> Pool:
-        return _ranked(state, min(end - len(state.history), horizon), max_pool, min(effort, 2))[0]
+        return _ranked(state, min(end - len(state.history), horizon), max_pool, scale)[0]
 
     def second_level(state: State) -> Pool:
         end = min(budget, len(state.history) + horizon)
-
-        def value(pool: Pool) -> float:
-            def decide(later: State) -> Pool:
-                return pool if later is state else first_level(later, end)
-
-            return welfare.of_tree(state, decide, end)
-
-        best, *others = _ranked(state, end - len(state.history), max_pool, 2, FINALISTS)
+        value = partial(welfare.of_tree, state, partial(first_level, end=end), end)
+        best, *others = _ranked(state, end - len(state.history), max_pool, scale, FINALISTS)
         best_value = value(best) if others else 0.0
         for pool in others:
             if (score := value(pool)) > best_value * (1 + TIE):
                 best, best_value = pool, score
         return best
 
-    return Plan(population, budget, max_pool, second_level if effort == 3 else first_level, "lookahead")
+    return Plan(
+        population, budget, max_pool, second_level if effort == 3 else first_level, "lookahead"
+    )
 
 
-def _ranked(state: State, tests: int, max_pool: int, effort: int, count: int = 1) -> list[Pool]:
+def _ranked(state: State, tests: int, max_pool: int, scale: int, count: int = 1) -> list[Pool]:
     """The `count` best pools that the climb meets, best first."""
     if tests == 1:
         return [joint_pool(state, max_pool)]
     _, utility, p_healthy, positives = state
-    people = np.arange(len(utility))
+    people, thrift = np.arange(len(utility)), THRIFT
     if len(people) > SHORTLIST_FROM:
         # Greedy never reaches someone whom more untested people beat than its tests have places.
-        suspects = positives[positives >= 0]
+        # That is not so of thrifty greedy, so it sits this out.
+        suspects, thrift = positives[positives >= 0], 0.0
         untested = utility.copy()
         untested[suspects] = 0
         people = np.union1d(contenders(untested, p_healthy, tests * max_pool), suspects)
         utility, p_healthy = utility[people], p_healthy[people]
         positives = np.where(positives < 0, -1, np.searchsorted(people, positives))
-    pools, values = _climb(utility, p_healthy, positives, tests, max_pool, 4 ** (effort - 1))
+    pools, values = _climb(utility, p_healthy, positives, tests, max_pool, scale, thrift)
     order = [0] if count == 1 else [0, *(1 + np.argsort(-values[1:], kind="stable")[: count - 1])]
     return [tuple(people[pools[at][pools[at] >= 0]].tolist()) for at in order]
 
 
 @compiled
+def _discounted(utility: Floats, health: Floats, tests: int, thrift: float) -> Floats:
+    """Utilities as thrifty greedy sees them: the safest people count for less while tests remain."""
+    if thrift == 0 or tests == 1:
+        return utility
+    seen = np.empty(len(utility))
+    for person in range(len(utility)):
+        seen[person] = utility[person] * (1 - thrift * min(tests - 1, 4) * health[person] ** 4)
+    return seen
+
+
+@compiled
 def rollout(
-    utility: Floats, p_healthy: Floats, positives: Ints, pool: Ints, tests: int, max_pool: int
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    pool: Ints,
+    tests: int,
+    max_pool: int,
+    thrift: float,
 ) -> float:
     """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
     total = 0.0
@@ -95,7 +116,8 @@ def rollout(
     while branches:
         utility, p_healthy, positives, reach, left = branches.pop()
         if left < tests:
-            pool = search_pool(utility, marginals(p_healthy, positives), max_pool)
+            health = marginals(p_healthy, positives)
+            pool = search_pool(_discounted(utility, health, left, thrift), health, max_pool)
         negative = negative_chance(p_healthy, positives, pool)
         total += reach * negative * pool_utility(utility, pool)
         if left > 1 and len(pool):
@@ -139,7 +161,13 @@ def _neighbours(utility: Floats, health: Floats, pool: Ints, max_pool: int) -> t
 
 @compiled
 def _climb(
-    utility: Floats, p_healthy: Floats, positives: Ints, tests: int, max_pool: int, scale: int
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    tests: int,
+    max_pool: int,
+    scale: int,
+    thrift: float,
 ) -> tuple[Ints, Floats]:
     """The pools scored, padded with -1, and their values. The best is in row 0."""
     health = marginals(p_healthy, positives)
@@ -150,13 +178,21 @@ def _climb(
     pools, values = np.empty((limit, max_pool), np.int64), np.empty(limit)
     pools.fill(-1)
     best = search_pool(utility, health, max_pool)
-    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool), 1
+    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool, 0.0), 1
+    seen = _discounted(utility, health, tests, thrift)
+    if thrift:  # whichever greedy does better from here plays all the rollouts
+        pool = search_pool(seen, health, max_pool)
+        value = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
+        if value > values[0] * (1 + TIE):
+            best, values[0] = pool, value
+        else:
+            seen, thrift = utility, 0.0
     for place, person in enumerate(best):
         pools[0, place] = person
     members, moved = np.empty(max_pool + 1, np.int64), len(best) > 0
     while moved:
         centre, moved, tried = best, False, 0
-        moves, promise = _neighbours(utility, health, centre, max_pool)
+        moves, promise = _neighbours(seen, health, centre, max_pool)
         for move in descending(promise, len(promise)):
             if count == limit or tried == WIDTH * scale:
                 break
@@ -169,7 +205,7 @@ def _climb(
                 pools[count, place] = pool[place] if place < size else -1
             if _repeats(pools, count) or negative_chance(p_healthy, positives, pool) == 0:
                 continue
-            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool)
+            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
             if is_better(values[count], pool, values[0], best):
                 best, moved, values[0], values[count] = pool, True, values[count], values[0]
                 for place in range(max_pool):

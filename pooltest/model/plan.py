@@ -107,7 +107,9 @@ class Plan:
 
     def __repr__(self) -> str:
         setting = f"N={len(self.population)}, B={self.budget}, G={self.max_pool}"
-        return f"<{self.name}: {setting}" + (">" if self.pools is None else f", pools {self.pools}>")
+        return f"<{self.name}: {setting}" + (
+            ">" if self.pools is None else f", pools {self.pools}>"
+        )
 
     def _repr_svg_(self) -> str:
         return type(self).draw(self)

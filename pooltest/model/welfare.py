@@ -46,8 +46,11 @@ def of_history(population: Population, history: History) -> float:
     return math.fsum(map(population.utility.item, cleared(history)))
 
 
-def of_tree(start: State, decide: Decide, budget: int) -> float:
-    """Expected gain from `start` on: each negative result's gain times the chance of reaching it."""
+def of_tree(start: State, decide: Decide, budget: int, first: Pool | None = None) -> float:
+    """Expected gain from `start` on: each negative result's gain times the chance of reaching it.
+
+    `first` replaces the first decision, which shows what that choice is worth.
+    """
     if min(budget - len(start.history), len(start.utility)) > MAX_DEPTH:
         raise ValueError(
             f"exact expected welfare of a dynamic plan is limited to a budget of {MAX_DEPTH}, "
@@ -57,7 +60,7 @@ def of_tree(start: State, decide: Decide, budget: int) -> float:
     branches = [(start, 1.0)]
     while branches:
         state, reach = branches.pop()
-        if pool := decide(state):
+        if pool := (first if first and state is start else decide(state)):
             for positive, chance in state.outcomes(pool):
                 if not positive:
                     total += reach * chance * state.gain(pool)
@@ -122,7 +125,9 @@ def weighted_mean(
 
 def _check_health(population: Population, healthy: ArrayLike) -> Flags:
     truth = np.asarray(healthy)
-    if truth.shape != (len(population),) or (truth.dtype != bool and not np.isin(truth, (0, 1)).all()):
+    if truth.shape != (len(population),) or (
+        truth.dtype != bool and not np.isin(truth, (0, 1)).all()
+    ):
         raise ValueError(f"healthy must hold True or False for each of {len(population)} people")
     flags = truth.astype(bool, copy=False)
     impossible = population.p_healthy == ~flags

@@ -1,12 +1,12 @@
 """A plan as an SVG picture: a tree of tests and results, or a list of pools if it is static."""
 
-import re
 from dataclasses import dataclass, field
 from html import escape
 
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.welfare import of_history
+from pooltest.text import plain_text
 
 LEVELS = 3  # tests drawn by default; deeper ones are counted
 ROWS = 40  # pools listed
@@ -19,12 +19,6 @@ class _Node:
     text: str
     is_test: bool
     branches: list[tuple[bool, float, "_Node"]] = field(default_factory=list)
-
-
-def plain_text(text: str, most: int) -> str:
-    """At most `most` characters on one line, without those that XML and terminals cannot hold."""
-    line = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
-    return line if len(line) <= most else line[: most - 1] + "…"
 
 
 def draw_plan(plan: Plan, levels: int = LEVELS) -> str:
@@ -45,7 +39,9 @@ def _names(plan: Plan, pool: Pool) -> str:
 
 
 def _text(x: float, y: float, text: str, colour: str = "#111") -> str:
-    return f'<text x="{x:.0f}" y="{y + 4:.0f}" fill="{colour}">{escape(plain_text(text, 400))}</text>'
+    return (
+        f'<text x="{x:.0f}" y="{y + 4:.0f}" fill="{colour}">{escape(plain_text(text, 400))}</text>'
+    )
 
 
 def _width(text: str) -> float:
@@ -66,7 +62,10 @@ def _list(plan: Plan) -> tuple[list[str], float, int]:
     shapes = []
     for row, (label, pool) in enumerate(zip(labels, pools, strict=False), 1):
         note = f"negative {start.p_negative(pool):.0%}, utility {start.gain(pool):.4g}"
-        shapes += [_box(8, (row + 0.5) * ROW, label), _text(notes_at, (row + 0.5) * ROW, note, "#555")]
+        shapes += [
+            _box(8, (row + 0.5) * ROW, label),
+            _text(notes_at, (row + 0.5) * ROW, note, "#555"),
+        ]
     if len(pools) > ROWS:
         shapes.append(_text(8, (ROWS + 1.5) * ROW, f"and {len(pools) - ROWS} more pools"))
     return shapes, notes_at + 200, min(len(pools), ROWS + 1)
@@ -75,7 +74,10 @@ def _list(plan: Plan) -> tuple[list[str], float, int]:
 def _grow(plan: Plan, state: State, levels: int) -> _Node:
     pool = plan.decide(state) if levels else None
     if pool is None:
-        text, left = f"welfare {of_history(plan.population, state.history):.4g}", plan.budget - len(state.history)
+        text, left = (
+            f"welfare {of_history(plan.population, state.history):.4g}",
+            plan.budget - len(state.history),
+        )
         return _Node(f"{text} so far, {left} more" if left and not levels else text, False)
     branches = [
         (positive, chance, _grow(plan, state.after(pool, positive), levels - 1))

@@ -1,0 +1,16 @@
+"""Users' text, made fit to compare and to show."""
+
+import re
+import unicodedata
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see: odd spaces, and how accents are stored."""
+    visible = re.sub(r"[\u200b\u200e\u200f\ufeff]", "", text).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", visible).strip()
+
+
+def plain_text(text: str, most: int) -> str:
+    """At most `most` characters on one line, without those that XML and terminals cannot hold."""
+    line = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
+    return line if len(line) <= most else line[: most - 1] + "…"
