@@ -33,7 +33,9 @@ def _keyed(key: Key, call: Callable[[], Result]) -> tuple[Key, Result]:
     return key, call()
 
 
-def _on_cluster(calls: Mapping[Key, Callable[[], Any]], scheduler: str) -> Iterator[tuple[Key, Any]]:
+def _on_cluster(
+    calls: Mapping[Key, Callable[[], Any]], scheduler: str
+) -> Iterator[tuple[Key, Any]]:
     require_extra("dask", "Running on a Dask cluster")
     import distributed
 

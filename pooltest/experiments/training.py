@@ -1,18 +1,19 @@
-"""Training any part of the PPO grid, in stages that survive being killed."""
+"""Training the learned methods into a folder. PPO runs in stages that survive being killed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from pathlib import Path
 
-from tqdm import tqdm
-
-from pooltest.checks import require_extra, whole_number
+from pooltest.checks import whole_number
 from pooltest.experiments.parallel import as_finished
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
+from pooltest.learning.imitation import SETTINGS, model_path
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
 from pooltest.learning.weights import Weights
+from pooltest.notices import progress_bar
 
 
 def train_grid(
@@ -21,7 +22,7 @@ def train_grid(
     max_pools: Sequence[int] = MAX_POOLS,
     budget: int = MAX_BUDGET,
     *,
-    steps: int | None = None,
+    steps: float | None = None,
     seed: int = 0,
     n_jobs: int = 1,
     scheduler: str = "",
@@ -32,7 +33,6 @@ def train_grid(
     `steps` replaces the paper's schedule. A finished stage is skipped, and a damaged one is trained
     again. One that was finished with other steps or another seed is never overwritten.
     """
-    require_extra("learning", "Training a PPO policy")
     from pooltest.learning.ppo_training import train_policy
 
     budget, seed = whole_number("budget", budget, 2, PEOPLE), whole_number("seed", seed)
@@ -45,14 +45,21 @@ def train_grid(
     chains = {top: _finished(top, count, seed) for top, count in schedule.items()}
     total = sum(schedule[top] * (budget - 1 - len(chain)) for top, chain in chains.items())
     trained = []
-    with tqdm(total=total, unit="step", unit_scale=True, disable=not progress) as bar:
+    with progress_bar(total, "training", "step", progress) as bar:
         # A budget needs those below it, and nothing else. Long stages go first, to finish together.
         for level in range(2, budget + 1):
             calls = {}
             for top in sorted(schedule, key=lambda top: -schedule[top]):
                 if len(chains[top]) == level - 2:
                     label = str(replace(top, budget=level)) if progress else ""
-                    settings = top.max_pool, top.bands, list(chains[top]), schedule[top], seed, label
+                    settings = (
+                        top.max_pool,
+                        top.bands,
+                        list(chains[top]),
+                        schedule[top],
+                        seed,
+                        label,
+                    )
                     calls[top] = partial(train_policy, *settings)
             for top, weights in as_finished(calls, n_jobs, scheduler):
                 trained.append(replace(top, budget=level))
@@ -60,6 +67,20 @@ def train_grid(
                 chains[top].append(weights)
                 bar.update(schedule[top])
     return trained
+
+
+def train_supervised_models(
+    folder: PathLike, settings: Sequence[tuple[int, int, int]] = SETTINGS, seed: int = 0
+) -> list[Path]:
+    """Train and save a supervised model for each (people, budget, max_pool)."""
+    from pooltest.learning.imitation_training import train_supervised
+
+    paths = []
+    for n, budget, max_pool in settings:
+        setting = n, budget, min(max_pool, n)
+        paths.append(model_path(*setting, folder))
+        train_supervised(*setting, seed).save(paths[-1])
+    return paths
 
 
 def _finished(top: Stage, steps: int, seed: int) -> list[Weights]:

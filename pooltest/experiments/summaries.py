@@ -1,0 +1,116 @@
+"""Means and paired differences, each with its uncertainty, from the rows that a sweep gives."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pooltest.model.welfare import Estimate
+
+SETTING = ["n", "budget", "max_pool"]
+Z = 1.96  # standard errors in a 95% interval
+SAME = 1e-9  # welfare closer than this is a tie
+
+
+class Difference(NamedTuple):
+    """How one method does against another on the same instances."""
+
+    mean: float
+    se: float
+    baseline: float  # the other method's mean
+    wins: float  # shares of the instances
+    ties: float
+    losses: float
+    instances: int
+
+    @property
+    def percent(self) -> float:
+        """The gain as a percentage of the baseline."""
+        return 100 * self.mean / self.baseline if self.baseline else np.nan
+
+    @property
+    def positive(self) -> bool | None:
+        """Whether the gain is above 0; None when its 95% interval leaves that open."""
+        return above(self.mean, self.se)
+
+    def __str__(self) -> str:
+        return f"{self.mean:+.3f} ± {Z * self.se:.3f} ({self.percent:+.2f}%)"
+
+
+def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
+    """Whether a mean is above `threshold`; None when its 95% interval leaves that open."""
+    return bool(mean > threshold + SAME) if abs(mean - threshold) >= Z * se else None
+
+
+def values_of(results: pd.DataFrame, method: str, measure: str, **setting: float) -> pd.Series:
+    """One method's values by instance, in the one setting that the keywords pick out."""
+    rows = results
+    for column, value in {**setting, "method": method}.items():
+        rows = rows[rows[column] == value]
+    values = rows.set_index("instance")[measure]
+    if values.empty or not values.index.is_unique:
+        raise ValueError(f"the results must hold exactly one setting for {method} with {setting}")
+    return values
+
+
+def difference(values: pd.Series, baseline: pd.Series) -> Difference:
+    """The paired difference, on the instances that both have."""
+    values, baseline = values.align(baseline, join="inner")
+    gaps = (values - baseline).to_numpy()
+    mean, se, count = Estimate.of(gaps)
+    shares = np.mean(gaps > SAME), np.mean(abs(gaps) <= SAME), np.mean(gaps < -SAME)
+    wins, ties, losses = map(float, shares)
+    return Difference(mean, se, float(baseline.mean()), wins, ties, losses, count)
+
+
+def paired(
+    results: pd.DataFrame, method: str, baseline: str, measure: str = "expected", **setting: float
+) -> Difference:
+    """`method` minus `baseline` in one setting, such as `max_pool=5`."""
+    return difference(*(values_of(results, m, measure, **setting) for m in (method, baseline)))
+
+
+def paired_table(
+    results: pd.DataFrame, pairs: Sequence[tuple[str, str]], measures: Sequence[str] = ("expected",)
+) -> pd.DataFrame:
+    """Paired gains with 95% intervals, and wins, ties and losses, in every setting. For display."""
+    rows = []
+    for (n, budget, max_pool), setting in results.groupby(SETTING, sort=False):
+        for method, baseline in pairs:
+            for measure in measures:
+                gain = paired(setting, method, baseline, measure)
+                rows.append({
+                    "setting": setting_label(n, budget, max_pool),
+                    "comparison": f"{method} − {baseline}",
+                    "welfare": measure,
+                    "gain": str(gain),
+                    "wins / ties / losses": f"{gain.wins:.0%} / {gain.ties:.0%} / {gain.losses:.0%}",
+                    "instances": gain.instances,
+                })  # fmt: skip
+    return pd.DataFrame(rows).set_index(["setting", "comparison", "welfare"])
+
+
+def setting_label(n: int, budget: int, max_pool: int) -> str:
+    """A setting in the paper's symbols."""
+    return f"N={n}, B={budget}, G={max_pool}"
+
+
+def summarise(results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
+    """One row a setting and method: the mean of `measure` and its standard error.
+
+    Beside realized welfare go the share of instances where it is zero, and any expected welfare.
+    """
+    keys = [*SETTING, "method"]
+    groups = results.groupby(keys, sort=False)
+    table = groups[measure].agg(instances="count", mean="mean", se="sem")
+    table.insert(1, "measure", measure)
+    if measure == "realized":
+        zero = results.assign(zero=results["realized"] == 0)
+        table["zero_share"] = zero.groupby(keys, sort=False)["zero"].mean()
+        if "expected" in results:
+            table["expected_mean"] = groups["expected"].mean()
+            table["expected_se"] = groups["expected"].sem()
+    table = table.reset_index()
+    order = table.groupby(SETTING, sort=False).ngroup()
+    return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

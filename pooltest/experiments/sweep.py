@@ -1,0 +1,150 @@
+"""Running methods over instances, in chunks that can run anywhere and be resumed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pooltest.checks import one_of, whole_number
+from pooltest.experiments.checkpoints import load_chunk, save_chunk, sweep_key
+from pooltest.experiments.instances import Instance
+from pooltest.experiments.parallel import as_finished
+from pooltest.experiments.registry import Method, accepts, method_named
+from pooltest.files import PathLike
+from pooltest.methods.bound import upper_bound
+from pooltest.model.plan import Plan
+from pooltest.model.population import Floats
+from pooltest.notices import progress_bar
+
+MEASURES = ("expected", "realized", "guarantee")  # the last is a solver's, from `plan.report`
+BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
+LARGEST_CHUNK = 100  # instances
+Methods = Iterable[str | Method] | Mapping[str, str | Method]
+Cell = tuple[int, int, str]  # largest pool, budget and method
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where sweeps run. The results are the same wherever that is."""
+
+    n_jobs: int = 1  # -1 for every core
+    scheduler: str = ""  # the address of a Dask scheduler
+    checkpoints: PathLike | None = None  # a folder for finished chunks
+    weights: str = ""  # a folder of trained models, in place of the shipped ones
+
+    def compare(
+        self,
+        instances: Sequence[Instance],
+        methods: Methods,
+        budget: int | Iterable[int],
+        max_pool: int | Iterable[int],
+        measures: Sequence[str] = ("expected", "realized"),
+    ) -> pd.DataFrame:
+        """Every method on every instance and setting: one row each, with a column for each measure.
+
+        A method is a name or a function. Sweeps that hold a function are never checkpointed, because
+        we cannot tell when its code has changed.
+        """
+        named = dict(methods) if isinstance(methods, Mapping) else {_name(m): m for m in methods}
+        functions = {name: self._function(method) for name, method in named.items()}
+        cells = list(product(_numbers("max_pool", max_pool), _numbers("budget", budget), named))
+        measures = [one_of("measure", measure, MEASURES) for measure in measures]
+        if not cells or not len(instances):
+            raise ValueError("a sweep needs at least one instance, method, budget and pool size")
+        evaluate = partial(_evaluate, functions=functions, cells=cells, measures=measures)
+        folder = None
+        if self.checkpoints and all(isinstance(method, str) for method in named.values()):
+            key = sweep_key(instances, (named, cells, measures), self.weights)
+            folder = Path(self.checkpoints, key)
+        values = np.empty((len(instances), len(cells), len(measures)))
+        self._fill(values, instances, evaluate, folder, ", ".join(named)[:40])
+
+        repeat = partial(np.repeat, repeats=len(instances))
+        sizes, budgets, names = zip(*cells, strict=True)
+        columns = {
+            "n": len(instances[0].population),
+            "budget": repeat(budgets),
+            "max_pool": repeat(sizes),
+            "method": repeat(np.array(names, dtype=object)),
+            "instance": np.tile(np.arange(len(instances)), len(cells)),
+        }
+        return pd.DataFrame(
+            columns | dict(zip(measures, values.T.reshape(len(measures), -1), strict=True))
+        )
+
+    def _function(self, method: str | Method) -> Method:
+        if callable(method):
+            return method
+        return upper_bound if method == BOUND else method_named(method, self.weights)  # type: ignore[return-value]
+
+    def _fill(
+        self,
+        values: Floats,
+        instances: Sequence[Instance],
+        evaluate: Any,
+        folder: Path | None,
+        label: str,
+    ) -> None:
+        size = min(LARGEST_CHUNK, -(-len(instances) // 20))
+        calls = {}
+        with progress_bar(len(instances), label, "instance") as bar:
+            for start in range(0, len(instances), size):
+                rows = values[start : start + size]
+                kept = load_chunk(folder / f"{start}.npy", rows.shape) if folder else None
+                if kept is None:
+                    calls[start] = partial(evaluate, instances[start : start + size])
+                else:
+                    rows[:] = kept
+                    bar.update(len(kept))
+            if calls and size > 1:
+                evaluate(instances[:1])  # fail early, and compile once rather than in each worker
+            for start, chunk in as_finished(calls, self.n_jobs, self.scheduler):
+                values[start : start + size] = chunk
+                if folder:
+                    save_chunk(folder / f"{start}.npy", chunk)
+                bar.update(len(chunk))
+
+
+def _name(method: str | Method) -> str:
+    return method if isinstance(method, str) else getattr(method, "__name__", "custom")
+
+
+def _numbers(name: str, values: int | Iterable[int]) -> list[int]:
+    listed = values if isinstance(values, Iterable) else [values]
+    return list(dict.fromkeys(whole_number(name, value) for value in listed))
+
+
+def _evaluate(
+    instances: Sequence[Instance],
+    functions: dict[str, Method],
+    cells: list[Cell],
+    measures: list[str],
+) -> Floats:
+    values = np.full((len(instances), len(cells), len(measures)), np.nan)
+    seeded = {name for name, function in functions.items() if accepts(function, "rng")}
+    for row, (people, healthy, seed) in enumerate(instances):
+        for column, (max_pool, budget, name) in enumerate(cells):
+            plan: Any = functions[name](
+                people, budget, max_pool, **{"rng": seed} if name in seeded else {}
+            )
+            if functions[name] is upper_bound:
+                values[row, column] = [plan if m == "expected" else np.nan for m in measures]
+                continue
+            if not isinstance(plan, Plan) or plan.budget > budget or plan.max_pool > max_pool:
+                raise ValueError(
+                    f"{name} must return a Plan of at most {budget} tests and pools of {max_pool}, "
+                    f"not {plan!r}"
+                )
+            for place, measure in enumerate(measures):
+                if measure == "expected":
+                    values[row, column, place] = plan.expected_welfare()
+                elif measure == "realized":
+                    values[row, column, place] = plan.realized_welfare(healthy)
+                else:
+                    values[row, column, place] = plan.report.get(measure, np.nan)
+    return values
