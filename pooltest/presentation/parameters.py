@@ -1,0 +1,135 @@
+"""The notebooks' parameters: which notebook takes which, and what values are allowed.
+
+papermill passes some values as strings and some whole numbers as floats, so all are converted here.
+"""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pooltest.checks import one_of, whole_number
+from pooltest.experiments.registry import METHODS, OPTIONS
+from pooltest.learning.ppo_stages import MAX_POOLS, VARIANTS
+from pooltest.presentation.authors import FILES
+
+
+def _whole(name: str, value: Any, least: int = 0, most: int = 10**7) -> int:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = int(value) if value.strip().isdecimal() else float(value)
+    return whole_number(name, value, least, most)
+
+
+def _flag(name: str, value: Any) -> bool:
+    return one_of(name, str(value).lower(), ("true", "false", "1", "0")) in ("true", "1")
+
+
+def _text(name: str, value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+def _existing(name: str, value: Any, holding: tuple[str, ...] = ("",)) -> str:
+    path = os.path.expanduser(_text(name, value))
+    for member in holding if path else ():
+        if not Path(path, member).exists():
+            raise ValueError(f"{name}: {Path(path, member)} does not exist")
+    return path
+
+
+def _texts(name: str, value: Any) -> list[str]:
+    """A list, a JSON list, or one item."""
+    if isinstance(value, str) and value.startswith("["):
+        with suppress(ValueError):
+            value = json.loads(value)
+    return [
+        str(item) for item in (value if isinstance(value, list | tuple) else [value]) if item != ""
+    ]
+
+
+def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
+    by_text = {str(choice): choice for choice in choices}
+    items = [item.strip(" '\"[]()") for text in _texts(name, value) for item in text.split(",")]
+    chosen = [by_text[one_of(name, item, by_text)] for item in items if item]
+    return list(dict.fromkeys(chosen)) or [one_of(name, "", by_text)]
+
+
+CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
+    "seed": partial(_whole, most=2**63),
+    "n_jobs": partial(_whole, least=-1, most=1024),
+    "out_dir": _text,
+    "scheduler": _text,
+    "n_instances": partial(_whole, least=2),
+    "milp_instances": _whole,
+    "conic_instances": partial(_whole, least=2),
+    "extra_instances": partial(_whole, least=2),
+    "map_instances": partial(_whole, least=2),
+    "samples": partial(_whole, least=2),
+    "authors_data": partial(_existing, holding=tuple(FILES.values())),
+    "retrain": _flag,
+    "weights": _existing,
+    "variants": partial(_some_of, choices=tuple(VARIANTS)),
+    "max_pools": partial(_some_of, choices=MAX_POOLS),
+    "live_steps": partial(_whole, most=10**10),
+    "train_into": _text,
+    "train_steps": partial(_whole, most=10**10),
+    "roster": _existing,
+    "results": _text,
+    "budget": partial(_whole, least=1, most=1000),
+    "max_pool": partial(_whole, least=1, most=1000),
+    "method": partial(one_of, choices=[*METHODS, *OPTIONS]),
+    "absent": _texts,
+}
+PATHS = ("authors_data", "weights", "train_into", "roster", "results")
+PLUMBING = ("n_jobs", "out_dir", "scheduler")  # these never change a result
+
+
+class Notebook(NamedTuple):
+    """A notebook's parameters besides `SHARED`, and the values that `--quick` gives them."""
+
+    parameters: tuple[str, ...] = ()
+    quick: Mapping[str, int] = {}
+
+
+SHARED = ("seed", "n_jobs", "out_dir")
+_SWEEP = ("n_instances", "scheduler")
+_PPO = (*_SWEEP, "weights", "variants", "max_pools")
+NOTEBOOKS = {
+    "01_examples": Notebook(),
+    "02_small_instances": Notebook(
+        (*_SWEEP, "weights", "authors_data", "retrain"), {"n_instances": 100}
+    ),
+    "03_large_instances": Notebook(
+        (*_PPO, "milp_instances"), {"n_instances": 200, "milp_instances": 0}
+    ),
+    "04_budget_sweep": Notebook(_PPO, {"n_instances": 200}),
+    "05_ppo_training": Notebook(
+        (*_PPO, "live_steps", "train_into", "train_steps"),
+        {"n_instances": 100, "live_steps": 300_000},
+    ),
+    "06_posteriors": Notebook(
+        ("n_instances", "conic_instances", "samples"),
+        {"n_instances": 20, "conic_instances": 4, "samples": 1000},
+    ),
+    "07_beyond_greedy": Notebook(
+        (*_SWEEP, "extra_instances", "map_instances"),
+        {"n_instances": 40, "extra_instances": 6, "map_instances": 3},
+    ),
+    "08_lesson": Notebook(("n_instances",), {"n_instances": 40}),
+    "09_your_population": Notebook(
+        ("roster", "results", "budget", "max_pool", "method", "absent", "samples"), {"samples": 20}
+    ),
+}
+
+
+def parameters_of(notebook: str) -> tuple[str, ...]:
+    """The names of a notebook's parameters."""
+    return (*SHARED, *NOTEBOOKS[one_of("notebook", notebook, NOTEBOOKS)].parameters)
+
+
+def convert(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values in their proper types. One that is out of range is refused."""
+    return {name: CONVERTERS[name](name, value) for name, value in values.items()}

@@ -1,0 +1,154 @@
+"""Figures of results. Each takes what a sweep or a summary gives, and returns a Figure."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pooltest.experiments.summaries import SETTING, Z, paired, setting_label
+from pooltest.presentation.style import OTHER, canvas, colour
+
+
+def welfare_scatter(
+    x: pd.Series, y: pd.Series, labels: tuple[str, str], paper: tuple[float, float] | None
+) -> Figure:
+    """Figure 1: two methods' realized welfare, as counts. `paper` is its line's slope and intercept."""
+    figure, (axes,) = canvas(size=(6.6, 5.6))
+    top = int(max(x.max(), y.max())) + 2
+    edges, ends = np.arange(top + 1) - 0.5, np.array([0, top - 1])
+    *_, image = axes.hist2d(
+        x, y, [edges, edges], norm=LogNorm(vmin=0.5), cmap="Blues", rasterized=True
+    )
+    figure.colorbar(image, label="instances", format="%g")
+    axes.plot(ends, ends, color="grey", linewidth=1, label="equal welfare")
+    lines = [("our fit", "-", np.polyfit(x, y, 1))] if x.nunique() > 1 else []
+    for name, style, (slope, intercept) in lines + (
+        [("paper's fit", "--", np.array(paper))] if paper else []
+    ):
+        label = f"{name}: y = {slope:.2f}x {'+' if intercept >= 0 else '−'} {abs(intercept):.2f}"
+        axes.plot(ends, slope * ends + intercept, style, color="#D55E00", label=label)
+    axes.plot(
+        x.mean(),
+        y.mean(),
+        "X",
+        color="black",
+        mec="white",
+        ms=10,
+        label=f"mean ({x.mean():.2f}, {y.mean():.2f})",
+    )
+    axes.set(
+        xlabel=labels[0],
+        ylabel=labels[1],
+        title=f"Realized welfare on {len(x):,} instances",
+        aspect=1,
+    )
+    axes.legend(loc="upper left")
+    return figure
+
+
+def welfare_by_budget(table: pd.DataFrame) -> Figure:
+    """Figure 2: mean welfare against budget, a line for each method and a panel for each pool size."""
+    panels = table.groupby("max_pool", sort=False)
+    figure, row = canvas(len(panels), size=(5.2, 4.4), sharey=True)
+    for axes, (max_pool, rows) in zip(row, panels, strict=True):
+        for method, line in rows.groupby("method", sort=False):
+            count, label = line["instances"].iloc[-1], line["label"].iloc[-1]
+            style = {
+                "fmt": "--" if str(method).startswith("ppo") else "-",
+                "marker": "o",
+                "ms": 3,
+                "lw": 1.2,
+            }
+            axes.errorbar(
+                line["budget"],
+                line["mean"],
+                line["se"],
+                color=colour(str(method)),
+                label=label,
+                capsize=2,
+                **style,
+            )
+        title = f"N={rows['n'].iloc[0]}, G={max_pool}, {count:,} {'instances' if count > 1 else 'population'}"
+        axes.set(xlabel="budget B (tests)", title=title)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
+    row[0].legend(fontsize=8)
+    return figure
+
+
+def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str) -> Figure:
+    """Each method's paired gain in expected welfare over `baseline`, a panel for each setting."""
+    panels = results.groupby(SETTING, sort=False)
+    size = 4.4 if len(panels) < 3 else 3, 1.3 + 0.36 * len(methods)
+    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
+    for axes, (setting, rows) in zip(row, panels, strict=True):
+        found = [paired(rows, method, baseline) for method in methods]
+        errors = [100 * Z * gain.se / gain.baseline for gain in found]
+        bars = axes.barh(
+            methods,
+            [gain.percent for gain in found],
+            xerr=errors,
+            color=[colour(m) for m in methods],
+        )
+        axes.bar_label(bars, fmt="%+.2f", padding=3, fontsize=8)
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.set_title(setting_label(*setting))
+        axes.use_sticky_edges = False
+        axes.margins(x=0.22)
+    row[0].invert_yaxis()
+    figure.supxlabel(f"expected welfare against {baseline}, % with 95% interval", fontsize=10)
+    return figure
+
+
+def heatmaps(grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1) -> Figure:
+    """Annotated grids on one colour scale, a panel for each title."""
+    import seaborn as sns
+
+    figure, row = canvas(len(grids), size=(4.8, 1.5 + 0.4 * max(map(len, grids.values()))))
+    top = max(grid.max().max() for grid in grids.values())
+    for axes, (title, grid) in zip(row, grids.items(), strict=True):
+        shown = grid.round(digits) + 0.0  # adding 0 turns -0.0 into 0.0
+        scale = {"vmin": 0, "vmax": top, "cbar": axes is row[-1], "cbar_kws": {"label": label}}
+        sns.heatmap(shown, annot=True, fmt=f".{digits}f", cmap="Blues", ax=axes, **scale)
+        axes.set_title(title)
+        axes.tick_params(rotation=0)
+    return figure
+
+
+def learning_curves(records: pd.DataFrame) -> Figure:
+    """Welfare during training: a row for each pool size, a panel for each budget."""
+    panels = records.groupby(["max_pool", "budget"], sort=False)
+    columns = records["budget"].nunique()
+    size = (2.7, 2.6) if columns > 1 else (5, 3.2)
+    figure, grid = canvas(columns, len(panels) // columns, size, sharex=True)
+    for axes, ((max_pool, budget), rows) in zip(grid, panels, strict=True):
+        for method, curve in zip(rows["method"], rows["curve"], strict=True):
+            steps, welfare = np.array(curve).T
+            axes.plot(steps / 1e6, welfare, color=colour(method), label=method, linewidth=1)
+        axes.set_title(f"G={max_pool}, B={budget}")
+    grid[0].legend()
+    figure.supxlabel("training steps (millions)", fontsize=10)
+    figure.supylabel("mean realized welfare", fontsize=10)
+    return figure
+
+
+def lines(
+    values: pd.DataFrame, ylabel: str, errors: pd.DataFrame | None = None, **axis: str
+) -> Figure:
+    """A line for each column against the index, with optional error bars."""
+    figure, (axes,) = canvas(size=(6, 3.6))
+    palette = ["#0072B2", "#E69F00", "#009E73", OTHER, "#000000", "#56B4E9"]
+    for at, name in enumerate(values):
+        spread = None if errors is None else errors[name]
+        style = {"marker": "o", "ms": 3, "capsize": 2, "color": palette[at % len(palette)]}
+        axes.errorbar(values.index, values[name], spread, label=str(name), **style)
+    axes.set(xlabel=values.index.name, ylabel=ylabel, **axis)
+    if axis.get("xscale") == "log":
+        axes.xaxis.set_major_formatter("{x:g}")
+    if axis.get("yscale") == "log":
+        axes.yaxis.set_major_formatter("{x:g}")
+    axes.legend(title=values.columns.name)
+    return figure

@@ -1,0 +1,215 @@
+"""Reading a population from a user's roster. Nothing is guessed silently, and no row is dropped."""
+
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from pooltest.model.population import Population
+from pooltest.presentation.headers import in_percent, meaning
+from pooltest.presentation.numerals import decimal_mark, is_percentage, parse_number
+from pooltest.presentation.sheets import Row, Table, read_table, words
+
+
+class Roster(Population):
+    """A population read from a file. `notes` says which columns were used, and any choice made."""
+
+    notes: tuple[str, ...] = ()
+
+
+def read_population(
+    source: Any,
+    *,
+    name: str | None = None,
+    utility: str | None = None,
+    p_healthy: str | None = None,
+    p_infected: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    quiet: bool = False,
+) -> Roster:
+    """Read a CSV, TSV or xlsx file, or a DataFrame, with one row a person.
+
+    `name`, `utility`, and `p_healthy` or `p_infected` each name a column, in place of the one that
+    the headers suggest. The columns used go to standard error unless `quiet`, and into `.notes`.
+    """
+    if p_healthy is not None and p_infected is not None:
+        raise ValueError("name the p_healthy column or the p_infected column, not both")
+    chosen = {"name": name, "utility": utility, "healthy": p_healthy, "infected": p_infected}
+    named = {role: str(header) for role, header in chosen.items() if header is not None}
+
+    def score(cells: list[str]) -> int:
+        roles = {meaning(cell)[0] for cell in cells} - {""}
+        return len(roles) + 2 * sum(bool(_matching(cells, header)) for header in named.values())
+
+    table = read_table(source, score, encoding, sheet)
+    given = {role: _column_called(table, header) for role, header in named.items()}
+    chances = _chance_columns(table, given)
+    utility_at = _only(table, _candidates(table, given, "utility"), "utility")
+    names_at = _name_columns(table, given)
+    numeric = [*chances, *utility_at]
+    ignored = [t for at, t in enumerate(table.header) if t and at not in (*numeric, *names_at)]
+    if not names_at and ignored:
+        raise ValueError(
+            f"{table.source}: no column is headed name or id. Rename one of {_listed(ignored)}, or "
+            "choose it with the name option (--name-column)"
+        )
+    if not table.rows:
+        raise ValueError(f"{table.source}: there is a header but nobody under it")
+
+    cells = (table.cell(row, at) for row in table.rows for at in numeric)
+    mark = decimal_mark(cells, "" if table.delimiter == ";" else ".")
+    if mark == "." and not any("." in row.cells[at] for row in table.rows for at in numeric):
+        mark = ""
+    roster = Roster(
+        [_utility(table, row, utility_at[0], mark) if utility_at else 1 for row in table.rows],
+        _p_healthy(table, chances),
+        _names(table, names_at),
+    )
+
+    at, role = next(iter(chances.items()))
+    used = [
+        f"names from {' and '.join(repr(table.header[at]) for at in names_at) or 'the row order'}",
+        f"utility from {table.header[utility_at[0]]!r}" if utility_at else "utility 1 for everyone",
+        f"the chance of being {role} from {table.header[at]!r}"
+        + ", in percent" * in_percent(table.header[at]),
+    ]
+    summary = f"Read {len(roster):,} people from {table.source}: {'; '.join(used)}."
+    roster.notes = (summary, *table.notes, *([f"Not used: {_listed(ignored)}."] if ignored else []))
+    if not quiet:
+        print(*roster.notes, sep="\n", file=sys.stderr)
+    return roster
+
+
+def _listed(headers: Sequence[str]) -> str:
+    return ", ".join(repr(header[:40]) for header in headers[:12] if header)
+
+
+def _matching(cells: list[str], header: str) -> list[int]:
+    exact = [at for at, cell in enumerate(cells) if cell == header]
+    return exact or [at for at, cell in enumerate(cells) if cell and words(cell) == words(header)]
+
+
+def _column_called(table: Table, header: str) -> int:
+    found = _matching(table.header, header)
+    if len(found) != 1:
+        raise ValueError(
+            f"{table.source}: {len(found) or 'no'} columns are headed {header!r}. The headers are "
+            f"{_listed(table.header)}"
+        )
+    return found[0]
+
+
+def _candidates(table: Table, given: dict[str, int], *roles: str) -> list[int]:
+    """The columns that the user named for these roles, or else the best-ranked headers."""
+    if named := [given[role] for role in roles if role in given]:
+        return named
+    meanings = {
+        at: meaning(title) for at, title in enumerate(table.header) if at not in given.values()
+    }
+    ranks = {at: rank for at, (role, rank) in meanings.items() if role in roles}
+    return [at for at, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def _only(table: Table, columns: list[int], role: str) -> list[int]:
+    if len(columns) > 1:
+        raise ValueError(
+            f"{table.source}: the columns {_listed([table.header[at] for at in columns])} could "
+            f"each be the one for '{role}'. Choose with that option (--{role}-column)"
+        )
+    return columns
+
+
+def _name_columns(table: Table, given: dict[str, int]) -> list[int]:
+    whole = _candidates(table, given, "name")
+    first, last = (_candidates(table, given, part)[:1] for part in ("first", "last"))
+    if "name" not in given and first and last:
+        full = any(meaning(table.header[at])[1] == 4 for at in whole)
+        whole = whole if full else []
+    return _only(table, whole, "name") or first + last
+
+
+def _chance_columns(table: Table, given: dict[str, int]) -> dict[int, str]:
+    """The column of chances and its role. A healthy and an infected one may both be there."""
+    roles = {at: role for role, at in given.items()}
+    found = {
+        at: roles.get(at) or meaning(table.header[at])[0]
+        for at in _candidates(table, given, "healthy", "infected")
+    }
+    for role in "healthy", "infected":
+        _only(table, [at for at in found if found[at] == role], role)
+    if found:
+        return found
+    options = "or choose it with p_healthy or p_infected (--healthy-column, --infected-column)"
+    if unclear := _candidates(table, given, "unclear"):
+        raise table.fault(
+            Row(table.header_row, []),
+            unclear[0],
+            "this could be the chance of being healthy or of being infected. Rename it p_healthy or "
+            f"p_infected, {options}",
+        )
+    raise ValueError(
+        f"{table.source}: none of the headers {_listed(table.header)} gives a chance of being healthy "
+        f"or infected. Rename one p_healthy or p_infected, {options}"
+    )
+
+
+def _number(table: Table, row: Row, at: int, mark: str) -> Decimal:
+    try:
+        return parse_number(row.cells[at], mark)
+    except ValueError as error:
+        raise table.fault(row, at, str(error)) from None
+
+
+def _utility(table: Table, row: Row, at: int, mark: str) -> float:
+    value = _number(table, row, at, mark) / (100 if is_percentage(row.cells[at]) else 1)
+    if not 0 <= value <= 1e100:
+        cause = "is negative, and a utility cannot be" if value < 0 else "is too large"
+        raise table.fault(row, at, f"{row.cells[at]} {cause}")
+    return float(value)
+
+
+def _chances(table: Table, at: int, role: str) -> list[Decimal]:
+    """One column as chances of being healthy. Decimals keep 1 - 0.05 exactly equal to 0.95."""
+    percent, chances = in_percent(table.header[at]), []
+    signed = any(is_percentage(row.cells[at]) for row in table.rows)
+    for row in table.rows:
+        text = row.cells[at]
+        # No chance runs into the thousands, so whichever mark it holds is a decimal one.
+        value = _number(table, row, at, "," if "," in text else ".")
+        if percent or is_percentage(text):
+            value /= 100
+        elif 1 < value <= 100:
+            raise table.fault(row, at, f"{text} is above 1. If it is a percentage, write {text}%")
+        elif signed and value:
+            raise table.fault(row, at, f"{text} has no percent sign, but others in the column do")
+        if not 0 <= value <= 1:
+            raise table.fault(row, at, f"{text} is not a chance from 0 to 1, or from 0% to 100%")
+        chances.append(value if role == "healthy" else 1 - value)
+    if percent and not signed and role == "healthy" and max(chances) <= Decimal("0.01"):
+        cause = "the header says percent, but no value is above 1. Add percent signs, or rename it"
+        raise table.fault(table.rows[0], at, cause)
+    return chances
+
+
+def _p_healthy(table: Table, columns: dict[int, str]) -> list[float]:
+    first, *others = (_chances(table, at, role) for at, role in columns.items())
+    for other in others:
+        for row, one, two in zip(table.rows, first, other, strict=True):
+            if abs(one - two) > Decimal("1e-6"):
+                cause = "the chances of being healthy and infected do not add up to 1"
+                raise table.fault(row, list(columns)[1], cause)
+    return [float(chance) for chance in first]
+
+
+def _names(table: Table, columns: list[int]) -> list[str]:
+    seen: dict[str, int] = {}
+    for count, row in enumerate(table.rows, 1):
+        name = " ".join(table.cell(row, at) for at in columns) or str(count)
+        if name in seen:
+            cause = (
+                f"the name {name!r} is a duplicate of row {seen[name]}; each person needs their own"
+            )
+            raise table.fault(row, columns[0], cause)
+        seen[name] = row.number
+    return list(seen)

@@ -1,0 +1,194 @@
+"""Finding the table in a user's file: CSV, TSV, xlsx or a DataFrame, however it was saved."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pooltest.presentation.decoding import Decoded, decode
+from pooltest.presentation.workbooks import Number, cell_text, read_workbook
+from pooltest.text import tidy
+
+MAX_BYTES = 20_000_000
+MAX_ROWS = 50_000
+HEADER_WITHIN = 100  # rows from the top
+DELIMITERS = ",;\t|"
+
+Score = Callable[[list[str]], int]  # how much a row looks like the header; 0 for not at all
+
+
+class Row(NamedTuple):
+    """A row's cells, and its number as a spreadsheet shows it."""
+
+    number: int
+    cells: list[str]
+
+
+@dataclass
+class Table:
+    """A header and the rows under it. Only empty rows are left out."""
+
+    source: str
+    header: list[str]
+    header_row: int
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+    decoded: Decoded | None = None  # for text files
+    delimiter: str = ""
+
+    def fault(self, row: Row, column: int, cause: str) -> ValueError:
+        """An error that names the row, the column and the cause."""
+        return ValueError(
+            f"{self.source}, row {row.number}, column {self.header[column]!r}: {cause}"
+        )
+
+    def cell(self, row: Row, column: int) -> str:
+        """The text of a cell that must not be empty."""
+        if column >= len(row.cells) or not row.cells[column]:
+            raise self.fault(row, column, "the cell is empty")
+        return row.cells[column]
+
+
+def words(header: str) -> list[str]:
+    """A header's words, in lower case and without accents: "P(Healthy) %" gives p, healthy and %."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200])
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold()))
+    return re.findall(r"[^\W_]+|[%#]", plain)
+
+
+def read_table(
+    source: Any, score: Score, encoding: str | None = None, sheet: str | None = None
+) -> Table:
+    """The table under the row that `score` likes best, or under the first row if it likes none."""
+    if hasattr(source, "itertuples"):
+        name = "the DataFrame"
+    elif isinstance(source, str) or hasattr(source, "__fspath__"):
+        name = Path(source).name or str(source)
+    else:
+        raise ValueError(f"give a file's path or a DataFrame, not {type(source).__name__}")
+    try:
+        if hasattr(source, "itertuples"):
+            return _table(name, _frame_rows(source), score, first=0)
+        with Path(source).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            raise ValueError(
+                "it is an old .xls or a password-protected file; save it as xlsx or CSV"
+            )
+        if content.startswith(b"PK\x03\x04"):
+            return _from_workbook(name, content, score, sheet)
+        return _from_text(name, decode(content, encoding), score)
+    except OSError as error:
+        raise ValueError(f"cannot read {source}: {error.strerror}") from None
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _frame_rows(frame: Any) -> Iterator[list[str]]:
+    frame = frame.head(MAX_ROWS + 1)
+    if frame.index.name is not None or frame.index.inferred_type == "string":
+        named = frame.index.name is not None
+        frame = frame.reset_index(allow_duplicates=True, names=None if named else "index")
+    yield [str(column) for column in frame.columns]
+    for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
+        yield [cell_text(value) for value in row]
+
+
+def _from_workbook(name: str, content: bytes, score: Score, sheet: str | None) -> Table:
+    sheets = read_workbook(content, MAX_ROWS + HEADER_WITHIN)
+    if sheet is not None and sheet not in sheets:
+        raise ValueError(f"it has no sheet {sheet!r}, only {', '.join(map(repr, sheets))}")
+    scores = {
+        title: _best_header(rows, score)[0]
+        for title, rows in sheets.items()
+        if sheet in (None, title)
+    }
+    fitting = [title for title, found in scores.items() if found == max(scores.values())]
+    if not fitting:
+        raise ValueError("it has no visible sheet")
+    if len(fitting) > 1 and scores[fitting[0]]:
+        raise ValueError(
+            f"the sheets {', '.join(map(repr, fitting))} all fit; choose one with the sheet option"
+        )
+    table = _table(name, sheets[fitting[0]], score)
+    if len(sheets) > 1:
+        table.notes.append(f"Read the sheet {fitting[0]!r} of {name}.")
+    return table
+
+
+def _from_text(name: str, decoded: Decoded, score: Score) -> Table:
+    text = decoded.text.lstrip("\ufeff").rstrip("\0\x1a")
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        top = [
+            line[:20_000].split(delimiter) for line in text[:200_000].splitlines()[:HEADER_WITHIN]
+        ]
+        found, at = _best_header([[cell.strip(' "') for cell in row] for row in top], score)
+        return found, len(top[at]) if top else 0
+
+    delimiter = max(DELIMITERS, key=fit)
+    table = _table(name, _records(text, delimiter), score)
+    table.decoded, table.delimiter = decoded, delimiter
+    if decoded.guessed:
+        table.notes.append(
+            f"{name} is not UTF-8, so it was read as {decoded.encoding}. If names look wrong, "
+            "give the encoding option."
+        )
+    for row in table.rows:
+        if any(row.cells[len(table.header) :]):
+            raise ValueError(
+                f"row {row.number} has more cells than the header has names. A name or a decimal "
+                f"that holds {delimiter!r} needs double quotes around it"
+            )
+    return table
+
+
+def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text + "\n", newline="").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 0
+    try:
+        for record in reader:
+            # A stray quote would silently swallow the rows after it, so long cells are read strictly.
+            if reader.line_num > start + 1:
+                spanned = lines[start : reader.line_num]
+                list(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
+            start = reader.line_num
+            yield record
+    except csv.Error as error:
+        raise ValueError(
+            f"row {start + 1} has a quote that never closes, or a huge cell ({error})"
+        ) from None
+
+
+def _clean(cells: list[str]) -> list[str]:
+    return [cell if isinstance(cell, Number) else tidy(cell) for cell in cells]
+
+
+def _best_header(rows: list[list[str]], score: Score) -> tuple[int, int]:
+    """The best score among the top rows, and the first row that has it."""
+    scores = [score(_clean(row)) for row in rows[:HEADER_WITHIN]]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+
+
+def _table(name: str, records: Iterable[list[str]], score: Score, first: int = 1) -> Table:
+    filled = (
+        Row(number, _clean(cells)) for number, cells in enumerate(records, first) if any(cells)
+    )
+    rows = list(islice((row for row in filled if any(row.cells)), MAX_ROWS + HEADER_WITHIN + 1))
+    if not rows:
+        raise ValueError("it is empty")
+    _, at = _best_header([row.cells for row in rows[: HEADER_WITHIN if first else 1]], score)
+    if len(rows) - at - 1 > MAX_ROWS:
+        raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows")
+    notes = [
+        f"The header of {name} is in row {rows[at].number}; the text above it is taken as a title."
+    ]
+    return Table(name, rows[at].cells, rows[at].number, rows[at + 1 :], notes if at else [])

@@ -1,0 +1,65 @@
+"""One look for every figure, and one colour-blind-safe colour for each method."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.figure import Figure
+
+# From the palettes of Okabe and Ito, and of Paul Tol.
+COLOURS = {
+    "individual": "#999999",
+    "greedy_disjoint": "#DDCC77",
+    "optimal_disjoint": "#E69F00",
+    "refined_disjoint": "#997700",
+    "milp": "#663333",
+    "optimal_overlapping": "#D55E00",
+    "greedy_dynamic": "#0072B2",
+    "greedy_dynamic:gibbs": "#56B4E9",
+    "greedy_joint": "#332288",
+    "lookahead": "#009E73",
+    "optimal_dynamic": "#000000",
+    "upper_bound": "#555555",
+    "supervised": "#EE8866",
+    "ppo:4": "#CC79A7",
+    "ppo:4+": "#882255",
+    "ppo:5": "#99BB55",
+    "ppo:5+": "#225522",
+}
+OTHER = "#AA4499"  # a reader's own method
+
+
+def colour(method: str) -> str:
+    """The colour of a method, or of the method that it is a variant of."""
+    return COLOURS.get(method) or COLOURS.get(method.partition(":")[0], OTHER)
+
+
+def use_style() -> None:
+    """Set how figures and tables look. Tables show every row, so that nbval checks them all."""
+    plt.rcParams.update({
+        "figure.dpi": 90,
+        "font.size": 10,
+        "axes.titlesize": 10,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+        "text.parse_math": False,  # names with dollar signs stay text
+        "pdf.fonttype": 42,
+    })  # fmt: skip
+    for option in "max_rows", "max_columns", "max_colwidth":
+        pd.set_option(f"display.{option}", None)
+    pd.set_option("display.width", 250)
+    pd.set_option("display.html.use_mathjax", False)
+
+
+def canvas(
+    columns: int = 1, rows: int = 1, size: tuple[float, float] = (5, 3.6), **shared: Any
+) -> tuple[Figure, Any]:
+    """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
+    inches = size[0] * columns, size[1] * rows
+    figure, axes = plt.subplots(
+        rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared
+    )
+    plt.close(figure)
+    return figure, axes.ravel()
