@@ -1,0 +1,102 @@
+"""Running one notebook through papermill, on this Python whatever kernels are registered."""
+
+import logging
+import os
+import re
+import signal
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from papermill.engines import NBClientEngine, papermill_engines
+
+from pooltest.files import write_atomically
+from pooltest.notices import TERMINAL
+
+
+class _ThisPython(KernelSpecManager):
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        # Leaving the kernel's own standard error alone lets progress bars reach the terminal.
+        options = [
+            "--IPKernelApp.capture_fd_output=False",
+            "--log-level=ERROR",
+            "--HistoryManager.enabled=False",
+        ]
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
+        env = {TERMINAL: "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
+
+
+def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
+    """Run `source` and save it as `target`. A failing cell raises a ValueError that names it."""
+    manager = AsyncKernelManager(kernel_spec_manager=_ThisPython())
+    executed: list[Any] = []
+
+    def stop_now(*_: Any) -> None:
+        """Ctrl-C does not wait for compiled code or a solver: it ends the kernel and its workers."""
+        _kill(manager)
+        Path(manager.connection_file).unlink(missing_ok=True)
+        print("\nStopped. Run the same command again to resume.", file=sys.stderr, flush=True)
+        os._exit(130)
+
+    def take_signals(**_: Any) -> None:
+        for number in signal.SIGINT, signal.SIGTERM:
+            signal.signal(number, stop_now)
+
+    class Engine(NBClientEngine):
+        @classmethod
+        def execute_managed_notebook(cls, nb_man: Any, *args: Any, **options: Any) -> Any:
+            executed.append(nb_man.nb)
+            return super().execute_managed_notebook(nb_man, *args, **options)
+
+    papermill_engines.register("pooltest", Engine)
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    take_signals()
+    try:
+        papermill.execute_notebook(
+            str(source),
+            None,
+            dict(parameters),
+            engine_name="pooltest",
+            kernel_name="python3",
+            progress_bar=False,
+            km=manager,
+            on_cell_start=take_signals,  # nbclient installs its own, slower handlers
+            store_widget_state=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")
+        first_line = error.source.strip().partition("\n")[0]
+        raise ValueError(
+            f"{source.stem} failed in cell [{error.exec_count}] ({first_line}): {cause}\n"
+            f"Its figures were not changed. The run so far is in {target}"
+        ) from None
+    except DeadKernelError:
+        cell = max(cell.get("execution_count") or 0 for cell in executed[0].cells)
+        raise ValueError(f"{source.stem} failed in cell [{cell}]: its kernel died") from None
+    finally:
+        _kill(manager)
+        manager.cleanup_connection_file()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if executed:
+            write_atomically(target, nbformat.writes(executed[0]))
+
+
+def _kill(manager: AsyncKernelManager) -> None:
+    import psutil
+
+    try:
+        kernel = psutil.Process(getattr(manager.provisioner, "pid", None) or -1)
+        # joblib's resource trackers tidy up, noisily, after everything else has gone.
+        for process in [kernel, *kernel.children(recursive=True)]:
+            process.kill()
+    except (psutil.Error, ValueError):
+        pass  # it never started, or has already ended

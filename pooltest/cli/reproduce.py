@@ -1,0 +1,145 @@
+"""`pooltest reproduce`: check the request, run the notebooks, and sum up."""
+
+import json
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pooltest.checks import one_of, require_extra
+from pooltest.cli.comparison import TOLERANCE_TEXT, differences, read_tables
+from pooltest.cli.kernel import execute
+from pooltest.experiments.claims import AGREEMENT, VERDICTS, distance_from_paper
+from pooltest.files import shipped
+from pooltest.presentation.parameters import NOTEBOOKS, convert, parameters_of
+
+
+class Job(NamedTuple):
+    """A notebook file, and the parameters to inject."""
+
+    source: Path
+    parameters: dict[str, Any]
+
+
+def plan_runs(
+    names: Sequence[str], settings: Sequence[str], quick: bool, jobs: int, scheduler: str
+) -> list[Job]:
+    """What to run. Every mistake in the request is refused here, before any work."""
+    sources = list(dict.fromkeys(_find(name) for name in names or NOTEBOOKS))
+    valid = dict.fromkeys(name for source in sources for name in parameters_of(source.stem))
+    values: dict[str, Any] = {"n_jobs": jobs, "scheduler": scheduler}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals or name == "out_dir":
+            raise ValueError(
+                "use --out for out_dir" if equals else f"--set takes NAME=VALUE, not {setting!r}"
+            )
+        values[one_of("parameter", name.strip(), valid)] = value
+    values = convert(values)
+    if values["scheduler"]:
+        require_extra("dask", "Running on a Dask cluster")
+    if values.get("retrain") or values.get("train_into"):
+        require_extra("learning", "Training")
+    runs = []
+    for source in sources:
+        own = {name: value for name, value in values.items() if name in parameters_of(source.stem)}
+        runs.append(Job(source, {**(NOTEBOOKS[source.stem].quick if quick else {}), **own}))
+    return runs
+
+
+def _find(name: str) -> Path:
+    """A shipped notebook by its name or number, or a reader's copy of one by its path."""
+    path = Path(name)
+    numbered = [known for known in NOTEBOOKS if known[:2] == name.zfill(2)]
+    stem = one_of(
+        "notebook", numbered[0] if numbered else path.name.removesuffix(".ipynb"), NOTEBOOKS
+    )
+    if path.is_file():
+        return path
+    if path.name != name:
+        raise ValueError(f"there is no file {name}; for the shipped notebook, give just {stem}")
+    return shipped("notebooks") / f"{stem}.ipynb"
+
+
+def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
+    """Run each notebook, print a summary, and return the tables that these notebooks wrote."""
+    (out / "build").mkdir(parents=True, exist_ok=True)
+    for number, (source, parameters) in enumerate(runs, 1):
+        print(f"[{number}/{len(runs)}] {source.stem}", file=sys.stderr, flush=True)
+        started = time.perf_counter()
+        execute(source, out / "build" / source.name, {**parameters, "out_dir": str(out.resolve())})
+        print(f"\r      done in {time.perf_counter() - started:.0f} s", file=sys.stderr, flush=True)
+
+    stems, folder = [run.source.stem for run in runs], out / "figures"
+    manifest = (
+        json.loads((folder / "manifest.json").read_bytes())
+        if (folder / "manifest.json").exists()
+        else {}
+    )
+    ours = {name: entry for name, entry in manifest.items() if entry["notebook"] in stems}
+    written = sorted({name.partition("#")[0] for name in ours})
+    tables = read_tables(folder, written, stems)
+    print(f"Executed notebooks are in {out / 'build'}")
+    if written:
+        print(f"Wrote to {folder}: {', '.join(written)}, claims.md, manifest.json")
+    if any(entry["quick"] for entry in ours.values()):
+        print("This was a quick run on fewer instances. Do not quote its numbers.")
+    for name, table in tables.items():
+        print(
+            *(_claims_summary(table) if name == "claims.csv" else _table_summary(name, table)),
+            sep="",
+            end="",
+        )
+    return tables
+
+
+def _table_summary(name: str, table: pd.DataFrame) -> list[str]:
+    distance = distance_from_paper(table).dropna()
+    if distance.empty:
+        return []
+    counts = (
+        (distance.abs() <= AGREEMENT).sum(),
+        (distance > AGREEMENT).sum(),
+        (distance < -AGREEMENT).sum(),
+    )
+    return [
+        f"{name}: of {len(distance)} rows with a published value, {counts[0]} are within {AGREEMENT} "
+        f"standard errors of it, {counts[1]} above and {counts[2]} below\n"
+    ]
+
+
+def _claims_summary(claims: pd.DataFrame) -> list[str]:
+    counts = [f"{verdict}: {(claims['verdict'] == verdict).sum()}" for verdict in VERDICTS.values()]
+    failed = claims.loc[claims["verdict"] == VERDICTS[False], "claim"]
+    return [f"Claims ({', '.join(counts)})\n", *(f"  does not hold: {claim}\n" for claim in failed)]
+
+
+def check_against_shipped(runs: Sequence[Job], out: Path | None) -> None:
+    """Run afresh, by default in a temporary folder, and fail if a table differs from the shipped one."""
+    folder, stems = shipped("figures"), [run.source.stem for run in runs]
+    if out and (out / "figures").resolve() == folder.resolve():
+        raise ValueError(
+            "--check would overwrite the tables that it compares with; choose another --out"
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        fresh = run_all(runs, out or Path(scratch))
+    if not fresh:
+        raise ValueError(f"there is nothing to check: {', '.join(stems)} wrote no table")
+    expected = read_tables(folder, list(fresh), stems)
+    found = [
+        f"{name}: {fault}" for name in fresh for fault in differences(fresh[name], expected[name])
+    ]
+    if found:
+        raise ValueError(
+            "\n  ".join(
+                [
+                    f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})",
+                    *found[:20],
+                ]
+            )
+        )
+    print(f"Check passed: {', '.join(fresh)} match the shipped tables ({TOLERANCE_TEXT}).")
