@@ -75,11 +75,8 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
         print(f"\r      done in {time.perf_counter() - started:.0f} s", file=sys.stderr, flush=True)
 
     stems, folder = [run.source.stem for run in runs], out / "figures"
-    manifest = (
-        json.loads((folder / "manifest.json").read_bytes())
-        if (folder / "manifest.json").exists()
-        else {}
-    )
+    listing = folder / "manifest.json"
+    manifest = json.loads(listing.read_bytes()) if listing.exists() else {}
     ours = {name: entry for name, entry in manifest.items() if entry["notebook"] in stems}
     written = sorted({name.partition("#")[0] for name in ours})
     tables = read_tables(folder, written, stems)
@@ -89,33 +86,28 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
     if any(entry["quick"] for entry in ours.values()):
         print("This was a quick run on fewer instances. Do not quote its numbers.")
     for name, table in tables.items():
-        print(
-            *(_claims_summary(table) if name == "claims.csv" else _table_summary(name, table)),
-            sep="",
-            end="",
-        )
+        if name == "claims.csv":
+            _sum_up_claims(table)
+        else:
+            _sum_up_table(name, table)
     return tables
 
 
-def _table_summary(name: str, table: pd.DataFrame) -> list[str]:
+def _sum_up_table(name: str, table: pd.DataFrame) -> None:
     distance = distance_from_paper(table).dropna()
-    if distance.empty:
-        return []
-    counts = (
-        (distance.abs() <= AGREEMENT).sum(),
-        (distance > AGREEMENT).sum(),
-        (distance < -AGREEMENT).sum(),
-    )
-    return [
-        f"{name}: of {len(distance)} rows with a published value, {counts[0]} are within {AGREEMENT} "
-        f"standard errors of it, {counts[1]} above and {counts[2]} below\n"
-    ]
+    above, below = (distance > AGREEMENT).sum(), (distance < -AGREEMENT).sum()
+    if len(distance):
+        print(
+            f"{name}: of {len(distance)} rows with a published value, {len(distance) - above - below} "
+            f"are within {AGREEMENT} standard errors of it, {above} above and {below} below"
+        )
 
 
-def _claims_summary(claims: pd.DataFrame) -> list[str]:
+def _sum_up_claims(claims: pd.DataFrame) -> None:
     counts = [f"{verdict}: {(claims['verdict'] == verdict).sum()}" for verdict in VERDICTS.values()]
-    failed = claims.loc[claims["verdict"] == VERDICTS[False], "claim"]
-    return [f"Claims ({', '.join(counts)})\n", *(f"  does not hold: {claim}\n" for claim in failed)]
+    print(f"Claims ({', '.join(counts)})")
+    for claim in claims.loc[claims["verdict"] == VERDICTS[False], "claim"]:
+        print(f"  does not hold: {claim}")
 
 
 def check_against_shipped(runs: Sequence[Job], out: Path | None) -> None:
@@ -134,12 +126,6 @@ def check_against_shipped(runs: Sequence[Job], out: Path | None) -> None:
         f"{name}: {fault}" for name in fresh for fault in differences(fresh[name], expected[name])
     ]
     if found:
-        raise ValueError(
-            "\n  ".join(
-                [
-                    f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})",
-                    *found[:20],
-                ]
-            )
-        )
+        heading = f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})"
+        raise ValueError("\n  ".join([heading, *found[:20]]))
     print(f"Check passed: {', '.join(fresh)} match the shipped tables ({TOLERANCE_TEXT}).")

@@ -14,22 +14,12 @@ from pooltest.files import write_atomically
 from pooltest.learning.weights import weights_folder
 from pooltest.model.population import Floats
 
-PACKAGES = (
-    "pooltest",
-    "numpy",
-    "scipy",
-    "numba",
-    "pandas",
-    "highspy",
-    "pulp",
-    "cvxpy",
-    "matplotlib",
-)
+PACKAGES = "numpy", "scipy", "numba", "pandas", "highspy", "pulp", "cvxpy", "matplotlib"
 
 
 def versions() -> dict[str, str]:
     """The versions of the packages that results depend on."""
-    return {name: version(name) for name in PACKAGES}
+    return {name: version(name) for name in ("pooltest", *PACKAGES)}
 
 
 def sweep_key(instances: Sequence[Instance], settings: object, weights: str) -> str:

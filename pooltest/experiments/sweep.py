@@ -1,10 +1,11 @@
 """Running methods over instances, in chunks that can run anywhere and be resumed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,9 @@ class Runner:
             key = sweep_key(instances, (named, cells, measures), self.weights)
             folder = Path(self.checkpoints, key)
         values = np.empty((len(instances), len(cells), len(measures)))
-        self._fill(values, instances, evaluate, folder, ", ".join(named)[:40])
+        self._fill(
+            values, instances, evaluate, folder, shorten(", ".join(named), 44, placeholder=" ...")
+        )
 
         repeat = partial(np.repeat, repeats=len(instances))
         sizes, budgets, names = zip(*cells, strict=True)
@@ -77,10 +80,10 @@ class Runner:
             columns | dict(zip(measures, values.T.reshape(len(measures), -1), strict=True))
         )
 
-    def _function(self, method: str | Method) -> Method:
+    def _function(self, method: str | Method) -> Callable[..., Any]:
         if callable(method):
             return method
-        return upper_bound if method == BOUND else method_named(method, self.weights)  # type: ignore[return-value]
+        return upper_bound if method == BOUND else method_named(method, self.weights)
 
     def _fill(
         self,

@@ -52,15 +52,8 @@ def train_grid(
             for top in sorted(schedule, key=lambda top: -schedule[top]):
                 if len(chains[top]) == level - 2:
                     label = str(replace(top, budget=level)) if progress else ""
-                    settings = (
-                        top.max_pool,
-                        top.bands,
-                        list(chains[top]),
-                        schedule[top],
-                        seed,
-                        label,
-                    )
-                    calls[top] = partial(train_policy, *settings)
+                    game = top.max_pool, top.bands, list(chains[top])
+                    calls[top] = partial(train_policy, *game, schedule[top], seed, label)
             for top, weights in as_finished(calls, n_jobs, scheduler):
                 trained.append(replace(top, budget=level))
                 weights.save(trained[-1].path)

@@ -26,9 +26,8 @@ class Gibbs:
 
     def __post_init__(self) -> None:
         whole_number("window", self.window, least=1)
-        whole_number(
-            "max_iterations", self.max_iterations, whole_number("burn_in", self.burn_in) + 1
-        )
+        burn_in = whole_number("burn_in", self.burn_in)
+        whole_number("max_iterations", self.max_iterations, least=burn_in + 1)
         real_number("tolerance", self.tolerance)
 
     def marginals(self, state: State, rng: np.random.Generator) -> Floats:
@@ -59,10 +58,8 @@ def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
     for person in positives:
         n_pools += person < 0
     row_of = np.zeros(len(p_healthy), np.int64)  # one more than the row, and 0 for none
-    people, member = (
-        np.empty(len(positives), np.int64),
-        np.zeros((len(positives), n_pools), np.int64),
-    )
+    people = np.empty(len(positives), np.int64)
+    member = np.zeros((len(positives), n_pools), np.int64)
     pool, rows = 0, 0
     for person in positives:
         if person < 0:

@@ -23,17 +23,15 @@ from pooltest.model.population import Floats, Ints
 # When utility is proportional to -log p, the problem is subset sum and ties are countless. After
 # this many steps the search stops comparing them, and settles for a value within 1e-9 of the best.
 PATIENCE = 200_000
-# Priors are weak bounds on dozens of near-equal people in positive pools. After this many steps the
-# joint search returns the best pool so far, which is never worse than the choice on marginals.
-JOINT_PATIENCE = 2_000_000
+HASTE = 1024  # steps after which a slack doubles
 
 
 @compiled
-def _quick_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> tuple[float, float]:
-    """The value and utility of a good pool, grown by the best addition each time."""
-    left = p_healthy.copy()
-    total, chance = 0.0, 1.0
-    for _ in range(max_pool):
+def _quick_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> tuple[Ints, float]:
+    """A good pool and its value, grown by the best addition each time."""
+    left, members = p_healthy.copy(), np.empty(max_pool, np.int64)
+    size, total, chance = 0, 0.0, 1.0
+    while size < max_pool:
         pick, best = -1, total
         for person in range(len(utility)):
             if (total + utility[person]) * left[person] > best:
@@ -41,7 +39,9 @@ def _quick_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> tuple[floa
         if pick < 0:
             break
         total, chance, left[pick] = total + utility[pick], chance * left[pick], 0.0
-    return total * chance, total
+        members[size] = pick
+        size += 1
+    return sorted_pool(members[:size]), total * chance
 
 
 @compiled
@@ -65,30 +65,45 @@ def _tightest_slope(
             low = slope
         if abs(slope * total - 1) < 1e-9 or high < low * 1.002:
             break
-        if total > 0 and low < 1 / total < high:
-            slope = 1 / total
-        else:
-            slope = min(2 * slope, (low + high) / 2)
+        slope = 1 / total if low < 1 / total < high else min(2 * slope, (low + high) / 2)
     return slope, value
 
 
 @compiled
 def search_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Ints:
     """The best pool when people are independent, as sorted indices."""
-    floor, total = _quick_pool(utility, p_healthy, max_pool)
-    nobody = np.empty(0, np.int64)
-    return _branch_and_bound(utility, p_healthy, nobody, max_pool, nobody, floor, total)
+    return search_near_pool(utility, p_healthy, max_pool, 0.0)[0]
 
 
 @compiled
-def search_joint_pool(utility: Floats, p_healthy: Floats, positives: Ints, max_pool: int) -> Ints:
-    """The best pool by its joint chance of being negative, given the positive pools."""
+def search_near_pool(
+    utility: Floats, p_healthy: Floats, max_pool: int, slack: float
+) -> tuple[Ints, float]:
+    """A pool and the slack used: no pool is better by more than a factor exp(slack).
+
+    A slack above 0 doubles whenever the search drags on, which keeps it short.
+    """
+    start, value = _quick_pool(utility, p_healthy, max_pool)
+    return _branch_and_bound(utility, p_healthy, start[:0], max_pool, start, value, slack, np.inf)
+
+
+@compiled
+def search_joint_pool(
+    utility: Floats, p_healthy: Floats, positives: Ints, max_pool: int, max_steps: float
+) -> Ints:
+    """The best pool by its joint chance of being negative, given the positive pools.
+
+    Priors are weak bounds on dozens of near-equal people in positive pools. After `max_steps` this
+    returns the best pool so far, which is never worse than the choice on marginals.
+    """
     start = search_pool(utility, marginals(p_healthy, positives), max_pool)
     if len(positives) == 0:
         return start
-    total = pool_utility(utility, start)
-    floor = total * negative_chance(p_healthy, positives, start)
-    return _branch_and_bound(utility, p_healthy, positives, max_pool, start, floor, total)
+    value = pool_utility(utility, start) * negative_chance(p_healthy, positives, start)
+    best, _ = _branch_and_bound(
+        utility, p_healthy, positives, max_pool, start, value, 0.0, max_steps
+    )
+    return best
 
 
 @compiled
@@ -109,14 +124,15 @@ def _branch_and_bound(
     p_healthy: Floats,
     positives: Ints,
     max_pool: int,
-    start: Ints,
-    floor: float,
-    total: float,
-) -> Ints:
-    """The search. Some pool of utility `total` has value `floor`; `start` is that pool, or empty."""
-    best, best_value = start, floor if len(start) else 0.0
+    best: Ints,
+    best_value: float,
+    slack: float,
+    max_steps: float,
+) -> tuple[Ints, float]:
+    """The search, from a good pool. `floor` is a value that some pool is known to reach."""
+    floor, total = best_value, pool_utility(utility, best)
     if floor == 0:
-        return best
+        return best, slack
     joint = len(positives) > 0
     signature = _signatures(len(utility), positives)
     effort = sweep_cost(p_healthy, positives) // 50 if joint else 0
@@ -132,7 +148,7 @@ def _branch_and_bound(
     slope = 1 / max(total, 1e-300)
     if n > 16:
         slope, value = _tightest_slope(u, log_p, max_pool, slope)
-        floor = floor if joint else max(floor, value)
+        floor = floor if joint or slack else max(floor, value)
     for at in range(n):
         score[at] = slope * u[at] + log_p[at]
     offset = 1 + np.log(slope)
@@ -163,11 +179,14 @@ def _branch_and_bound(
             reach = scores[depth] + min(score[order[at]], 0.0) + ahead[at]
             reach -= ahead[stop] if stop < count else 0.0
         steps += 1
-        if joint and steps > JOINT_PATIENCE:
-            return best
-        if reach < needed + (1e-9 if steps > PATIENCE and best_value >= floor * (1 - TIE) else 0):
+        if steps > max_steps:
+            return best, slack
+        if steps % HASTE == 0:
+            slack *= 2
+        settles = steps > PATIENCE and best_value >= floor * (1 - TIE)
+        if reach < needed + slack + 1e-9 * settles:
             if depth == 0:
-                return best
+                return best, slack
             depth -= 1
             at = places[depth] + 1
             continue

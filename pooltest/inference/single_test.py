@@ -21,9 +21,9 @@ def exact_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Pool:
     return tuple(search_pool(utility, p_healthy, max_pool).tolist())
 
 
-def joint_pool(state: State, max_pool: int) -> Pool:
-    """The best pool by its joint chance of being negative in `state`."""
-    pool = search_joint_pool(state.utility, state.p_healthy, state.positives, max_pool)
+def joint_pool(state: State, max_pool: int, max_steps: float = 2e6) -> Pool:
+    """The best pool by its joint chance of being negative in `state`, or the best in `max_steps`."""
+    pool = search_joint_pool(state.utility, state.p_healthy, state.positives, max_pool, max_steps)
     return tuple(pool.tolist())
 
 

@@ -23,7 +23,7 @@ def legal_actions(seen: Any) -> Any:
     return legal
 
 
-def _spaces(episodes: Episodes) -> tuple[gymnasium.spaces.Box, gymnasium.spaces.Space[Any]]:
+def _spaces(episodes: Episodes) -> tuple[gymnasium.Space[Any], gymnasium.Space[Any]]:
     most = np.full(episodes.n_actions + 1, PEOPLE * COUNT_SCALE, np.float32)
     most[-2:] = 1, PEOPLE * UTILITY_LEVELS * UTILITY_SCALE
     return gymnasium.spaces.Box(0 * most, most), gymnasium.spaces.Discrete(episodes.n_actions)

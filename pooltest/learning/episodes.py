@@ -96,9 +96,8 @@ def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> N
         if which[episode]:
             utility, p_healthy = board.utility[episode], board.p_healthy[episode]
             for person in range(len(utility)):
-                draw = (
-                    rng.random() * UTILITY_LEVELS
-                )  # its whole and fractional parts are independent
+                # A draw's whole and fractional parts are independent.
+                draw = rng.random() * UTILITY_LEVELS
                 utility[person], p_healthy[person] = 1 + int(draw), draw - int(draw)
                 board.healthy[episode, person] = rng.random() < p_healthy[person]
             board.pools[episode].fill(-1)

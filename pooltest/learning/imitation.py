@@ -34,7 +34,7 @@ def supervised(
     model = load_model(n, budget, max_pool, weights)
     order, signal = features(population)
     for number, (matrix, bias) in enumerate(model.layers):
-        signal = (np.maximum(signal, 0) if number else signal) @ matrix + bias
+        signal = np.dot(np.maximum(signal, 0) if number else signal, matrix) + bias
     scores = signal.reshape(-1, n)  # logits: above 0 means a probability above one half
 
     def rule(state: State) -> Pool:

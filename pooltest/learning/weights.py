@@ -20,6 +20,7 @@ from pooltest.model.population import Floats
 
 FORMAT_VERSION = 1
 MAX_BYTES = 50_000_000
+DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,16 +85,8 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
             raise ValueError(f"its layers do not have the widths {widths}")
     except FileNotFoundError:
         problem = f"there is no trained model {path.name} in {path.parent}"
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        TypeError,
-        EOFError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as e:
-        problem = f"{path} is damaged or does not match: {e}"
+    except DAMAGE as error:
+        problem = f"{path} is damaged or does not match: {error}"
     else:
         return weights
     raise ValueError(f"{problem}. Train one with `{command}`")

@@ -92,10 +92,8 @@ def _tables(
             members[count] = people[bit]
             count += mask >> bit & 1
         pool = members[:count]
-        chance[mask], total[mask] = (
-            negative_chance(p_healthy, positives, pool),
-            pool_utility(utility, pool),
-        )
+        chance[mask] = negative_chance(p_healthy, positives, pool)
+        total[mask] = pool_utility(utility, pool)
         prior[mask] = total[mask] * negative_chance(p_healthy, positives[:0], pool)
     pool_total, pool_prior = np.empty(len(masks)), np.empty(len(masks))
     for at, mask in enumerate(masks):
@@ -167,9 +165,8 @@ def _search(
             for place in range(len(longer)):
                 longer[place] = positives[place] if place < len(positives) else mask
             for negative in range(2):
-                now_cleared, now_positives = (
-                    (cleared | mask, positives) if negative else (cleared, longer)
-                )
+                now_cleared = cleared | mask if negative else cleared
+                now_positives = positives if negative else longer
                 key = _key(now_cleared, now_positives, tests - 1, len(utility))
                 if key not in solved and (negative or f[mask] < f[0]):
                     after = np.empty(len(f))

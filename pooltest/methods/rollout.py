@@ -35,6 +35,7 @@ PROMISING = 10  # people outside the current pool who may join it
 WIDTH = 12  # neighbours scored before the climb looks again from the best so far
 ROLLOUTS = 100  # at most, for one decision
 WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
+LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool
 FINALISTS = 6  # pools that effort 3 scores again
 SHORTLIST_FROM = 120  # people; below this, a shortlist costs more than it saves
 
@@ -72,7 +73,7 @@ def lookahead(
 def _ranked(state: State, tests: int, max_pool: int, scale: int, count: int = 1) -> list[Pool]:
     """The `count` best pools that the climb meets, best first."""
     if tests == 1:
-        return [joint_pool(state, max_pool)]
+        return [joint_pool(state, max_pool, LAST_TEST_STEPS)]
     _, utility, p_healthy, positives = state
     people, thrift = np.arange(len(utility)), THRIFT
     if len(people) > SHORTLIST_FROM:

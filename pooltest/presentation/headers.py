@@ -3,35 +3,14 @@
 from pooltest.presentation.sheets import words
 
 PERCENT = {"%", "percent", "percentage", "pct", "perc"}
-CHANCE = PERCENT | {
-    "p",
-    "pr",
-    "prob",
-    "proba",
-    "probability",
-    "chance",
-    "likelihood",
-    "probabilidad",
-}
+CHANCE = PERCENT | {"p", "pr", "prob", "proba", "probability", "chance", "likelihood"}
+CHANCE |= {"probabilidad"}
 HEALTHY = {"healthy", "health", "negative", "uninfected", "well", "sano", "salud"}
 INFECTED = {"infected", "infection", "positive", "sick", "ill", "disease", "covid", "unhealthy"}
 INFECTED |= {"infeccion", "infectado"}
 RISK = {"risk", "prevalence", "riesgo"}
-FILLER = {
-    "of",
-    "de",
-    "being",
-    "is",
-    "the",
-    "in",
-    "to",
-    "be",
-    "prior",
-    "baseline",
-    "estimated",
-    "est",
-}
-FILLER |= {"0", "1", "100"}
+FILLER = {"of", "de", "being", "is", "the", "in", "to", "be", "prior", "baseline", "estimated"}
+FILLER |= {"est", "0", "1", "100"}
 PERSON = {"person", "student", "employee", "staff", "participant", "patient", "subject", "agent"}
 PERSON |= {"individual", "member", "user", "worker", "people", "persona"}
 NAME = {"name", "names", "fullname", "nombre", "nom"}

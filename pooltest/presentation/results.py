@@ -94,15 +94,12 @@ def _extended(table: Table | None, test: LabTest) -> bytes:
             places["result"]: test.result,
         }
         # A spreadsheet in another locale splits on another delimiter, so those are quoted too.
-        quoting = (
-            csv.QUOTE_ALL
-            if re.search(r"[,;\t]", name.replace(delimiter, ""))
-            else csv.QUOTE_MINIMAL
-        )
+        splits = re.search(r"[,;\t]", name.replace(delimiter, ""))
         line = io.StringIO()
-        csv.writer(line, delimiter=delimiter, quoting=quoting).writerow(
-            cells.get(at, "") for at in range(len(header))
+        writer = csv.writer(
+            line, delimiter=delimiter, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
         )
+        writer.writerow(cells.get(at, "") for at in range(len(header)))
         text += line.getvalue().removesuffix("\r\n") + newline
     # An old code page is kept only while nothing new could be misread in it.
     keep = encoding.startswith("utf") or "".join(test.names).isascii()

@@ -74,10 +74,8 @@ def _list(plan: Plan) -> tuple[list[str], float, int]:
 def _grow(plan: Plan, state: State, levels: int) -> _Node:
     pool = plan.decide(state) if levels else None
     if pool is None:
-        text, left = (
-            f"welfare {of_history(plan.population, state.history):.4g}",
-            plan.budget - len(state.history),
-        )
+        text = f"welfare {of_history(plan.population, state.history):.4g}"
+        left = plan.budget - len(state.history)
         return _Node(f"{text} so far, {left} more" if left and not levels else text, False)
     branches = [
         (positive, chance, _grow(plan, state.after(pool, positive), levels - 1))

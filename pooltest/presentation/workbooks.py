@@ -46,9 +46,7 @@ def read_workbook(content: bytes, max_rows: int) -> dict[str, list[list[str]]]:
                         saved[:] = [a or b for a, b in zip(saved, formulas, strict=True)]
     except OverflowError as error:
         raise ValueError(str(error)) from None
-    except (
-        Exception
-    ) as error:  # a damaged archive can fail anywhere in zipfile, the XML or openpyxl
+    except Exception as error:  # a damaged archive can fail anywhere in zipfile or openpyxl
         raise ValueError(
             f"it is not a readable xlsx workbook ({error}); save it as xlsx or CSV"
         ) from None
