@@ -39,15 +39,15 @@ def _cache_folder() -> str:
     return ""
 
 
-_CACHE = _cache_folder()
+CACHE = _cache_folder()
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call, and keep the result on disk where that is possible."""
     # Numba reads this setting while decorating. Other packages get theirs back.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE
     try:
-        return cast(Function, numba.njit(cache=bool(_CACHE), error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=bool(CACHE), error_model="numpy")(function))
     finally:
         numba.config.CACHE_DIR = theirs
 
@@ -61,7 +61,7 @@ class _Announcer(event.Listener):
         ours = str(started.data["dispatcher"].py_func.__module__).startswith("pooltest.")
         if ours and not self.said and multiprocessing.parent_process() is None:
             self.said = True
-            when = "first use only" if _CACHE else "set NUMBA_CACHE_DIR to keep the result"
+            when = "first use only" if CACHE else "set NUMBA_CACHE_DIR to keep the result"
             notify(f"pooltest: compiling, under a minute ({when})")
 
     def on_end(self, ended: event.Event) -> None:

@@ -20,10 +20,11 @@ from pooltest.inference.ranking import TIE, descending, is_better, outranks, sor
 from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
 from pooltest.model.population import Floats, Ints
 
-# When utility is proportional to -log p, the problem is subset sum and ties are countless. After
-# this many steps the search stops comparing them, and settles for a value within 1e-9 of the best.
+# When utility is proportional to -log p, the problem is subset sum and near-ties are countless. So
+# after this many steps the search settles for a value within 1e-9 of the best, and it doubles that
+# slack after as many again.
 PATIENCE = 200_000
-HASTE = 1024  # steps after which a slack doubles
+HASTE = 1000  # the same, when the caller allows a slack from the start
 
 
 @compiled
@@ -79,10 +80,7 @@ def search_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Ints:
 def search_near_pool(
     utility: Floats, p_healthy: Floats, max_pool: int, slack: float
 ) -> tuple[Ints, float]:
-    """A pool and the slack used: no pool is better by more than a factor exp(slack).
-
-    A slack above 0 doubles whenever the search drags on, which keeps it short.
-    """
+    """A pool and the slack in the end: no pool is better by more than a factor exp(slack)."""
     start, value = _quick_pool(utility, p_healthy, max_pool)
     return _branch_and_bound(utility, p_healthy, start[:0], max_pool, start, value, slack, np.inf)
 
@@ -172,6 +170,7 @@ def _branch_and_bound(
     totals, chances, scores, ceilings = sums[0], sums[1], sums[2], sums[3]
     totals[0], chances[0], scores[0], ceilings[0] = 0.0, 1.0, 0.0, np.inf
     depth, at, steps = 0, 0, 0
+    deadline = patience = HASTE if slack else PATIENCE
     while True:
         reach = -np.inf
         if depth < max_pool and at < count:
@@ -181,10 +180,10 @@ def _branch_and_bound(
         steps += 1
         if steps > max_steps:
             return best, slack
-        if steps % HASTE == 0:
-            slack *= 2
-        settles = steps > PATIENCE and best_value >= floor * (1 - TIE)
-        if reach < needed + slack + 1e-9 * settles:
+        if steps > deadline:
+            slack, deadline = max(2 * slack, 1e-9), deadline + patience
+            floor, needed = best_value, np.log(best_value) + offset - 1e-10
+        if reach < needed + slack:
             if depth == 0:
                 return best, slack
             depth -= 1

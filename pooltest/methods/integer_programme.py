@@ -20,6 +20,7 @@ from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Population, check_setting
 
 MAX_VARIABLES = 100_000
+HEADROOM = 1e-3  # above the best pool's log welfare; HiGHS fails if this is near its tolerance
 
 
 def milp(
@@ -99,7 +100,7 @@ def _solve(
             f"milp would need more than {MAX_VARIABLES:,} variables; scale the utilities down, or "
             "use refined_disjoint instead"
         )
-    breaks = exp_breakpoints(min(math.log((u * p).min() / unit), 0) - 1, segments) + 1e-6
+    breaks = exp_breakpoints(min(math.log((u * p).min() / unit), 0) - 1, segments) + HEADROOM
 
     problem = pulp.LpProblem("disjoint_pools", pulp.LpMaximize)
 

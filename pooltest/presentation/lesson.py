@@ -22,6 +22,12 @@ def classroom(seed: int, n: int = 6) -> Population:
     return Population(rng.integers(1, 6, n), rng.integers(55, 98, n) / 100, ascii_uppercase[:n])
 
 
+def dorfman_tests(people: Population, pool: Pool) -> float:
+    """The expected tests for one pool, when a positive result has each member tested alone."""
+    outcomes = State.of(people).outcomes(pool)
+    return sum(chance * (1 + positive * len(pool)) for positive, chance in outcomes)
+
+
 def check(answer: float | None, expected: float) -> str:
     """Mark an answer, to about three significant figures, without giving the right one away."""
     if answer is None:

@@ -1,0 +1,48 @@
+# Every target sets up .venv with what it needs. ARGS goes to the command that does the work.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+PYTEST := $(BIN)/python -m pytest
+PINS := pyproject.toml constraints.txt
+
+.PHONY: paper lab check test lint bench browser notebooks
+
+paper: .venv/base  # every table and figure
+	$(BIN)/pooltest reproduce $(ARGS)
+
+lab: .venv/lab  # the notebooks, in JupyterLab
+	$(BIN)/jupyter lab notebooks $(ARGS)
+
+check: lint  # the quick tests, for daily work
+	$(PYTEST) -n 2 -m "not slow and not browser" $(ARGS)
+
+test: lint  # everything but the browser
+	$(PYTEST) -n 2 --dist worksteal $(ARGS)
+	$(PYTEST) --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
+
+lint: .venv/test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/test  # speed and memory, as ratios
+	$(BIN)/python tests/benchmark.py $(ARGS)
+
+browser: .venv/browser  # the lesson's widgets, in Chromium
+	$(PYTEST) -m browser tests/test_browser.py $(ARGS)
+
+notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a change
+	$(BIN)/pooltest reproduce $(ARGS)
+	$(BIN)/python tools/refresh_notebooks.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pooltest needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/base: $(PINS) | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/test .venv/lab .venv/browser: $(PINS) | $(BIN)/python
+	$(INSTALL) -e ".[$(@F)]"
+	@touch $@ .venv/base

@@ -1,0 +1,263 @@
+"""`make bench`: speed and memory, measured in one run and printed as the tables of docs/performance.md.
+
+Name sections to run only those, as in `make bench ARGS="methods scaling"`. It exits 1 on a miss.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import oracle
+from processes import POOLTEST, run, wait_for
+
+import pooltest as pt
+from pooltest.experiments.instances import large_instances, small_instances
+from pooltest.experiments.sweep import Runner
+from pooltest.files import shipped
+
+LARGE = [instance.population for instance in large_instances(200)]
+SMALL = [instance.population for instance in small_instances(5, 200)]
+ratios, limits = [], []  # (what, measured, target, met)
+
+
+def seconds(function, repeats=1):
+    """The least of some timings: what is added to it is other programs' work."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def each(function, items, repeats=3):
+    """Mean seconds an item. With repeats, the first round also warms it up."""
+    return seconds(lambda: [function(item) for item in items], repeats) / len(items)
+
+
+def welfare(method, *setting):
+    return lambda people: method(people, *setting).expected_welfare()
+
+
+def duration(value):
+    return (
+        f"{value:.3g} s"
+        if value >= 0.1
+        else f"{value * 1e3:.3g} ms"
+        if value >= 1e-4
+        else f"{value * 1e6:.3g} µs"
+    )
+
+
+def ratio(what, top, bottom, least=0, most=np.inf):
+    value = top / bottom
+    shown = f"{value:,.0f}x" if value >= 20 else f"{value:.2f}x"
+    target = f"at least {least:,}x" if least else f"at most {most}x"
+    ratios.append(
+        (what, f"{shown} ({duration(top)} / {duration(bottom)})", target, least <= value <= most)
+    )
+
+
+def limit(what, value, most):
+    limits.append((what, duration(value), duration(most), value <= most))
+
+
+def methods():
+    few, disjoint, optimal = (
+        LARGE[:4],
+        welfare(pt.optimal_disjoint, 5, 5),
+        welfare(pt.optimal_dynamic, 3, 5),
+    )
+    ratio(
+        "The MILP on HiGHS / `optimal_disjoint`, N=50, B=5, G=5",
+        each(welfare(pt.milp, 5, 5), few, 1),
+        each(disjoint, few, 20),
+        1000,
+    )
+    conic, exact = (
+        each(lambda p, how=how: pt.best_pool(p, 5, how), LARGE[:30], n)
+        for how, n in (("conic", 2), ("exact", 20))
+    )
+    ratio("The conic formulation / `best_pool`, N=50, G=5", conic, exact, 1000)
+    plain = each(lambda people: oracle.best_dynamic(people, 3, 5), SMALL[:10])
+    ratio(
+        "The plain Python oracle / `optimal_dynamic`, N=5, B=3",
+        plain,
+        each(optimal, SMALL[:10], 20),
+        30,
+    )
+    limit(
+        "`greedy_dynamic` and its welfare, N=50, B=5, G=5",
+        each(welfare(pt.greedy_dynamic, 5, 5), LARGE),
+        1.5e-3,
+    )
+    limit("`optimal_disjoint` and its welfare, N=50, B=5, G=5", each(disjoint, LARGE), 2e-3)
+    limit("`optimal_dynamic` and its welfare, N=5, B=3", each(optimal, SMALL), 1e-3)
+    for n, budget in (10, 3), (7, 4):
+        solve = welfare(pt.optimal_dynamic, budget, 5)
+        worst = max(
+            each(solve, [people], 1)
+            for people, *_ in [*small_instances(n, 20), *large_instances(20, n=n, prevalence=0.2)]
+        )
+        limit(f"`optimal_dynamic`, N={n}, B={budget}, G=5, slowest of 40", worst, 10)
+    worst = max(
+        each(lambda p: pt.lookahead(p, 5, 5).next_pool([]), [people], 2) for people in LARGE
+    )
+    limit("`lookahead`'s first decision, N=50, B=5, G=5, slowest of 200", worst, 0.02)
+
+
+def rosters():
+    pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
+    roster, name = (
+        (pilot, "the pilot")
+        if pilot.exists()
+        else (shipped("data") / "example_roster.csv", "the example roster")
+    )
+    people, rng = pt.read_population(roster, quiet=True), np.random.default_rng(0)
+    limit(
+        f"`refined_disjoint` on {name}, B=26, G=5",
+        each(welfare(pt.refined_disjoint, 26, 5), [people]),
+        1,
+    )
+    pt.lookahead(people, 2, 2).expected_welfare()
+    ill, tests, decisions, calls = set(rng.choice(people.names, 6, replace=False)), [], [], []
+    with tempfile.TemporaryDirectory() as folder:
+        sheet, setting = Path(folder, "results.csv"), ("--budget", 30, "--max-pool", 10)
+        for _ in range(30):
+            started = time.perf_counter()
+            pool = pt.advise(people, tests, 30, 10).pool
+            decisions.append(time.perf_counter() - started)
+            result = "negative" if ill.isdisjoint(pool) else "positive"
+            for command in (
+                ("next", roster, *setting, "--results", sheet),
+                ("record", sheet, "--result", result, *pool),
+            ):
+                calls.append(seconds(lambda command=command: run(*POOLTEST, *command)))
+            tests = pt.read_results(sheet)
+        limit(f"A `lookahead` decision on {name}, B=30, G=10, slowest of 30", max(decisions), 1)
+        limit("`pooltest next` or `record` in that campaign, slowest of 60", max(calls), 3)
+        rows = (f"{n},{rng.uniform(1, 5):.2f},{rng.uniform(0.9, 1):.4f}\n" for n in range(10_000))
+        sheet.write_text("id,utility,p_healthy\n" + "".join(rows))
+        limit(
+            "`pooltest next` on 10,000 people",
+            seconds(lambda: run(*POOLTEST, "next", sheet, *setting)),
+            5,
+        )
+
+
+def training():
+    from stable_baselines3 import PPO
+
+    from pooltest.learning.environments import PoolEnv
+    from pooltest.learning.ppo_training import fit_policy
+    from pooltest.learning.threads import one_thread
+
+    fit_policy(5, 5, [], 1, 0)
+    ours = seconds(lambda: fit_policy(5, 5, [], 2**21, 0)) / 2**21
+    with one_thread():
+        theirs = (
+            seconds(lambda: PPO("MlpPolicy", PoolEnv(), seed=0, device="cpu").learn(2**14)) / 2**14
+        )
+    ratio("A PPO step: stable-baselines3 defaults on one environment / batched", theirs, ours, 20)
+
+
+def jobs():
+    def sweep(count, jobs):
+        names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic", "ppo:5+"]
+        return seconds(lambda: Runner(jobs).compare(large_instances(count), names, 5, 5))
+
+    sweep(20, 1)
+    ratio(
+        "One job / two jobs, 10,000 instances, workers' start-up included",
+        sweep(10_000, 1),
+        sweep(10_000, 2),
+        1.7,
+    )
+
+
+def scaling():
+    def sweep(count):
+        return Runner().compare(large_instances(count), ["greedy_dynamic"], 5, 5)
+
+    def memory(count):
+        tracemalloc.start()
+        kept = sweep(count).memory_usage(deep=True).sum()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return np.array([peak, kept])
+
+    ratio(
+        "10,000 instances / 1,000",
+        seconds(lambda: sweep(10_000), 3),
+        seconds(lambda: sweep(1000), 3),
+        most=12,
+    )
+    greedy = welfare(pt.greedy_dynamic, 5, 5)
+    times = {
+        n: each(greedy, [people for people, *_ in large_instances(50, n=n)])
+        for n in (50, 500, 5000)
+    }
+    for n in 500, 5000:
+        ratio(f"`greedy_dynamic`, {n:,} people / {n // 10}", times[n], times[n // 10], most=12)
+    peak, kept = memory(10_000) - memory(1000)
+    shown = f"{peak / kept:.2f}x ({peak / 1e6:.2f} MB / {kept / 1e6:.2f} MB)"
+    ratios.append(
+        (
+            "Growth in peak memory / in results kept, 1,000 to 10,000 instances",
+            shown,
+            "at most 3x",
+            peak <= 3 * kept,
+        )
+    )
+
+
+def starting():
+    limit(
+        "`import pooltest`, with Python's own start",
+        seconds(lambda: run(sys.executable, "-c", "import pooltest"), 3),
+        1,
+    )
+    everything = (
+        "import pooltest as pt; people = pt.Population([1, 2, 3, 1, 2], [0.9, 0.8, 0.7, 0.95, 0.6])\n"
+        "for name in set(pt.METHODS) - {'milp'}: pt.METHODS[name](people, 3, 5).expected_welfare()\n"
+        "pt.gibbs_posterior(people, [((0, 1), True)]); pt.upper_bound(people, 3, 5)"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        cold = os.environ | {"NUMBA_CACHE_DIR": folder}
+        limit(
+            "Compiling every method from nothing",
+            seconds(lambda: run(sys.executable, "-c", everything, env=cold)),
+            60,
+        )
+        process = subprocess.Popen(
+            [*POOLTEST, "reproduce", "04", "--out", folder], stderr=subprocess.DEVNULL
+        )
+        wait_for(lambda: list(Path(folder).glob("build/chunks/**/*.npy")))
+        process.send_signal(signal.SIGINT)
+        limit("Ctrl-C during a sweep, until the command ends", seconds(process.wait), 2)
+
+
+if __name__ == "__main__":
+    sections = {
+        section.__name__: section
+        for section in (methods, rosters, training, jobs, scaling, starting)
+    }
+    if unknown := set(sys.argv[1:]) - set(sections):
+        sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")
+    for name in sys.argv[1:] or sections:
+        print(f"measuring {name}", file=sys.stderr)
+        sections[name]()
+    for heading, rows in (
+        ("| Ratio | Measured | Target |", ratios),
+        ("| Time | Measured | At most |", limits),
+    ):
+        print(f"\n{heading}\n|---|---|---|")
+        for what, measured, target, met in rows:
+            print(f"| {what} | {measured} | {target}{'' if met else ': **missed**'} |")
+    sys.exit(not all(met for *_, met in ratios + limits))

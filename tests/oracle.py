@@ -1,0 +1,136 @@
+"""The slow, obvious twin of every fast routine. It lists all 2^N states of health, and all plans.
+
+It shares no code with the library: a population is read only for its two columns.
+"""
+
+from functools import cache
+from itertools import combinations, product
+from math import prod
+
+TIE = 1e-12
+
+
+def worlds(people, history=()):
+    """Each state of health that fits `history`, with its chance given that history."""
+    p, found = people.p_healthy.tolist(), []
+    for healthy in product((True, False), repeat=len(p)):
+        chance = prod(q if well else 1 - q for q, well in zip(p, healthy, strict=True))
+        if chance > 0 and all(is_positive(pool, healthy) == result for pool, result in history):
+            found.append((healthy, chance))
+    total = sum(chance for _, chance in found)
+    return [(healthy, chance / total) for healthy, chance in found]
+
+
+def is_positive(pool, healthy):
+    return not all(healthy[person] for person in pool)
+
+
+def pools(size, max_pool):
+    """Every pool, in the order that settles ties."""
+    return [pool for n in range(1, max_pool + 1) for pool in combinations(range(size), n)]
+
+
+def cleared(history):
+    return {person for pool, positive in history if not positive for person in pool}
+
+
+def worth(people, members):
+    return sum(people.utility.item(person) for person in members)
+
+
+def p_negative(people, history, pool):
+    return sum(c for healthy, c in worlds(people, history) if not is_positive(pool, healthy))
+
+
+def posterior(people, history):
+    return [p_negative(people, history, (person,)) for person in range(len(people))]
+
+
+def first_best(candidates, value):
+    """The first candidate of the highest value, or () if none has any."""
+    values = [value(candidate) for candidate in candidates]
+    top = max(values, default=0)
+    return (
+        next(c for c, v in zip(candidates, values, strict=True) if v >= top * (1 - TIE))
+        if top
+        else ()
+    )
+
+
+def greedy_pool(people, history, max_pool, joint=False):
+    health, done = posterior(people, history), cleared(history)
+
+    def value(pool):
+        chance = p_negative(people, history, pool) if joint else prod(health[i] for i in pool)
+        return worth(people, set(pool) - done) * chance
+
+    return first_best(pools(len(people), max_pool), value)
+
+
+def realized(people, next_pool, budget, healthy):
+    history = []
+    while len(history) < budget and (pool := next_pool(history)):
+        history.append((pool, is_positive(pool, healthy)))
+    return worth(people, cleared(history))
+
+
+def expected(people, next_pool, budget):
+    return sum(c * realized(people, next_pool, budget, healthy) for healthy, c in worlds(people))
+
+
+def static_value(people, chosen):
+    return expected(people, lambda history: chosen[len(history)], len(chosen))
+
+
+def greedy_disjoint(people, budget, max_pool):
+    chosen = []
+    for _ in range(budget):
+        used = {person for pool in chosen for person in pool}
+        free = [pool for pool in pools(len(people), max_pool) if used.isdisjoint(pool)]
+        if pool := first_best(free, lambda pool: static_value(people, [pool])):
+            chosen.append(pool)
+    return chosen
+
+
+def best_disjoint(people, budget, max_pool):
+    @cache
+    def best(left, tests):
+        options = [pool for size in range(1, max_pool + 1) for pool in combinations(left, size)]
+        return max(
+            (
+                worth(people, pool) * prod(people.p_healthy[list(pool)])
+                + best(tuple(i for i in left if i not in pool), tests - 1)
+                for pool in (options if tests else [])
+            ),
+            default=0,
+        )
+
+    return best(tuple(range(len(people))), budget)
+
+
+def best_overlapping(people, budget, max_pool):
+    options = pools(len(people), max_pool)
+    return max(
+        static_value(people, plan) for plan in combinations(options, min(budget, len(options)))
+    )
+
+
+def best_dynamic(people, budget, max_pool):
+    """Try every pool after every result. What is known is the set of states still possible."""
+    options = pools(len(people), max_pool)
+
+    @cache
+    def best(possible, done, tests):
+        if not tests or not possible:
+            return worth(people, done) * sum(chance for _, chance in possible)
+        return max(
+            best(
+                tuple(w for w in possible if not is_positive(pool, w[0])),
+                done | set(pool),
+                tests - 1,
+            )
+            + best(tuple(w for w in possible if is_positive(pool, w[0])), done, tests - 1)
+            for pool in options
+        )
+
+    return best(tuple(worlds(people)), frozenset(), budget)

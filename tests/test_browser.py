@@ -1,0 +1,101 @@
+"""The lesson's widgets, in JupyterLab in headless Chromium. Run it with `make browser`."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from processes import wait_for
+
+pytestmark = pytest.mark.browser
+OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture
+def lesson_url(root, tmp_path):
+    notebook = nbformat.read(root / "notebooks" / "08_lesson.ipynb", 4)
+    nbformat.write(notebook, tmp_path / "lesson.ipynb")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    settings = tmp_path / "settings" / "@jupyterlab" / "notebook-extension"
+    settings.mkdir(parents=True)
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
+    token = secrets.token_hex()
+    options = [
+        *(
+            "--no-browser",
+            "--allow-root",
+            "--ip=127.0.0.1",
+            f"--port={port}",
+            "--expose-app-in-browser",
+        ),
+        f"--IdentityProvider.token={token}",
+        f"--LabApp.user_settings_dir={tmp_path / 'settings'}",
+        f"--LabApp.workspaces_dir={tmp_path / 'workspaces'}",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    runtime = tmp_path / "runtime"
+    env = os.environ | {"JUPYTER_RUNTIME_DIR": str(runtime)}
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env)
+    try:
+        wait_for(lambda: list(runtime.glob("jpserver-*.json")))
+        yield f"http://127.0.0.1:{port}/lab/tree/lesson.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def test_a_student_drags_a_slider_and_plays_a_round(lesson_url, tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    chromium = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    )
+    assert chromium, "install Chromium, or set CHROMIUM to its path"
+    expect.set_options(timeout=120_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        page.goto(lesson_url)
+        expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
+        expect(page.locator(".jp-InputPlaceholder")).to_have_count(7)  # the folded solutions
+        page.evaluate("() => { window.jupyterapp.commands.execute('notebook:run-all-cells') }")
+        test = page.get_by_role("button", name="Test this pool")
+        expect(test).to_be_attached()
+        expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
+
+        caption = page.locator(".widget-html-content", has_text="Expected welfare")
+        tree = page.locator("img.widget-image").first
+        words, picture = caption.inner_text(), tree.get_attribute("src")
+        page.locator(".widget-slider", has_text="tests").locator(".noUi-handle").press("ArrowLeft")
+        expect(caption).not_to_have_text(words)
+        expect(tree).not_to_have_attribute("src", picture)
+        assert tree.evaluate("image => image.decode().then(() => image.naturalWidth)") > 100
+        page.screenshot(path=tmp_path / "explorer.png")
+
+        status = page.locator(".widget-html-content", has_text="Tests left")
+        for left, names in (2, "AB"), (1, "CD"), (0, "E"):
+            for name in names:
+                page.get_by_role("button", name=name, exact=True).click()
+            test.click()
+            expect(status).to_contain_text(f"Tests left: {left}")
+            expect(status).to_contain_text(" + ".join(names) + ":")
+        expect(status).to_contain_text("optimal")
+        expect(test).to_be_disabled()
+        page.screenshot(path=tmp_path / "game.png")
+        page.get_by_role("button", name="New round").click()
+        expect(status).to_contain_text("Tests left: 3")
+        expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+        browser.close()

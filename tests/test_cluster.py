@@ -1,0 +1,66 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import distributed
+import pytest
+from pandas.testing import assert_frame_equal
+from processes import wait_for
+
+from pooltest.experiments.instances import large_instances
+from pooltest.experiments.sweep import Runner
+from pooltest.experiments.training import train_grid
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": True}
+    with distributed.LocalCluster(n_workers=0, **local) as scheduler:
+        worker = sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address
+        options = (
+            "--no-nanny",
+            "--no-dashboard",
+            "--nthreads=1",
+            "--host=127.0.0.1",
+            "--dashboard-address=127.0.0.1:0",
+        )
+        workers = [
+            subprocess.Popen([*worker, *options, f"--name=w{n}"], cwd=tmp_path) for n in range(2)
+        ]
+        try:
+            wait_for(lambda: len(scheduler.scheduler.workers) == 2)
+            yield scheduler, workers
+        finally:
+            for process in workers:
+                process.kill()
+                process.wait()
+
+
+def test_losing_a_worker_changes_no_table_and_no_weights(cluster, tmp_path):
+    scheduler, workers = cluster
+    address, sweep = (
+        scheduler.scheduler_address,
+        (large_instances(120), ["lookahead", "greedy_dynamic:gibbs"], 5, 5),
+    )
+    doomed = next(state for state in scheduler.scheduler.workers.values() if state.name == "w0")
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(
+            Runner(scheduler=address, checkpoints=tmp_path / "chunks").compare, *sweep
+        )
+        wait_for(lambda: list(tmp_path.glob("chunks/*/*.npy")) and doomed.processing)
+        workers[0].kill()
+        assert not running.done()
+        assert_frame_equal(running.result(300), Runner().compare(*sweep), check_exact=True)
+    assert len(scheduler.scheduler.workers) == 1
+
+    done_before = scheduler.scheduler.n_tasks
+    there, here = (
+        train_grid(tmp_path / name, ["4"], [3], 3, steps=30_000, scheduler=where)[-1].load()
+        for name, where in (("there", address), ("here", ""))
+    )
+    assert scheduler.scheduler.n_tasks == done_before + 2
+    assert [weights.fingerprint for weights in there] == [weights.fingerprint for weights in here]

@@ -1,0 +1,64 @@
+"""The manual's code runs, its links lead somewhere, and it covers what there is."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+import pooltest as pt
+from pooltest.cli.app import app
+from pooltest.presentation.parameters import CONVERTERS
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:python|sh)")], ids=lambda p: p.name
+)
+def test_the_code_runs(page, cli, monkeypatch):
+    """Python blocks, and `pooltest` commands. Those that take minutes stop once they are checked."""
+    monkeypatch.setattr("pooltest.cli.reproduce.run_all", lambda *_: None)
+    monkeypatch.setattr("pooltest.cli.reproduce.check_against_shipped", lambda *_: None)
+    monkeypatch.setattr("pooltest.experiments.training.as_finished", lambda *_: [])
+    monkeypatch.setattr("pooltest.experiments.training.train_supervised_models", lambda *_: [])
+    shutil.copy(ROOT / "data" / "example_roster.csv", "roster.csv")
+    Path("weights").mkdir()
+    namespace = {}
+    for code in blocks(page, "python"):
+        exec(code, namespace)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True) or [""]
+        if program == "pooltest":
+            outcome = cli(*arguments)
+            assert outcome.status == 0, f"{line}\n{outcome.err}"
+        elif program == "make":
+            assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / link).exists(), link
+
+
+def test_every_method_option_and_parameter_is_documented():
+    methods, commands = (
+        (ROOT / "docs" / name).read_text(encoding="utf-8")
+        for name in ("methods.md", "command-line.md")
+    )
+    options = [
+        parameter.opts[0]
+        for command in typer.main.get_command(app).commands.values()
+        for parameter in command.params
+        if parameter.opts[0].startswith("--")
+    ]
+    assert [name for name in pt.METHODS if f"`{name}`" not in methods] == []
+    assert [name for name in [*options, *CONVERTERS] if f"`{name}" not in commands] == []

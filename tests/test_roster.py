@@ -1,0 +1,145 @@
+import codecs
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import pooltest as pt
+from pooltest.presentation.sheets import MAX_BYTES, MAX_ROWS
+
+CLEAN = "name,utility,p_healthy\nJosé Núñez,2.5,0.95\nZoë,1,0.8\n007,1200,1\n"
+EXPECTED = ("José Núñez", "Zoë", "007"), [2.5, 1, 1200], [0.95, 0.8, 1]
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def with_header(header, text=CLEAN):
+    return header + text[text.index("\n") :]
+
+
+def contents(people):
+    return people.names, people.utility.tolist(), people.p_healthy.tolist()
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "roster.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return pt.read_population(path, **options)
+
+    return read
+
+
+SAVED = {
+    "clean": CLEAN,
+    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
+    **{code: CLEAN.encode(code) for code in ("cp1252", "mac_roman", "cp850")},
+    "big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
+    "decomposed accents": CLEAN.replace("é", "e\u0301"),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "decimal commas": EUROPEAN,
+    "sep line": "sep=;\n" + EUROPEAN,
+    "thousands": CLEAN.replace("1200", '"1,200"'),
+    "European thousands": EUROPEAN.replace("1200", "1.200"),
+    "percent signs": CLEAN.replace("0.95", "95%").replace("0.8", "80 %").replace(",1\n", ",100%\n"),
+    "percent header": "Name,Utility,Risk (%)\nJosé Núñez,2.5,5\nZoë,1,20\n007,1200,0\n",
+    "infected": "p_infected,person,utility\n0.05,José Núñez,2.5\n0.2,Zoë,1\n0,007,1200\n",
+    "the pilot's headers": with_header("id,baseline_utility,health_probability"),
+    "case and spaces": with_header(" Full Name , UTILITY , P(Healthy) "),
+    "title": "Staff list, week 3\n\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n,,\n\n"),
+    "extra columns": with_header(
+        "name,utility,p_healthy,notes",
+        CLEAN.replace("\n", ',"a, b\nc"\n').replace(',"a, b\nc"', "", 1),
+    ),
+    "padded": CLEAN.replace(",", " , "),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_however_it_is_saved(read, way):
+    assert contents(read(SAVED[way])) == EXPECTED
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet("People")
+    for row in ["Week 3"], [], ["Name", "Utility", "Chance healthy"], *zip(*EXPECTED, strict=True):
+        sheet.append(row)
+    sheet["A6"], sheet["A6"].number_format = 7, "000"
+    for cell in sheet["C"]:
+        cell.number_format = "0%"
+    book.save(tmp_path / "r.xlsx")
+    assert contents(pt.read_population(tmp_path / "r.xlsx")) == EXPECTED
+
+    sheet["B4"] = "=1+1"
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(ValueError, match="row 4, column 'Utility'.*formula"):
+        pt.read_population(tmp_path / "r.xlsx")
+
+
+def test_a_dataframe():
+    frame = pd.DataFrame(dict(zip(["name", "utility", "p_healthy"], EXPECTED, strict=True)))
+    for given in frame, frame.set_index("name"):
+        assert contents(pt.read_population(given)) == EXPECTED
+
+
+def test_it_says_what_it_used_and_takes_orders(read, capsys):
+    assert read("id,p_healthy,age\na,0.9,30\n").utility.tolist() == [1]
+    said = capsys.readouterr().err
+    assert all(part in said for part in ("'id'", "utility 1", "healthy from 'p_healthy'", "'age'"))
+    chosen = read(
+        "who,utility,points,probability\na,1,5,0.25\n",
+        name="who",
+        utility="points",
+        p_infected="probability",
+    )
+    assert contents(chosen) == (("a",), [5], [0.75])
+    assert "cp1252" in " ".join(read(SAVED["cp1252"]).notes)
+    assert read("name,p_healthy\nИван,1\n".encode("cp1251"), encoding="cp1251").names == ("Иван",)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            with_header("name,utility,probability"),
+            "row 1, column 'probability'.*healthy or of being infected",
+        ),
+        (CLEAN.replace("0.95", "95"), "row 2, column 'p_healthy'.*write 95%"),
+        (CLEAN.replace("0.95", "95%"), "row 3, column 'p_healthy'.*no percent sign"),
+        (CLEAN.replace("0.8", ""), "row 3, column 'p_healthy'.*empty"),
+        (CLEAN.replace(",0.8", ""), "row 3, column 'p_healthy'.*empty"),
+        (CLEAN.replace("Zoë", ""), "row 3, column 'name'.*empty"),
+        (CLEAN.replace("0.8", "nan"), "row 3, column 'p_healthy'.*not a number"),
+        (CLEAN.replace("007", "Zoë"), "row 4, column 'name'.*duplicate of row 3"),
+        (CLEAN.replace("2.5", "-2"), "row 2, column 'utility'.*negative"),
+        (CLEAN.replace("0.95", "0,95"), "row 2 has more cells"),
+        (CLEAN.replace("Zoë", '"Zoë'), "row 3 has a quote"),
+        ("name;utility;p_healthy\na;1.234;1\n", "row 2, column 'utility'.*thousands"),
+        ("name,p_healthy,p_infected\na,0.9,0.2\n", "row 2.*add up to 1"),
+        ("name,utility\na,1\n", "none of the headers"),
+        ("name,p_healthy\n", "nobody under it"),
+        ("", "empty"),
+        (b"PK\x03\x04 cut short", "not a readable xlsx"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "roster.csv: it"),
+    ],
+)
+def test_what_is_wrong_is_named(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_limits(read):
+    with pytest.raises(ValueError, match="limit of 50,000 rows"):
+        read("id,p_healthy\n" + "a,1\n" * (MAX_ROWS + 1))
+    with pytest.raises(ValueError, match="limit of 20 MB"):
+        read(b"a" * (MAX_BYTES + 1))
+
+
+def test_the_example_is_marked_as_invented(root):
+    path = root / "data" / "example_roster.csv"
+    assert "Invented" in path.read_text(encoding="utf-8") and len(pt.read_population(path)) == 130
