@@ -65,6 +65,8 @@ def test_a_campaign_from_nothing(cli, advice, tmp_path):
         ("3,Anna,negative", "test 3: 'Anna' is not in the roster. Did you mean 'Ana'?"),
         ("2,Bo,positive", "row 5, column 'result': test 2 is positive here but negative above"),
         ("3,Bo,maybe", "row 5, column 'result': 'maybe' is not one of"),
+        ("#REF!,Bo,negative", "row 5, column 'test': '#REF!' does not say which test"),
+        ("about 2,Bo,negative", "'about 2' counts as a test of its own"),
         ("3,Bo,", "row 5, column 'result': the cell is empty"),
         ("2,José,negative", "already in test 2, in row 4"),
     ],
@@ -101,7 +103,8 @@ SAVED = {
     "no last newline": SHEET.strip().encode(),
     "Excel": SHEET.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
     "Unicode text": SHEET.replace(",", "\t").encode("utf-16"),
-    "typed": "Week 3\n\nName, Result, Test #, Notes\nAna, POS, 01, late\n\nJosé, +, 1\nJosé, Neg, 2\n".encode(),
+    "typed": "Week 3\n\nName, Result, Test #, Notes\nAna, POS, 01, late\n\nJosé, +, 1\nJosé, Neg, 2".encode(),
+    "odd labels": "test,person,result\n１,Ana,positive.\n1e+00,José,+\n2.0,José,-\n".encode(),
 }
 
 

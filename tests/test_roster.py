@@ -121,6 +121,7 @@ def test_it_says_what_it_used_and_takes_orders(read, capsys):
         (CLEAN.replace("Zoë", '"Zoë'), "row 3 has a quote"),
         ("name;utility;p_healthy\na;1.234;1\n", "row 2, column 'utility'.*thousands"),
         ("name,p_healthy,p_infected\na,0.9,0.2\n", "row 2.*add up to 1"),
+        ("name,risk\na,0.1\nb,0.2\nTotal:,0.3\n", "row 4, column 'name'.*summary"),
         ("name,utility\na,1\n", "none of the headers"),
         ("name,p_healthy\n", "nobody under it"),
         ("", "empty"),

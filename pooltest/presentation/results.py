@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from pooltest.checks import one_of
 from pooltest.experiments.campaign import RESULTS, LabTest
 from pooltest.files import PathLike, locked, write_atomically
 from pooltest.presentation.headers import meaning
-from pooltest.presentation.sheets import MAX_ROWS, Table, read_table, words
+from pooltest.presentation.sheets import MAX_ROWS, Row, Table, read_table, words
 from pooltest.text import tidy
 
 COLUMNS = ("test", "person", "result")
@@ -21,6 +22,9 @@ SPELLINGS = {
     "positive": ("positive", "pos", "+", "+ve", "detected", "positivo"),
     "inconclusive": ("inconclusive", "invalid", "indeterminate", "void", "failed"),
 }
+NO_VALUE = (
+    r"nan|n/a|na|none|null|-?inf|[-?\"]|#\D.*[!?]|#n/a"  # placeholders and spreadsheet errors
+)
 FORMULA = r"'*[=+\-@\t\r]"  # how a cell starts if a spreadsheet would run it, or it is escaped
 
 
@@ -141,15 +145,30 @@ def _open(path: PathLike, encoding: str | None) -> Table | None:
     return table
 
 
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).casefold()
+
+
+def _label(table: Table, row: Row, column: int) -> str:
+    """A test's label. 1, 01, 1.0 and 1e+00 are the same test."""
+    label = _plain(table.cell(row, column))
+    if re.fullmatch(NO_VALUE, label):
+        raise table.fault(row, column, f"{row.cells[column]!r} does not say which test this is")
+    if re.fullmatch(r"\d{1,9}([.,]\d*)?(e\+?0?\d)?", label):
+        number = float(label.replace(",", "."))
+        return str(int(number)) if number % 1 == 0 else label
+    return label
+
+
 def _tests(table: Table) -> list[LabTest]:
     test_at, person_at, result_at = (_places(table.header)[column] for column in COLUMNS)
     results: dict[str, str] = {}
     members: dict[str, dict[str, int]] = {}
     for row in table.rows:
-        label = table.cell(row, test_at).casefold()
-        label = re.sub(r"^0*(\d{1,9})(?:[.,]0*)?$", r"\1", label)  # 1, 01 and 1.0 are one test
+        label = _label(table, row, test_at)
         name, said = _unescaped(table.cell(row, person_at)), _unescaped(table.cell(row, result_at))
-        result = next((word for word, ways in SPELLINGS.items() if said.casefold() in ways), None)
+        plain = _plain(said).rstrip(".")
+        result = next((word for word, ways in SPELLINGS.items() if plain in ways), None)
         if result is None:
             raise table.fault(row, result_at, f"{said!r} is not one of {', '.join(RESULTS)}")
         if results.setdefault(label, result) != result:
@@ -159,6 +178,12 @@ def _tests(table: Table) -> list[LabTest]:
             raise table.fault(
                 row, person_at, f"{name!r} is already in test {label}, in row {first}"
             )
+    worded = [label for label in results if not label.isdecimal()]
+    if 0 < len(worded) < len(results):
+        table.notes.append(
+            f"{table.source} labels some tests by number and some not: {worded[0]!r} counts as a "
+            "test of its own."
+        )
     if len(results) > MAX_TESTS:
         raise ValueError(f"{table.source} has more than the limit of {MAX_TESTS:,} tests")
     return [LabTest(label, tuple(members[label]), result) for label, result in results.items()]

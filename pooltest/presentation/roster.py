@@ -10,6 +10,8 @@ from pooltest.presentation.headers import in_percent, meaning
 from pooltest.presentation.numerals import decimal_mark, is_percentage, parse_number
 from pooltest.presentation.sheets import Row, Table, read_table, words
 
+SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean"}
+
 
 class Roster(Population):
     """A population read from a file. `notes` says which columns were used, and any choice made."""
@@ -56,6 +58,12 @@ def read_population(
         )
     if not table.rows:
         raise ValueError(f"{table.source}: there is a header but nobody under it")
+    last = table.rows[-1]
+    for at in names_at:
+        if " ".join(words(table.cell(last, at))) in SUMMARIES:
+            raise table.fault(
+                last, at, "this looks like a summary and not a person; remove the row"
+            )
 
     cells = (table.cell(row, at) for row in table.rows for at in numeric)
     mark = decimal_mark(cells, "" if table.delimiter == ";" else ".")
