@@ -12,7 +12,7 @@ import numpy as np
 
 from pooltest.compiled import compiled
 from pooltest.inference.ranking import TIE, contenders
-from pooltest.methods.simple_static import best_first, greedy_pools, singles
+from pooltest.methods.simple_static import best_first, plainly_best
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
@@ -27,11 +27,8 @@ def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan
     Reaches about 18 people with distinct utilities, or any number with few utility levels.
     """
     budget, max_pool = check_setting(population, budget, max_pool)
-    if max_pool == 1 or budget >= len(population.worth_testing()):
-        pools = singles(population, budget)
-    elif budget <= 1:
-        pools = greedy_pools(population.utility, population.p_healthy, budget, max_pool)
-    else:
+    pools = plainly_best(population, budget, max_pool)
+    if pools is None:
         pools = best_first(population, _best_pools(population, budget, max_pool))
     return Plan.static(population, budget, max_pool, pools, "optimal_disjoint")
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from pooltest.inference.ranking import TIE
-from pooltest.methods.simple_static import greedy_pools, singles
+from pooltest.methods.simple_static import plainly_best
 from pooltest.methods.subsets import all_pools, count_pools, members_of
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
@@ -21,11 +21,8 @@ MAX_STEPS = 3e10  # partial plans, times the cost of pricing every pool for one
 def optimal_overlapping(population: Population, budget: int, max_pool: int) -> Plan:
     """The exactly best static pools. Reaches about 8 people with 3 tests, or 6 with 5."""
     budget, max_pool = check_setting(population, budget, max_pool)
-    if max_pool == 1 or budget >= len(population.worth_testing()):
-        pools = singles(population, budget)
-    elif budget <= 1:
-        pools = greedy_pools(population.utility, population.p_healthy, budget, max_pool)
-    else:
+    pools = plainly_best(population, budget, max_pool)
+    if pools is None:
         pools = _search(population, budget, max_pool)
     return Plan.static(population, budget, max_pool, pools, "optimal_overlapping")
 

@@ -38,6 +38,15 @@ def greedy_pools(utility: Floats, p_healthy: Floats, budget: int, max_pool: int)
     return pools
 
 
+def plainly_best(population: Population, budget: int, max_pool: int) -> list[Pool] | None:
+    """The best static pools where they need no search, and None elsewhere."""
+    if max_pool == 1 or budget >= len(population.worth_testing()):
+        return singles(population, budget)
+    if budget <= 1:
+        return greedy_pools(population.utility, population.p_healthy, budget, max_pool)
+    return None
+
+
 def best_first(population: Population, pools: list[Pool]) -> list[Pool]:
     """Disjoint pools, sorted within and listed from the most valuable down."""
 
