@@ -55,7 +55,7 @@ def seed_of(rng: Seed) -> int:
     """A fixed seed from an `rng` argument: a seed, a NumPy Generator, or None for a fresh one."""
     if rng is None or isinstance(rng, np.random.Generator):
         return int(np.random.default_rng(rng).integers(2**63))
-    return whole_number("rng", rng)
+    return whole_number("rng", rng) % 2**63
 
 
 def has_extra(extra: str) -> bool:

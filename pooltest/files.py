@@ -19,6 +19,15 @@ def shipped(name: str) -> Path:
     return (installed if installed.is_dir() else package.parent) / name
 
 
+def stamp(path: PathLike) -> tuple[int, ...]:
+    """Changes when the file does, so that a cache can tell. It is empty for a missing file."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ()
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace `path` in one step, keeping its permissions. Text is written as UTF-8."""
     target = Path(os.path.realpath(path))

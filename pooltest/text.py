@@ -1,4 +1,4 @@
-"""Users' text, made fit to compare and to show."""
+"""Users' text, and chances, made fit to compare and to show."""
 
 import re
 import unicodedata
@@ -14,3 +14,11 @@ def plain_text(text: str, most: int) -> str:
     """At most `most` characters on one line, without those that XML and terminals cannot hold."""
     line = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
     return line if len(line) <= most else line[: most - 1] + "…"
+
+
+def percent(chance: float, digits: int = 0) -> str:
+    """A chance as a percentage that rounds to 0% or 100% only when it is certain."""
+    step = 10.0 ** -(digits + 2)
+    shown = min(max(chance, step), 1 - step) if 0 < chance < 1 else chance
+    sign = "<" if shown > chance else ">" if shown < chance else ""
+    return f"{sign}{shown:.{digits}%}"

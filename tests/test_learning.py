@@ -34,7 +34,7 @@ def random_legal(seen, rng):
 @pytest.mark.parametrize("max_pool", MAX_POOLS)
 @pytest.mark.parametrize("budget", [2, 4])
 def test_the_reward_is_the_realized_welfare(budget, max_pool):
-    lower = [weights.flat for weights in Stage("5", max_pool, budget - 1).load()]
+    lower = Stage("5", max_pool, budget - 1).load()
     episodes, rng = Episodes(100, max_pool, 5, lower), np.random.default_rng(0)
     paid = set()
     for _ in range(12):

@@ -31,6 +31,7 @@ def test_plans_are_legal_and_worth_what_they_say(name, problem):
     assert plan.expected_welfare() == close(oracle.expected(people, plan.next_pool, budget))
     for healthy, _ in reversed(oracle.worlds(people)):
         history = plan.play(healthy)
+        assert plan.realized_welfare(healthy) == oracle.worth(people, oracle.cleared(history))
         assert len(history) <= budget and plan.next_pool(history) is None
         for step, (pool, _) in reversed(list(enumerate(history))):
             assert pool == tuple(sorted(set(pool))) and len(pool) <= max_pool
@@ -187,6 +188,15 @@ def test_optimal_dynamic_reaches_past_the_paper(n, budget):
     problem = small_instances(n, 1)[0].population, budget, 5
     best = value(pt.optimal_dynamic, *problem)
     assert value(pt.lookahead, *problem) - 1e-9 <= best <= pt.upper_bound(*problem)
+
+
+@pytest.mark.parametrize("name", ["greedy_dynamic", "greedy_dynamic:gibbs", "ppo:4", "ppo:5+"])
+def test_compiled_walks_agree_with_following_the_rule(name):
+    for people, healthy, seed in large_instances(20):
+        plan = method_named(name)(people, 5, 5, rng=seed)
+        plain = pt.Plan(people, 5, 5, plan.rule)
+        assert plan.walk and plan.expected_welfare() == close(plain.expected_welfare())
+        assert plan.realized_welfare(healthy) == plain.realized_welfare(healthy)
 
 
 def test_the_papers_examples():

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pooltest as pt
+from pooltest.model.draws import uniform
 
 TRIO = pt.Population([1, 3, 2], [0.9, 0.6, 0.8])
 
@@ -88,6 +89,11 @@ def test_a_tree_too_large_to_walk_names_the_way_out():
     crowd = pt.Population(np.ones(100), np.full(100, 0.9))
     with pytest.raises(ValueError, match="monte_carlo_welfare"):
         pt.greedy_dynamic(crowd, 30, 5).expected_welfare()
+
+
+def test_draws_are_splitmix64():
+    first_outputs = 0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F
+    assert [uniform(0, at) for at in range(3)] == [(bits >> 11) / 2**53 for bits in first_outputs]
 
 
 def test_the_plain_mean_has_the_right_centre_and_error():

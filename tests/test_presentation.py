@@ -9,7 +9,7 @@ import pytest
 from cases import HOSTILE, close
 
 import pooltest as pt
-from pooltest.experiments.claims import beside_paper
+from pooltest.experiments.claims import Claim, beside_paper
 from pooltest.experiments.instances import large_instances
 from pooltest.experiments.labels import with_labels
 from pooltest.experiments.summaries import summarise
@@ -17,8 +17,10 @@ from pooltest.experiments.sweep import Runner
 from pooltest.presentation import plots, tables
 from pooltest.presentation.lesson import Game, check, classroom
 from pooltest.presentation.people_plots import beliefs, standing
+from pooltest.presentation.run import Run
 from pooltest.presentation.style import use_style
 from pooltest.presentation.widgets import GameBoard, PlanExplorer
+from pooltest.text import percent
 
 NAMED = pt.Population([1] * 6, [0.95] * 6, [*HOSTILE[:4], r"$\frac$", "a\0b"])
 
@@ -66,6 +68,21 @@ def test_method_names_stay_text_in_tables_and_plots():
     html = tables.readable(table)._repr_html_()
     assert "<b>" not in html and "mathjax_ignore" in html
     plots.welfare_by_budget(table).savefig(io.BytesIO(), format="png")
+
+
+def test_only_certainty_is_shown_as_certain():
+    assert list(map(percent, [0, 0.001, 0.5, 0.996, 1])) == ["0%", "<1%", "50%", ">99%", "100%"]
+
+
+def test_claims_are_the_same_in_whatever_order_notebooks_finish(tmp_path):
+    def finish(*names):
+        for name in names:
+            given = {"seed": 0, "n_jobs": 1, "out_dir": tmp_path, "n_instances": 99}
+            Run(name, given).finish([Claim("4", name, "+1", True)])
+        return [(tmp_path / "figures" / name).read_text() for name in ("claims.csv", "claims.md")]
+
+    first = finish("01_examples", "08_lesson")
+    assert finish("08_lesson", "01_examples") == first and first[0].count(",'+1,") == 2
 
 
 def test_each_seed_has_its_own_class():

@@ -15,7 +15,7 @@ from pooltest.inference.single_test import joint_pool
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Population
-from pooltest.text import plain_text, tidy
+from pooltest.text import percent, plain_text, tidy
 
 RESULTS = ("negative", "positive", "inconclusive")
 LIMITS = (
@@ -49,7 +49,7 @@ class Advice:
             return between.join(plain_text(name, 1000) for name in names) or "nobody"
 
         if self.pool:
-            chance = f"Chance that it is negative: {100 * (self.p_negative or 0):.4g}%"
+            chance = f"Chance that it is negative: {percent(self.p_negative or 0, 1)}"
             lines = [f"Next pool ({len(self.pool)}):", "  " + listed(self.pool, "\n  "), chance]
         else:
             why = "no test could clear anyone more" if self.tests_left else "the budget is used up"

@@ -130,8 +130,9 @@ def _evaluate(
 ) -> Floats:
     values = np.full((len(instances), len(cells), len(measures)), np.nan)
     seeded = {name for name, function in functions.items() if accepts(function, "rng")}
-    for row, (people, healthy, seed) in enumerate(instances):
-        for column, (max_pool, budget, name) in enumerate(cells):
+    drawn = list(instances)
+    for column, (max_pool, budget, name) in enumerate(cells):
+        for row, (people, healthy, seed) in enumerate(drawn):
             plan: Any = functions[name](
                 people, budget, max_pool, **{"rng": seed} if name in seeded else {}
             )

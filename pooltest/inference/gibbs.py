@@ -5,35 +5,27 @@ in one of their pools stays infected; anyone else is drawn again from their prio
 only move when two people are infected at once, so the chain mixes slowly in healthy populations.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pooltest.checks import Seed, real_number, seed_of, whole_number
 from pooltest.compiled import compiled
+from pooltest.model.draws import uniform
 from pooltest.model.history import History, State
 from pooltest.model.population import Floats, Ints, Population
 
 
-@dataclass(frozen=True)
-class Gibbs:
-    """The sampler's settings. The defaults are the authors'."""
+class Gibbs(NamedTuple):
+    """The sampler's settings."""
 
-    burn_in: int = 50  # sweeps thrown away
-    window: int = 100  # sweeps between checks for convergence
-    tolerance: float = 0.05  # stop when no frequency differs this much between two windows
-    max_iterations: int = 1000  # sweeps in all
+    burn_in: int  # sweeps thrown away
+    window: int  # sweeps between checks for convergence
+    tolerance: float  # stop when no frequency differs this much between two windows
+    max_iterations: int  # sweeps in all
 
-    def __post_init__(self) -> None:
-        whole_number("window", self.window, least=1)
-        burn_in = whole_number("burn_in", self.burn_in)
-        whole_number("max_iterations", self.max_iterations, least=burn_in + 1)
-        real_number("tolerance", self.tolerance)
 
-    def marginals(self, state: State, rng: np.random.Generator) -> Floats:
-        """Estimates of everyone's chance of being healthy."""
-        sweeps = int(self.burn_in), int(self.window), int(self.max_iterations)
-        return _sample(state.p_healthy, state.positives, *sweeps, float(self.tolerance), rng)
+AUTHORS = Gibbs(burn_in=50, window=100, tolerance=0.05, max_iterations=1000)
 
 
 def gibbs_posterior(
@@ -41,14 +33,20 @@ def gibbs_posterior(
     history: History,
     rng: Seed = 0,
     *,
-    burn_in: int = Gibbs.burn_in,
-    window: int = Gibbs.window,
-    tolerance: float = Gibbs.tolerance,
-    max_iterations: int = Gibbs.max_iterations,
+    burn_in: int = AUTHORS.burn_in,
+    window: int = AUTHORS.window,
+    tolerance: float = AUTHORS.tolerance,
+    max_iterations: int = AUTHORS.max_iterations,
 ) -> Floats:
-    """An estimate of `posterior`. The options are those of `Gibbs`."""
-    sampler = Gibbs(burn_in, window, tolerance, max_iterations)
-    return sampler.marginals(State.of(population, history), np.random.default_rng(seed_of(rng)))
+    """An estimate of `posterior`. The options are those of `Gibbs`, with the authors' values."""
+    settings = Gibbs(
+        whole_number("burn_in", burn_in, 0, 10**9),
+        whole_number("window", window, 1, 10**9),
+        real_number("tolerance", tolerance),
+        whole_number("max_iterations", max_iterations, int(burn_in) + 1, 10**9),
+    )
+    state = State.of(population, history)
+    return sample_marginals(state.p_healthy, state.positives, settings, seed_of(rng), 0)
 
 
 @compiled
@@ -73,15 +71,11 @@ def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
 
 
 @compiled
-def _sample(
-    p_healthy: Floats,
-    positives: Ints,
-    burn_in: int,
-    window: int,
-    max_iterations: int,
-    tolerance: float,
-    rng: np.random.Generator,
+def sample_marginals(
+    p_healthy: Floats, positives: Ints, settings: Gibbs, seed: int, drawn: int
 ) -> Floats:
+    """Estimates of everyone's chance of being healthy, from the draws of `seed` after `drawn`."""
+    burn_in, window, tolerance, max_iterations = settings
     people, member = _suspects(p_healthy, positives)
     n, n_pools = len(people), member.shape[1]
     infections, prior = np.zeros(n_pools, np.int64), np.empty(n)
@@ -89,14 +83,15 @@ def _sample(
     order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
     for row in range(n):
         order[row], prior[row] = row, p_healthy[people[row]]
-        infected[row] = rng.random() >= prior[row]
+        infected[row] = uniform(seed, drawn + row) >= prior[row]
         for pool in range(n_pools):
             infections[pool] += member[row, pool] * infected[row]
     kept = 0
-    for sweep in range(max_iterations):
+    for sweep in range(max_iterations if n else 0):
+        drawn += n
         for place in range(n):
             # One draw does twice: its whole part shuffles, and its fraction resamples.
-            draw = rng.random() * (n - place)
+            draw = uniform(seed, drawn + place) * (n - place)
             other = np.uint64(place + int(draw))  # unsigned indices need no check for negatives
             who = np.uint64(order[other])
             order[other], order[place] = order[place], who

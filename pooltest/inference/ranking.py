@@ -17,14 +17,15 @@ def contenders(utility: Floats, p_healthy: Floats, places: int) -> Ints:
     """
     healthiest: list[float] = []  # a heap of the best chances among those of higher utility
     kept = []
-    for person in np.lexsort((-p_healthy, -utility)).tolist():
-        p = p_healthy.item(person)
-        if p > 0 and utility.item(person) > 0:
-            if len(healthiest) < places:
-                heapq.heappush(healthiest, p)
-                kept.append(person)
-            elif heapq.heappushpop(healthiest, p) < p:
-                kept.append(person)
+    order = np.lexsort((-p_healthy, -utility))
+    order = order[(utility * p_healthy)[order] > 0]
+    for person, p in zip(order.tolist(), p_healthy[order].tolist(), strict=True):
+        if len(healthiest) < places:
+            heapq.heappush(healthiest, p)
+            kept.append(person)
+        elif p > healthiest[0]:
+            heapq.heapreplace(healthiest, p)
+            kept.append(person)
     return np.array(sorted(kept), dtype=np.int64)
 
 

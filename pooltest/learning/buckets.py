@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pooltest.compiled import compiled
+from pooltest.inference.pool_search import search_pool
+from pooltest.inference.posterior import marginals
 from pooltest.model.population import Floats, Ints
 
 Singles = NDArray[np.float32]
@@ -91,14 +93,28 @@ def best_action(scores: Floats, seen: Singles) -> int:
 
 
 @compiled
-def policy_pool(network: Floats, utility: Floats, health: Floats, bands: int, luck: Floats) -> Ints:
-    """The pool that a policy builds. `luck` has one uniform draw for each place in the pool."""
+def next_pool(
+    networks: Floats,
+    bands: int,
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    left: int,
+    luck: Floats,
+) -> Ints:
+    """The pool of the policy for `left` tests, which is row `left - 2`, or the best last test.
+
+    `luck` has one uniform draw for each place in the pool.
+    """
+    health = marginals(p_healthy, positives)
+    if left == 1:
+        return search_pool(utility, health, len(luck))
     bucket = np.empty(len(utility), np.int64)
     seen = np.empty(bands * UTILITY_LEVELS + 2, np.float32)
     sort_into_buckets(utility, health, bands, bucket, seen)
     pool, scratch = np.empty(len(luck), np.int64), np.empty((2, SCRATCH))
     for size in range(len(luck)):
-        action = best_action(logits(network, seen, scratch), seen)
+        action = best_action(logits(networks[left - 2], seen, scratch), seen)
         pool[size] = draw_person(utility, health, bucket, seen, action, luck[size])
         if pool[size] < 0:
             return pool[:size]

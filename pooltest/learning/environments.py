@@ -8,7 +8,8 @@ import numpy as np
 from pooltest.checks import require_extra
 from pooltest.learning.buckets import COUNT_SCALE, UTILITY_LEVELS, UTILITY_SCALE, Singles
 from pooltest.learning.episodes import PEOPLE, Episodes
-from pooltest.model.population import Flags, Floats
+from pooltest.learning.weights import Weights
+from pooltest.model.population import Flags
 
 require_extra("learning", "A training environment")
 
@@ -32,7 +33,7 @@ def _spaces(episodes: Episodes) -> tuple[gymnasium.Space[Any], gymnasium.Space[A
 class PoolEnv(gymnasium.Env[Singles, Any]):
     """One episode at a time. The last action stops; so does a pick from an empty bucket."""
 
-    def __init__(self, max_pool: int = 5, bands: int = 5, lower: Sequence[Floats] = ()) -> None:
+    def __init__(self, max_pool: int = 5, bands: int = 5, lower: Sequence[Weights] = ()) -> None:
         self.episodes = Episodes(1, max_pool, bands, lower)
         self.observation_space, self.action_space = _spaces(self.episodes)
 

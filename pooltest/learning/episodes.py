@@ -13,16 +13,15 @@ from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
 from pooltest.compiled import compiled
-from pooltest.inference.pool_search import search_pool
-from pooltest.inference.posterior import marginals
 from pooltest.learning.buckets import (
     MAX_BANDS,
     UTILITY_LEVELS,
     Singles,
     draw_person,
-    policy_pool,
+    next_pool,
     sort_into_buckets,
 )
+from pooltest.learning.weights import Weights, stacked
 from pooltest.model.chance import after_negative, after_positive
 from pooltest.model.population import Flags, Floats, Ints, Population
 
@@ -41,16 +40,16 @@ class Board(NamedTuple):
 
 
 class Episodes:
-    """`count` episodes with `len(lower) + 2` tests; `lower` holds the networks for budgets 2, 3, ..."""
+    """`count` episodes with `len(lower) + 2` tests; `lower` holds the policies for budgets 2, 3, ..."""
 
     def __init__(
-        self, count: int, max_pool: int, bands: int, lower: Sequence[Floats] = (), seed: int = 0
+        self, count: int, max_pool: int, bands: int, lower: Sequence[Weights] = (), seed: int = 0
     ) -> None:
         count = whole_number("count", count, least=1)
         max_pool = whole_number("max_pool", max_pool, 1, PEOPLE)
         self.bands = whole_number("bands", bands, 1, MAX_BANDS)
         self.n_actions = self.bands * UTILITY_LEVELS + 1
-        self.lower = np.array(lower, np.float64) if len(lower) else np.empty((0, 0))
+        self.lower = stacked(lower)
         self.board = Board(
             utility=np.empty((count, PEOPLE)),
             p_healthy=np.empty((count, PEOPLE)),
@@ -127,13 +126,10 @@ def _step(
         ended[episode] = True
         pool, positives = pools[0, :size], pools[0, :0]
         for test in range(budget):
-            if test == budget - 1:
-                pool = search_pool(utility, marginals(p_healthy, positives), max_pool)
-            elif test > 0:
-                for place in range(max_pool):
+            if test > 0:
+                for place in range(max_pool if test < budget - 1 else 0):
                     luck[place] = rng.random()
-                health = marginals(p_healthy, positives)
-                pool = policy_pool(lower[budget - test - 2], utility, health, bands, luck)
+                pool = next_pool(lower, bands, utility, p_healthy, positives, budget - test, luck)
             negative, gain = True, 0.0
             for place, person in enumerate(pool):
                 pools[test, place] = person

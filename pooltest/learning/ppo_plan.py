@@ -1,16 +1,22 @@
 """The paper's PPO method, played from trained weights without torch."""
 
+from functools import partial
+
 import numpy as np
 
 from pooltest.checks import Seed, seed_of
+from pooltest.compiled import compiled
 from pooltest.files import PathLike
-from pooltest.inference.posterior import marginals
-from pooltest.inference.single_test import exact_pool
-from pooltest.learning.buckets import UTILITY_LEVELS, policy_pool
+from pooltest.learning.buckets import UTILITY_LEVELS, next_pool
 from pooltest.learning.ppo_stages import Stage
+from pooltest.learning.weights import stacked
+from pooltest.model.branches import follow
+from pooltest.model.draws import STRIDE, uniform
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
-from pooltest.model.population import Population, check_setting
+from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
+
+Player = tuple[Floats, int, int, int]  # the networks for budgets 2 and up, L, G and the seed
 
 
 def ppo(
@@ -30,19 +36,38 @@ def ppo(
     """
     budget, places = check_setting(population, budget, max_pool)
     stage = Stage(variant, int(max_pool), budget, weights)
-    networks = [policy.flat for policy in stage.load()]
+    networks = stacked(stage.load())
     if not set(population.utility.tolist()) <= set(range(UTILITY_LEVELS + 1)):
         raise ValueError(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
-    luck, bands = np.random.default_rng(seed_of(rng)).random((budget, places)), stage.bands
+    player = networks, stage.bands, places, seed_of(rng)
 
     def rule(state: State) -> Pool:
-        health, done = marginals(state.p_healthy, state.positives), len(state.history)
-        if done == budget - 1:
-            return exact_pool(state.utility, health, places)
-        network = networks[budget - done - 2]
-        return tuple(policy_pool(network, state.utility, health, bands, luck[done]).tolist())
+        return tuple(_choose(player, *state[1:], budget - len(state.history)).tolist())
 
-    return Plan(population, budget, places, rule, f"ppo:{variant}")
+    walk = partial(_walk, player, budget)
+    return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
+
+
+@compiled
+def _choose(player: Player, utility: Floats, p_healthy: Floats, positives: Ints, left: int) -> Ints:
+    networks, bands, max_pool, seed = player
+    luck = np.empty(max_pool)
+    for place in range(max_pool):
+        luck[place] = uniform(seed, left * STRIDE + place)
+    return next_pool(networks, bands, utility, p_healthy, positives, left, luck)
+
+
+@compiled
+def _walk(
+    player: Player, budget: int, utility: Floats, p_healthy: Floats, positives: Ints, healthy: Flags
+) -> float:
+    total, branches = 0.0, [(utility, p_healthy, positives, 1.0, budget)]
+    while branches:
+        branch = branches.pop()
+        utility, p_healthy, positives, _, left = branch
+        pool = _choose(player, utility, p_healthy, positives, left)
+        total += follow(branch, pool, healthy, branches)
+    return total

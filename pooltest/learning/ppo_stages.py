@@ -1,12 +1,13 @@
 """The grid of PPO policies: which file holds which, and the command that trains it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 from pooltest.checks import one_of
-from pooltest.files import PathLike
+from pooltest.files import PathLike, stamp
 from pooltest.learning.buckets import HIDDEN, UTILITY_LEVELS
+from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.weights import Weights, load_weights, weights_folder
 
 # Each variant's health bands (L) and its training steps for each budget.
@@ -31,6 +32,10 @@ class Stage:
 
     def __post_init__(self) -> None:
         one_of("variant", self.variant, VARIANTS)
+        if self.budget > PEOPLE:
+            raise ValueError(
+                f"`pooltest train` trains PPO for budgets up to {PEOPLE}; use lookahead instead"
+            )
 
     def __str__(self) -> str:
         return f"PPO {self.variant}, G={self.max_pool}, B={self.budget}"
@@ -39,7 +44,7 @@ class Stage:
     def bands(self) -> int:
         return VARIANTS[self.variant][0]
 
-    @cached_property
+    @property
     def path(self) -> Path:
         name = f"ppo{self.variant.replace('+', 'plus')}_g{self.max_pool}_b{self.budget}.npz"
         return weights_folder(self.folder) / name
@@ -53,21 +58,29 @@ class Stage:
 
     def load(self) -> list[Weights]:
         """The policies for budgets 2 to this one, each trained on top of those before it."""
-        chain: list[Weights] = []
-        buckets = self.bands * UTILITY_LEVELS
-        widths, command = [buckets + 2, HIDDEN, HIDDEN, buckets + 1], self.command
-        for budget in range(2, self.budget + 1):
-            expected = {
-                "kind": "ppo",
-                "max_pool": self.max_pool,
-                "bands": self.bands,
-                "budget": budget,
-                "lower": [weights.fingerprint for weights in chain],
-            }
-            chain.append(load_weights(_at_budget(self, budget).path, expected, widths, command))
-        return chain
+        return list(_load(self, tuple(map(stamp, _files(self)))))
 
 
-@lru_cache(maxsize=256)  # sweeps make a plan every few hundred microseconds, and paths are slow
-def _at_budget(stage: Stage, budget: int) -> Stage:
-    return replace(stage, budget=budget)
+# Sweeps make a plan every few dozen microseconds. Paths are slow, and so is checking a chain again.
+
+
+@lru_cache(maxsize=256)
+def _files(stage: Stage) -> list[str]:
+    return [str(replace(stage, budget=budget).path) for budget in range(2, stage.budget + 1)]
+
+
+@lru_cache(maxsize=256)
+def _load(stage: Stage, _stamps: object) -> list[Weights]:
+    chain: list[Weights] = []
+    buckets = stage.bands * UTILITY_LEVELS
+    widths = [buckets + 2, HIDDEN, HIDDEN, buckets + 1]
+    for budget, file in enumerate(_files(stage), 2):
+        expected = {
+            "kind": "ppo",
+            "max_pool": stage.max_pool,
+            "bands": stage.bands,
+            "budget": budget,
+            "lower": [weights.fingerprint for weights in chain],
+        }
+        chain.append(load_weights(Path(file), expected, widths, stage.command))
+    return chain

@@ -78,7 +78,7 @@ def fit_policy(
     With a `label`, progress goes to standard error at each tenth of the run.
     """
     steps = whole_number("steps", steps, least=1)
-    episodes = Episodes(ENVIRONMENTS, max_pool, bands, [weights.flat for weights in lower])
+    episodes = Episodes(ENVIRONMENTS, max_pool, bands, lower)
     env = BatchedPoolEnv(episodes, REWARD_SCALE)
     model = _BatchedPPO(
         MaskedPolicy,

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from pooltest.files import PathLike, shipped, write_atomically
+from pooltest.files import PathLike, shipped, stamp, write_atomically
 from pooltest.learning.buckets import Singles
 from pooltest.model.population import Floats
 
@@ -65,6 +65,11 @@ class Weights:
         write_atomically(path, content.getvalue())
 
 
+def stacked(policies: Sequence[Weights]) -> Floats:
+    """Networks of one shape, a row each, as compiled code takes them."""
+    return np.array([policy.flat for policy in policies]) if policies else np.empty((0, 0))
+
+
 _SHIPPED = shipped("data") / "weights"
 
 
@@ -76,8 +81,7 @@ def weights_folder(folder: PathLike | None) -> Path:
 def load_weights(path: Path, expected: dict[str, Any], widths: list[int], command: str) -> Weights:
     """Read weights whose record agrees with `expected`. Errors name the `command` that trains them."""
     try:
-        status = path.stat()
-        weights = _read(path, status.st_ino, status.st_mtime_ns, status.st_size)
+        weights = _read(path, stamp(path))
         for key, value in expected.items():
             if weights.record.get(key) != value:
                 raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
@@ -93,8 +97,7 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
 
 
 @lru_cache(maxsize=256)
-def _read(path: Path, *_stamp: int) -> Weights:
-    """The file's identity, time and size in `_stamp` make a rewritten file miss the cache."""
+def _read(path: Path, _stamp: object) -> Weights:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise ValueError(f"it holds more than {MAX_BYTES:,} bytes")

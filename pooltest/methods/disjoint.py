@@ -7,6 +7,7 @@ differ, this is the usual programme over subsets.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -56,17 +57,16 @@ def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool
         return chosen
 
     tied = np.flatnonzero(value >= value.max() * (1 - TIE)).tolist()
-    state = min(tied, key=lambda state: (len(taken(state)), sorted(taken(state))))
-    pools = []
+    states = [min(tied, key=lambda state: (len(members := taken(state)), sorted(members)))]
     for test in reversed(range(budget)):
-        before = parent.item(test, state)
-        pools.append(tuple(taken(state) - taken(before)))
-        state = before
-    return pools
+        states.append(parent.item(test, states[-1]))
+    return [tuple(after - before) for after, before in pairwise(map(taken, states))]
 
 
 def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
     cells = budget * math.prod(count + 1 for count in counts)
+    if cells * cells <= MAX_STEPS:  # there are never more pools than states
+        return
     if cells <= MAX_TABLE:
         shapes = np.ones(1)  # how many ways there are to take a pool of each size
         for count in counts:

@@ -2,17 +2,17 @@
 
 from functools import partial
 
-import numpy as np
-
 from pooltest.checks import Seed, one_of, seed_of
-from pooltest.inference.gibbs import Gibbs
+from pooltest.compiled import compiled
+from pooltest.inference.gibbs import AUTHORS, sample_marginals
+from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
 from pooltest.inference.single_test import joint_pool, single_test_solver
+from pooltest.model.branches import follow
+from pooltest.model.draws import STRIDE
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
-from pooltest.model.population import Population, check_setting
-
-_GIBBS = Gibbs()
+from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 
 def greedy_dynamic(
@@ -33,14 +33,11 @@ def greedy_dynamic(
     solve, seed = single_test_solver(single_test), seed_of(rng)
 
     def rule(state: State) -> Pool:
-        if sampled and len(state.positives):
-            # Seeded by the step, so that the same history always gets the same pool.
-            health = _GIBBS.marginals(state, np.random.default_rng((seed, len(state.history))))
-        else:
-            health = marginals(state.p_healthy, state.positives)
+        health = _beliefs(state.p_healthy, state.positives, sampled, seed, len(state.history))
         return solve(state.utility, health, max_pool)
 
-    return Plan(population, budget, max_pool, rule, "greedy_dynamic")
+    walk = partial(_walk, budget, max_pool, sampled, seed) if single_test == "exact" else None
+    return Plan(population, budget, max_pool, rule, "greedy_dynamic", walk=walk)
 
 
 def greedy_joint(population: Population, budget: int, max_pool: int) -> Plan:
@@ -49,3 +46,30 @@ def greedy_joint(population: Population, budget: int, max_pool: int) -> Plan:
     return Plan(
         population, budget, max_pool, partial(joint_pool, max_pool=max_pool), "greedy_joint"
     )
+
+
+@compiled
+def _beliefs(p_healthy: Floats, positives: Ints, sampled: bool, seed: int, done: int) -> Floats:
+    if sampled:  # with the draws of this step, so that the same history gets the same pool
+        return sample_marginals(p_healthy, positives, AUTHORS, seed, done * STRIDE)
+    return marginals(p_healthy, positives)
+
+
+@compiled
+def _walk(
+    budget: int,
+    max_pool: int,
+    sampled: bool,
+    seed: int,
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    healthy: Flags,
+) -> float:
+    total, branches = 0.0, [(utility, p_healthy, positives, 1.0, budget)]
+    while branches:
+        branch = branches.pop()
+        utility, p_healthy, positives, _, left = branch
+        health = _beliefs(p_healthy, positives, sampled, seed, budget - left)
+        total += follow(branch, search_pool(utility, health, max_pool), healthy, branches)
+    return total

@@ -89,10 +89,14 @@ def _solve(
     import highspy
     import pulp
 
-    # Presolve: only contenders are needed; no pool beats the best single test, which becomes the
-    # unit of welfare; and none need be worth less than its weakest member alone.
+    # Presolve. No pool beats the best single test, which becomes the unit of welfare. None need be
+    # worth less than the best person whom the other pools cannot all hold. And nobody is needed
+    # who is no contender, or who costs any pool of that worth more than they bring.
     people = contenders(population.utility, population.p_healthy, tests * max_pool)
     u, p = population.utility[people], population.p_healthy[people]
+    least = np.sort(u * p)[::-1][: (tests - 1) * max_pool + 1].min()
+    needed = u * p >= least * (1 - p)
+    people, u, p = people[needed], u[needed], p[needed]
     unit = population.pool_value(best_pool(population, max_pool))
     most = int(np.sort(u)[-max_pool:].sum())
     if tests * (len(people) + most + 2 * segments) > MAX_VARIABLES:
@@ -100,7 +104,7 @@ def _solve(
             f"milp would need more than {MAX_VARIABLES:,} variables; scale the utilities down, or "
             "use refined_disjoint instead"
         )
-    breaks = exp_breakpoints(min(math.log((u * p).min() / unit), 0) - 1, segments) + HEADROOM
+    breaks = exp_breakpoints(min(math.log(least / unit), 0) - 0.1, segments) + HEADROOM
 
     problem = pulp.LpProblem("disjoint_pools", pulp.LpMaximize)
 

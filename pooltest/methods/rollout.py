@@ -19,21 +19,18 @@ from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, contenders, descending, is_better, sorted_pool
 from pooltest.inference.single_test import joint_pool
 from pooltest.model import welfare
-from pooltest.model.chance import (
-    after_negative,
-    after_positive,
-    negative_chance,
-    pool_utility,
-    sweep_cost,
-)
+from pooltest.model.branches import follow
+from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
-THRIFT = 0.15  # chosen on instances apart from those that the notebooks evaluate
+# These were chosen on other instances than those that the notebooks evaluate.
+THRIFT = 0.2  # the discount on a certainly healthy person, for each test still to come
 PROMISING = 10  # people outside the current pool who may join it
-WIDTH = 12  # neighbours scored before the climb looks again from the best so far
+WIDTH = 18  # neighbours scored before the climb looks again from the best so far
 ROLLOUTS = 100  # at most, for one decision
+FEWEST = 12  # rollouts; if the work allows fewer, the horizon is shortened
 WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
 LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool
 FINALISTS = 6  # pools that effort 3 scores again
@@ -97,7 +94,7 @@ def _discounted(utility: Floats, health: Floats, tests: int, thrift: float) -> F
         return utility
     seen = np.empty(len(utility))
     for person in range(len(utility)):
-        seen[person] = utility[person] * (1 - thrift * min(tests - 1, 4) * health[person] ** 4)
+        seen[person] = utility[person] * (1 - thrift * min(tests - 1, 4) * health[person] ** 8)
     return seen
 
 
@@ -112,22 +109,15 @@ def rollout(
     thrift: float,
 ) -> float:
     """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
-    total = 0.0
+    total, unknown = 0.0, np.empty(0, np.bool_)
     branches = [(utility, p_healthy, positives, 1.0, tests)]
     while branches:
-        utility, p_healthy, positives, reach, left = branches.pop()
+        branch = branches.pop()
+        utility, p_healthy, positives, _, left = branch
         if left < tests:
             health = marginals(p_healthy, positives)
             pool = search_pool(_discounted(utility, health, left, thrift), health, max_pool)
-        negative = negative_chance(p_healthy, positives, pool)
-        total += reach * negative * pool_utility(utility, pool)
-        if left > 1 and len(pool):
-            if negative > 0:
-                unclaimed, health = after_negative(utility, p_healthy, pool)
-                branches.append((unclaimed, health, positives, reach * negative, left - 1))
-            if negative < 1:
-                longer = after_positive(positives, pool)
-                branches.append((utility, p_healthy, longer, reach * (1 - negative), left - 1))
+        total += follow(branch, pool, unknown, branches)
     return total
 
 
@@ -173,7 +163,7 @@ def _climb(
     """The pools scored, padded with -1, and their values. The best is in row 0."""
     health = marginals(p_healthy, positives)
     step = 2 * len(utility) * max_pool + 6 * sweep_cost(p_healthy, positives) + 500
-    while tests > 2 and (step << tests) * WIDTH > WORK * scale:
+    while tests > 2 and (step << tests) * FEWEST > WORK * scale:
         tests -= 1
     limit = max(2, min(ROLLOUTS * scale, WORK * scale // (step << tests)))
     pools, values = np.empty((limit, max_pool), np.int64), np.empty(limit)

@@ -110,7 +110,7 @@ def plan_sweep(p_healthy: Floats, positives: Ints) -> Ints:
                     if end + open_bits > MAX_PATTERNS:
                         raise ValueError(
                             "too many positive pools overlap for exact inference (the limit is "
-                            "about 18 tangled together); use gibbs_posterior instead"
+                            "about 16 tangled together); use gibbs_posterior instead"
                         )
                     holds[other, person] = False
                     waiting[other] -= 1

@@ -4,16 +4,22 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
 from pooltest.model import welfare
 from pooltest.model.history import History, Pool, State, check_pool
-from pooltest.model.population import Population, check_setting
+from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 Rule = Callable[[State], Iterable[int] | None]
 
+# A compiled rule's own walk of its tree: (utility, p_healthy, positives, healthy) to welfare.
+Walk = Callable[[Floats, Floats, Ints, Flags], float]
+
 REMEMBERED = 10_000  # decisions that a plan keeps, so that evaluating it again is cheap
+LONGEST_WALK = 8  # tests; Ctrl-C cannot stop compiled code, so larger trees are walked in Python
+UNKNOWN = np.empty(0, np.bool_)  # in place of who is healthy, for an expectation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +37,7 @@ class Plan:
     name: str = "plan"
     pools: tuple[Pool, ...] | None = None  # all the pools, if the plan is static
     report: Mapping[str, Any] = field(default_factory=dict)  # what a solver says of its answer
+    walk: Walk | None = None  # gives the same welfare as following `rule`, only faster
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
 
     draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from the presentation layer
@@ -87,11 +94,19 @@ class Plan:
         """The exact expected utility cleared, under the true joint distribution."""
         if self.pools is not None:
             return welfare.of_static_pools(self.population, self.pools)
+        if self.walk and 0 < self.budget <= LONGEST_WALK:
+            return self.walk(*State.of(self.population)[1:], UNKNOWN)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 
     def realized_welfare(self, healthy: ArrayLike) -> float:
         """The utility cleared when `healthy` says who is healthy."""
-        return welfare.of_history(self.population, self.play(healthy))
+        truth = self.population.check_health(healthy)
+        if self.pools is not None:
+            history = [(pool, not all(map(truth.item, pool))) for pool in self.pools]
+            return welfare.of_history(self.population, history)
+        if self.walk and 0 < self.budget <= LONGEST_WALK:
+            return self.walk(*State.of(self.population)[1:], truth)
+        return welfare.of_history(self.population, self.play(truth))
 
     def monte_carlo_welfare(
         self, samples: int = 10_000, rng: Seed = 0, *, weighted: bool = False, mass: float = 0.95

@@ -57,6 +57,23 @@ class Population:
         """Who is healthy, in one draw from the prior."""
         return rng.random(len(self)) < self.p_healthy
 
+    def check_health(self, healthy: ArrayLike) -> Flags:
+        """`healthy` as an array of flags, if it is a possible state of these people."""
+        truth = np.asarray(healthy)
+        if truth.shape != (len(self),) or (
+            truth.dtype != bool and not np.isin(truth, (0, 1)).all()
+        ):
+            raise ValueError(f"healthy must hold True or False for each of {len(self)} people")
+        flags = truth.astype(bool)
+        impossible = self.p_healthy == ~flags
+        if np.count_nonzero(impossible):
+            person = impossible.argmax()
+            raise ValueError(
+                f"healthy[{person}] is {flags[person]}, which is impossible when p_healthy is "
+                f"{self.p_healthy[person]:g}"
+            )
+        return flags
+
 
 def check_population(population: Any) -> None:
     """Refuse anything that is not a Population."""

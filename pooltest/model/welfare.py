@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 
 def play(population: Population, decide: Decide, healthy: ArrayLike) -> History:
     """Run the tests against one state of everyone's health."""
-    truth = _check_health(population, healthy)
+    truth = population.check_health(healthy)
     state = State.of(population)
     while pool := decide(state):
         state = state.after(pool, not all(map(truth.item, pool)))
@@ -121,20 +121,3 @@ def weighted_mean(
     weights /= weights.sum()
     mean = float(weights @ values)
     return Estimate(mean, float(np.linalg.norm(weights * (values - mean))), drawn)
-
-
-def _check_health(population: Population, healthy: ArrayLike) -> Flags:
-    truth = np.asarray(healthy)
-    if truth.shape != (len(population),) or (
-        truth.dtype != bool and not np.isin(truth, (0, 1)).all()
-    ):
-        raise ValueError(f"healthy must hold True or False for each of {len(population)} people")
-    flags = truth.astype(bool, copy=False)
-    impossible = population.p_healthy == ~flags
-    if np.count_nonzero(impossible):
-        person = impossible.argmax()
-        raise ValueError(
-            f"healthy[{person}] is {flags[person]}, which is impossible when p_healthy is "
-            f"{population.p_healthy[person]:g}"
-        )
-    return flags

@@ -17,8 +17,12 @@ def beliefs(people: Population, history: History) -> Figure:
     figure, (axes,) = canvas(size=(6.4, 2.9))
     places, done = np.arange(len(people)), cleared(history)
     colours = [RESULT_COLOURS[False] if person in done else "#BBBBBB" for person in places]
-    bars = axes.bar(places, posterior(people, history), color=colours)
-    axes.bar_label(bars, fmt="%.2f", label_type="center", fontsize=8)
+    health = posterior(people, history)
+    axes.bar(places, health, color=colours)
+    for person, chance in enumerate(health):
+        axes.text(
+            person, 0.03, f"{chance:.2f}", ha="center", c="white" if person in done else "black"
+        )
     axes.plot(places, people.p_healthy, "_", color="black", ms=24, label="prior")
     labels = [
         f"{plain_text(name, 12)}\nu={u:g}"

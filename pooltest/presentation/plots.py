@@ -24,21 +24,13 @@ def welfare_scatter(
     )
     figure.colorbar(image, label="instances", format="%g")
     axes.plot(ends, ends, color="grey", linewidth=1, label="equal welfare")
-    lines = [("our fit", "-", np.polyfit(x, y, 1))] if x.nunique() > 1 else []
-    for name, style, (slope, intercept) in lines + (
-        [("paper's fit", "--", np.array(paper))] if paper else []
-    ):
-        label = f"{name}: y = {slope:.2f}x {'+' if intercept >= 0 else '−'} {abs(intercept):.2f}"
-        axes.plot(ends, slope * ends + intercept, style, color="#D55E00", label=label)
-    axes.plot(
-        x.mean(),
-        y.mean(),
-        "X",
-        color="black",
-        mec="white",
-        ms=10,
-        label=f"mean ({x.mean():.2f}, {y.mean():.2f})",
-    )
+    fits = {"our fit": np.polyfit(x, y, 1) if x.nunique() > 1 else None, "paper's fit": paper}
+    for (name, fit), style, shade in zip(fits.items(), "-:", ("#D55E00", "black"), strict=True):
+        if fit is not None:
+            label = f"{name}: y = {fit[0]:.2f}x {'+' if fit[1] >= 0 else '−'} {abs(fit[1]):.2f}"
+            axes.plot(ends, np.polyval(fit, ends), style, color=shade, label=label)
+    mean = f"mean ({x.mean():.2f}, {y.mean():.2f})"
+    axes.plot(x.mean(), y.mean(), "X", color="black", mec="white", ms=10, label=mean)
     axes.set(
         xlabel=labels[0],
         ylabel=labels[1],
@@ -56,22 +48,11 @@ def welfare_by_budget(table: pd.DataFrame) -> Figure:
     for axes, (max_pool, rows) in zip(row, panels, strict=True):
         for method, line in rows.groupby("method", sort=False):
             count, label = line["instances"].iloc[-1], line["label"].iloc[-1]
-            style = {
-                "fmt": "--" if str(method).startswith("ppo") else "-",
-                "marker": "o",
-                "ms": 3,
-                "lw": 1.2,
-            }
-            axes.errorbar(
-                line["budget"],
-                line["mean"],
-                line["se"],
-                color=colour(str(method)),
-                label=label,
-                capsize=2,
-                **style,
-            )
-        title = f"N={rows['n'].iloc[0]}, G={max_pool}, {count:,} {'instances' if count > 1 else 'population'}"
+            style = "o--" if str(method).startswith("ppo") else "o-"
+            look = {"color": colour(str(method)), "ms": 3, "lw": 1.2, "capsize": 2}
+            axes.errorbar(line["budget"], line["mean"], line["se"], fmt=style, label=label, **look)
+        sample = f", {count:,} instances" if count > 1 else ""
+        title = f"N={rows['n'].iloc[0]}, G={max_pool}{sample}"
         axes.set(xlabel="budget B (tests)", title=title)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
@@ -98,6 +79,7 @@ def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str) -> Figur
         axes.set_title(setting_label(*setting))
         axes.use_sticky_edges = False
         axes.margins(x=0.22)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     row[0].invert_yaxis()
     figure.supxlabel(f"expected welfare against {baseline}, % with 95% interval", fontsize=10)
     return figure
@@ -148,6 +130,8 @@ def lines(
     axes.set(xlabel=values.index.name, ylabel=ylabel, **axis)
     if axis.get("xscale") == "log":
         axes.xaxis.set_major_formatter("{x:g}")
+    elif values.index.inferred_type == "integer":
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if axis.get("yscale") == "log":
         axes.yaxis.set_major_formatter("{x:g}")
     axes.legend(title=values.columns.name)

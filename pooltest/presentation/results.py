@@ -33,7 +33,8 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if re.match(FORMULA, cell) else cell
 
 
-def _unescaped(cell: str) -> str:
+def unescaped(cell: str) -> str:
+    """The reverse of `as_text`."""
     return cell[1:] if re.match(f"'{FORMULA}", cell) else cell
 
 
@@ -166,7 +167,7 @@ def _tests(table: Table) -> list[LabTest]:
     members: dict[str, dict[str, int]] = {}
     for row in table.rows:
         label = _label(table, row, test_at)
-        name, said = _unescaped(table.cell(row, person_at)), _unescaped(table.cell(row, result_at))
+        name, said = unescaped(table.cell(row, person_at)), unescaped(table.cell(row, result_at))
         plain = _plain(said).rstrip(".")
         result = next((word for word, ways in SPELLINGS.items() if plain in ways), None)
         if result is None:

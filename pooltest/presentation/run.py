@@ -17,6 +17,7 @@ from pooltest.experiments.summaries import summarise
 from pooltest.experiments.sweep import Runner
 from pooltest.files import locked, write_atomically
 from pooltest.presentation.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
+from pooltest.presentation.results import unescaped
 from pooltest.presentation.style import use_style
 from pooltest.presentation.tables import readable, to_csv, to_latex, to_markdown
 
@@ -96,7 +97,7 @@ class Run:
             if (folder / "claims.csv").exists():
                 earlier = pd.read_csv(
                     folder / "claims.csv", dtype=str, keep_default_na=False, encoding="utf-8"
-                )
+                ).map(unescaped)
                 claims = pd.concat([earlier[earlier["notebook"] != self.notebook], claims])
             if (folder / "manifest.json").exists():
                 manifest = dict(json.loads((folder / "manifest.json").read_bytes()))

@@ -6,7 +6,7 @@ from html import escape
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.welfare import of_history
-from pooltest.text import plain_text
+from pooltest.text import percent, plain_text
 
 LEVELS = 3  # tests drawn by default; deeper ones are counted
 ROWS = 40  # pools listed
@@ -61,7 +61,7 @@ def _list(plan: Plan) -> tuple[list[str], float, int]:
     notes_at = max(map(_width, labels)) + 20
     shapes = []
     for row, (label, pool) in enumerate(zip(labels, pools, strict=False), 1):
-        note = f"negative {start.p_negative(pool):.0%}, utility {start.gain(pool):.4g}"
+        note = f"negative {percent(start.p_negative(pool))}, utility {start.gain(pool):.4g}"
         shapes += [
             _box(8, (row + 0.5) * ROW, label),
             _text(notes_at, (row + 0.5) * ROW, note, "#555"),
@@ -108,7 +108,7 @@ def _tree(plan: Plan, levels: int) -> tuple[list[str], float, int]:
             path = f"M{x + _width(node.text):.0f} {y:.0f}H{fork:.0f}V{height:.0f}H{end:.0f}"
             shapes.append(f'<path d="{path}" fill="none" stroke="{colour}"/>')
             result = "positive" if positive else "negative"
-            shapes.append(_text(fork + 5, height - 9, f"{result} {chance:.0%}", colour))
+            shapes.append(_text(fork + 5, height - 9, f"{result} {percent(chance)}", colour))
         shapes.append(_box(x, y, node.text))
         return y
 
