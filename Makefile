@@ -1,7 +1,7 @@
 # Every target sets up .venv with what it needs. ARGS goes to the command that does the work.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml constraints.txt
 

@@ -120,7 +120,7 @@ def test_refined_disjoint_lies_between_greedy_and_the_best(problem):
     )
 
 
-@given(problems(5), st.integers(1, 3))
+@given(problems(5), st.integers(1, 2))
 def test_lookahead_lies_between_greedy_and_the_best(problem, effort):
     found = value(pt.lookahead, *problem, effort=effort)
     assert (
@@ -135,6 +135,14 @@ def test_lookahead_beats_greedy_on_large_instances_and_never_loses(n, max_pool):
         for people, *_ in large_instances(25, seed=1, n=n)
     ]
     assert min(ratios) > 1 - 1e-9 and np.mean(ratios) > (1.005 if n == 50 else 1)
+
+
+def test_a_second_level_never_loses_and_sometimes_gains():
+    gains = [
+        value(pt.lookahead, people, 4, 4, effort=2) - value(pt.lookahead, people, 4, 4)
+        for people, *_ in large_instances(8, seed=1, n=20)
+    ]
+    assert min(gains) > -1e-9 and max(gains) > 1e-3
 
 
 def test_with_a_horizon_of_one_lookahead_is_greedy():

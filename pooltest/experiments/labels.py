@@ -21,7 +21,7 @@ LABELS = {
     "greedy_joint": "Greedy dynamic (joint chance)",
     "lookahead": "Lookahead",
     "lookahead:2": "Lookahead (effort 2)",
-    "lookahead:3": "Lookahead (effort 3)",
+    "lookahead:wide": "Lookahead (breadth 4)",
     "optimal_dynamic": "Optimal dynamic",
     "upper_bound": "Upper bound (not a plan)",
 }

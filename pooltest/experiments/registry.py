@@ -40,7 +40,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:gibbs": {"posterior": "gibbs"},
     "greedy_dynamic:conic": {"single_test": "conic"},
     "lookahead:2": {"effort": 2},
-    "lookahead:3": {"effort": 3},
+    "lookahead:wide": {"breadth": 4},
     **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},
 }
 

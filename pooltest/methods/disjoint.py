@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from pooltest.compiled import compiled
-from pooltest.inference.ranking import TIE, contenders
-from pooltest.methods.simple_static import best_first, plainly_best
+from pooltest.inference.ranking import TIE
+from pooltest.methods.simple_static import best_first, disjoint_shortlist, plainly_best
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
@@ -37,7 +37,7 @@ def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan
 def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool]:
     utility, p_healthy = population.utility, population.p_healthy
     by_level: dict[float, list[int]] = {}
-    people = contenders(utility, p_healthy, budget * max_pool).tolist()
+    people = disjoint_shortlist(population, budget, max_pool)[0].tolist()
     for person in sorted(people, key=p_healthy.item, reverse=True):
         by_level.setdefault(utility.item(person), []).append(person)
     levels = list(by_level.values())

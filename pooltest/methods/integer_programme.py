@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from pooltest.checks import real_number, whole_number
-from pooltest.inference.ranking import contenders
 from pooltest.inference.single_test import best_pool
-from pooltest.methods.simple_static import best_first
+from pooltest.methods.simple_static import best_first, disjoint_shortlist
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Population, check_setting
@@ -89,14 +88,9 @@ def _solve(
     import highspy
     import pulp
 
-    # Presolve. No pool beats the best single test, which becomes the unit of welfare. None need be
-    # worth less than the best person whom the other pools cannot all hold. And nobody is needed
-    # who is no contender, or who costs any pool of that worth more than they bring.
-    people = contenders(population.utility, population.p_healthy, tests * max_pool)
+    # Presolve. No pool beats the best single test, which becomes the unit of welfare.
+    people, least = disjoint_shortlist(population, tests, max_pool)
     u, p = population.utility[people], population.p_healthy[people]
-    least = np.sort(u * p)[::-1][: (tests - 1) * max_pool + 1].min()
-    needed = u * p >= least * (1 - p)
-    people, u, p = people[needed], u[needed], p[needed]
     unit = population.pool_value(best_pool(population, max_pool))
     most = int(np.sort(u)[-max_pool:].sum())
     if tests * (len(people) + most + 2 * segments) > MAX_VARIABLES:

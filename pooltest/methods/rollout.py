@@ -33,21 +33,27 @@ ROLLOUTS = 100  # at most, for one decision
 FEWEST = 12  # rollouts; if the work allows fewer, the horizon is shortened
 WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
 LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool
-FINALISTS = 6  # pools that effort 3 scores again
+FINALISTS = 6  # pools that effort 2 scores again
 SHORTLIST_FROM = 120  # people; below this, a shortlist costs more than it saves
 
 
 def lookahead(
-    population: Population, budget: int, max_pool: int, *, effort: int = 1, horizon: int = 6
+    population: Population,
+    budget: int,
+    max_pool: int,
+    *,
+    effort: int = 1,
+    breadth: int = 1,
+    horizon: int = 6,
 ) -> Plan:
     """Rollout over `greedy_dynamic`, looking at most `horizon` tests ahead.
 
-    `effort=2` scores four times the candidates. `effort=3` adds a second level instead: the best
-    few are scored again with lookahead, not greedy, playing on.
+    `effort=2` adds a second level: the best few pools are scored again with lookahead, not greedy,
+    playing on. `breadth` multiplies the candidates scored, and the work allowed for one decision.
     """
     budget, max_pool = check_setting(population, budget, max_pool)
-    effort, horizon = whole_number("effort", effort, 1, 3), whole_number("horizon", horizon, 1, 12)
-    scale = 4 if effort == 2 else 1
+    effort, horizon = whole_number("effort", effort, 1, 2), whole_number("horizon", horizon, 1, 12)
+    scale = whole_number("breadth", breadth, 1, 100)
 
     def first_level(state: State, end: int = budget) -> Pool:
         return _ranked(state, min(end - len(state.history), horizon), max_pool, scale)[0]
@@ -63,7 +69,7 @@ def lookahead(
         return best
 
     return Plan(
-        population, budget, max_pool, second_level if effort == 3 else first_level, "lookahead"
+        population, budget, max_pool, second_level if effort == 2 else first_level, "lookahead"
     )
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from pooltest.inference.ranking import contenders
 from pooltest.inference.single_test import exact_pool
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Population, check_setting
+from pooltest.model.population import Floats, Ints, Population, check_setting
 
 
 def individual(population: Population, budget: int, max_pool: int) -> Plan:
@@ -45,6 +46,19 @@ def plainly_best(population: Population, budget: int, max_pool: int) -> list[Poo
     if budget <= 1:
         return greedy_pools(population.utility, population.p_healthy, budget, max_pool)
     return None
+
+
+def disjoint_shortlist(population: Population, budget: int, max_pool: int) -> tuple[Ints, float]:
+    """The people whom the best disjoint pools may need, and the least that such a pool is worth.
+
+    No pool need be worth less than the best person whom the other pools cannot all hold. Nobody
+    belongs in a pool of that worth whose risk costs it more than they bring.
+    """
+    people = contenders(population.utility, population.p_healthy, budget * max_pool)
+    p = population.p_healthy[people]
+    alone = population.utility[people] * p
+    least = float(np.sort(alone)[-((budget - 1) * max_pool + 1) :][0])
+    return people[alone >= least * (1 - p)], least
 
 
 def best_first(population: Population, pools: list[Pool]) -> list[Pool]:

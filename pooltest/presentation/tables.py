@@ -31,7 +31,9 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     if table["paper_mean"].notna().any():
         rows = table[["paper_mean", "paper_se"]].itertuples(index=False)
         shown["paper's row"] = list(table["paper_row"])
-        shown["paper (SE)"] = ["" if pd.isna(m) else f"{m:g} ({e:g})" for m, e in rows]
+        shown["paper (SE)"] = [  # to the digits that it prints
+            "" if pd.isna(m) else f"{m:.{3 if m < 1 else 2}f} ({e:.{digits + 2}f})" for m, e in rows
+        ]
         shown["SEs apart"] = ["" if pd.isna(z) else f"{z:+.1f}" for z in distance_from_paper(table)]
     return pd.DataFrame(shown).set_index(["setting", "method"])
 
