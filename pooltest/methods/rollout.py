@@ -29,7 +29,7 @@ from pooltest.model.population import Floats, Ints, Population, check_setting
 THRIFT = 0.2  # the discount on a certainly healthy person, for each test still to come
 PROMISING = 10  # people outside the current pool who may join it
 WIDTH = 18  # neighbours scored before the climb looks again from the best so far
-ROLLOUTS = 100  # at most, for one decision
+ROLLOUTS = 60  # at most, for one decision
 FEWEST = 12  # rollouts; if the work allows fewer, the horizon is shortened
 WORK = 40_000_000  # steps for one decision; large or tangled cases get fewer rollouts
 LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool

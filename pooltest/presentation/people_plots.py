@@ -30,7 +30,7 @@ def beliefs(people: Population, history: History) -> Figure:
     ]
     axes.set_xticks(places, labels, parse_math=False)
     axes.set(ylim=(0, 1.03), ylabel="chance of being healthy")
-    axes.set_title(f"After {len(history)} test(s). Blue: cleared. Black line: prior")
+    axes.set_title(f"Tests done: {len(history)}. Blue: cleared. Black line: prior")
     return figure
 
 

@@ -24,7 +24,7 @@ class _Node:
 def draw_plan(plan: Plan, levels: int = LEVELS) -> str:
     """The SVG text of `plan`, down to `levels` tests."""
     shapes, width, rows = _list(plan) if plan.pools else _tree(plan, levels)
-    title = f"{plan.name}: {plan.budget} tests, pools of at most {plan.max_pool}"
+    title = f"{plan.name}: {plan.budget} test{'s' * (plan.budget != 1)}, pools of at most {plan.max_pool}"
     width, height = max(width, len(title) * LETTER) + 20, (rows + 1) * ROW + 6
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" '

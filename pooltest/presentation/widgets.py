@@ -104,7 +104,7 @@ class GameBoard(_Panel):
             ]
             lines += [f"Infected: {', '.join(infected) or 'nobody'}."]
             lines += [f"Luck aside, your choices gave up {game.regret():.2f} in expected welfare."]
-            scores = game.scores().to_html(na_rep="", border=0)
+            scores = game.scores().to_html(na_rep="", border=0, col_space=90, justify="left")
         self.status.value = "<br>".join(map(escape, lines)) + scores
         self.test.disabled = not game.tests_left
         for pick in self.picks:
