@@ -91,7 +91,11 @@ def test_each_seed_has_its_own_class():
 
 def test_marking():
     assert [check(answer, 2) for answer in (None, 2.001)] == ["Not attempted yet.", "Correct."]
-    assert "too high" in check(2.1, 2) and "too low" in check(1.9, 2)
+    assert (
+        check(1.00, 1.0049) == "Correct."
+        and "too high" in check(2.1, 2)
+        and "too low" in check(1.9, 2)
+    )
 
 
 def test_optimal_play_has_no_regret_and_other_play_has_its_loss():

@@ -29,10 +29,10 @@ def dorfman_tests(people: Population, pool: Pool) -> float:
 
 
 def check(answer: float | None, expected: float) -> str:
-    """Mark an answer, to about three significant figures, without giving the right one away."""
+    """Mark an answer, to three significant figures, without giving the right one away."""
     if answer is None:
         return "Not attempted yet."
-    if np.isclose(answer, expected, rtol=2e-3, atol=1e-9):
+    if np.isclose(answer, expected, rtol=5e-3, atol=1e-9):
         return "Correct."
     return f"Not yet: {answer:.4g} is too {'high' if answer > expected else 'low'}."
 

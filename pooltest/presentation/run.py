@@ -24,7 +24,8 @@ from pooltest.presentation.tables import readable, to_csv, to_latex, to_markdown
 CLAIMS_HEADING = """# The paper's claims, checked
 
 Each verdict is computed by the notebook named. "unclear" means that the 95% interval allows both
-answers. A figure after ± is the half-width of that interval. `manifest.json` has the parameters.
+answers. A figure after ± is the half-width of that interval. `manifest.json` has the parameters,
+and `quick` marks a run on fewer instances. Brackets say where a question goes beyond the paper's words.
 
 """
 
