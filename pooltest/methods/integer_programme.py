@@ -106,9 +106,9 @@ def _solve(
         return [problem.add_variable(f"{name}_{at}", 0, 1, pulp.LpInteger) for at in range(count)]
 
     def dot(weights: Any, variables: list[Any]) -> Any:
-        return pulp.lpSum(
-            float(w) * variable for w, variable in zip(weights, variables, strict=True)
-        )
+        # Logarithms differ in the last bit between processors, which would change the solver's path.
+        terms = zip(weights, variables, strict=True)
+        return pulp.lpSum(round(float(weight), 9) * variable for weight, variable in terms)
 
     members, welfare, sums = [], [], np.arange(1, most + 1)
     for test in range(tests):
