@@ -20,6 +20,7 @@ import pooltest as pt
 from pooltest.experiments.instances import large_instances, small_instances
 from pooltest.experiments.sweep import Runner
 from pooltest.files import shipped
+from pooltest.learning.ppo_stages import VARIANTS
 
 LARGE = [instance.population for instance in large_instances(200)]
 SMALL = [instance.population for instance in small_instances(5, 200)]
@@ -169,16 +170,13 @@ def training():
 
 def jobs():
     def sweep(count, jobs):
-        names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic", "ppo:5+"]
-        return seconds(lambda: Runner(jobs).compare(large_instances(count), names, 5, 5))
+        names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic"]
+        names += [f"ppo:{variant}" for variant in VARIANTS]
+        return seconds(lambda: Runner(jobs).compare(large_instances(count), names, 5, [5, 3]))
 
     sweep(20, 1)
-    ratio(
-        "One job / two jobs, 10,000 instances, workers' start-up included",
-        sweep(10_000, 1),
-        sweep(10_000, 2),
-        1.7,
-    )
+    one, two = np.min([[sweep(10_000, jobs) for jobs in (1, 2)] for _ in range(2)], axis=0)
+    ratio("One job / two jobs, on Table 2's sweep, the faster of two each", one, two, 1.7)
 
 
 def scaling():
