@@ -29,7 +29,7 @@ bench: .venv/test  # speed and memory, as ratios
 	$(BIN)/python tests/benchmark.py $(ARGS)
 
 browser: .venv/browser  # the lesson's widgets, in Chromium
-	$(PYTEST) -m browser tests/test_browser.py $(ARGS)
+	$(PYTEST) -m browser tests/lesson/test_widgets_in_browser.py $(ARGS)
 
 notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a change
 	$(BIN)/pooltest reproduce $(ARGS)

@@ -6,11 +6,12 @@
 (0, 1, 2)
 """
 
-from pooltest.experiments.campaign import LabTest, advise
-from pooltest.experiments.registry import METHODS
+from pooltest import _old_paths
+from pooltest.drawing.trees import draw_plan
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
 from pooltest.inference.single_test import best_pool
+from pooltest.lab import LabTest, advise, read_population, read_results, record_result
 from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.methods.bound import upper_bound
@@ -26,42 +27,11 @@ from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 from pooltest.model.welfare import Estimate
-from pooltest.presentation.results import read_results, record_result
-from pooltest.presentation.roster import read_population
-from pooltest.presentation.trees import draw_plan
+from pooltest.registry import METHODS
 
 Plan.draw = draw_plan
 
-__all__ = [
-    "METHODS",
-    "Estimate",
-    "History",
-    "LabTest",
-    "Plan",
-    "Pool",
-    "Population",
-    "State",
-    "advise",
-    "best_pool",
-    "cleared",
-    "draw_plan",
-    "gibbs_posterior",
-    "greedy_disjoint",
-    "greedy_dynamic",
-    "greedy_joint",
-    "individual",
-    "lookahead",
-    "milp",
-    "optimal_disjoint",
-    "optimal_dynamic",
-    "optimal_overlapping",
-    "p_negative",
-    "posterior",
-    "ppo",
-    "read_population",
-    "read_results",
-    "record_result",
-    "refined_disjoint",
-    "supervised",
-    "upper_bound",
-]
+__all__ = ["METHODS", *METHODS, "upper_bound", "best_pool", "draw_plan"]
+__all__ += ["Estimate", "History", "Plan", "Pool", "Population", "State", "cleared"]
+__all__ += ["gibbs_posterior", "p_negative", "posterior"]
+__all__ += ["LabTest", "advise", "read_population", "read_results", "record_result"]

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-import joblib
-
 from pooltest.checks import require_extra, whole_number
 
 Key = TypeVar("Key")
@@ -25,6 +23,8 @@ def as_finished(
     if scheduler:
         yield from _on_cluster(calls, scheduler)
     else:
+        import joblib
+
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
         yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in calls.items())
 

@@ -21,20 +21,10 @@ from pooltest.model.plan import Plan
 
 Method = Callable[..., Plan]
 
-METHODS: dict[str, Method] = {
-    "individual": individual,
-    "greedy_disjoint": greedy_disjoint,
-    "optimal_disjoint": optimal_disjoint,
-    "milp": milp,
-    "optimal_overlapping": optimal_overlapping,
-    "greedy_dynamic": greedy_dynamic,
-    "optimal_dynamic": optimal_dynamic,
-    "supervised": supervised,
-    "ppo": ppo,
-    "refined_disjoint": refined_disjoint,
-    "greedy_joint": greedy_joint,
-    "lookahead": lookahead,
-}
+_STATIC: list[Method] = [individual, greedy_disjoint, optimal_disjoint, milp, optimal_overlapping]
+_DYNAMIC: list[Method] = [greedy_dynamic, optimal_dynamic, supervised, ppo]
+_OURS: list[Method] = [refined_disjoint, greedy_joint, lookahead]
+METHODS = {method.__name__: method for method in _STATIC + _DYNAMIC + _OURS}
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:gibbs": {"posterior": "gibbs"},

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+FORMULA = r"'*[=+\-@\t\r]"  # how a cell starts if a spreadsheet would run it, or it is escaped
+
 
 def tidy(text: str) -> str:
     """Text without the differences that nobody can see: odd spaces, and how accents are stored."""
@@ -22,3 +24,13 @@ def percent(chance: float, digits: int = 0) -> str:
     shown = min(max(chance, step), 1 - step) if 0 < chance < 1 else chance
     sign = "<" if shown > chance else ">" if shown < chance else ""
     return f"{sign}{shown:.{digits}%}"
+
+
+def as_text(cell: str) -> str:
+    """`cell` behind an apostrophe, if a spreadsheet would take it for a formula."""
+    return f"'{cell}" if re.match(FORMULA, cell) else cell
+
+
+def unescaped(cell: str) -> str:
+    """The reverse of `as_text`."""
+    return cell[1:] if re.match(f"'{FORMULA}", cell) else cell

@@ -1,6 +1,7 @@
 """The `pooltest` command's arguments. Each command imports only what it needs, to start quickly."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,21 +9,12 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from pooltest import lab, learning
 from pooltest.checks import MissingExtraError, one_of
-from pooltest.experiments.campaign import (
-    LIMITS,
-    RESULTS,
-    Directory,
-    LabTest,
-    advise,
-    history_of,
-)
-from pooltest.files import shipped, write_atomically
+from pooltest.lab.campaign import LIMITS, RESULTS
+from pooltest.lab.results import Results
 from pooltest.learning.imitation import SETTINGS
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
-from pooltest.model.population import Population
-from pooltest.presentation.results import read_results, record_result
-from pooltest.presentation.roster import read_population
 
 app = typer.Typer(
     help="Regenerate 'Dynamic Welfare-Maximizing Pooled Testing', or plan tests for your own roster.",
@@ -35,37 +27,36 @@ app = typer.Typer(
 Jobs = Annotated[int, Option("--jobs", "-j", help="Processes to use; -1 for every core.")]
 Scheduler = Annotated[str, Option(help="Run on the Dask cluster at this address.")]
 Text = str | None
+Texts = list[str] | None
 Encoding = Annotated[Text, Option(help="The encoding of files that are not UTF-8 or UTF-16.")]
 
 
 @app.command()
 def reproduce(
-    notebooks: Annotated[
-        list[str] | None, Argument(help="Names, numbers or edited copies. Default: all.")
-    ] = None,
-    out: Annotated[
-        Path | None, Option(help="Write figures/ and build/ here. Default: this folder.")
-    ] = None,
+    notebooks: Annotated[Texts, Argument(help="Names, numbers or copies. Default: all.")] = None,
+    out: Annotated[Path | None, Option(help="Where figures/ and build/ go. Default: here.")] = None,
     quick: Annotated[bool, Option("--quick", help="The same code on fewer instances.")] = False,
-    settings: Annotated[
-        list[str] | None, Option("--set", metavar="NAME=VALUE", help="Set a notebook parameter.")
-    ] = None,
+    settings: Annotated[Texts, Option("--set", help="A notebook parameter, as NAME=VALUE.")] = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
-    check: Annotated[
-        bool, Option("--check", help="Compare with the shipped tables; fail on a difference.")
-    ] = False,
+    check: Annotated[bool, Option("--check", help="Fail if a shipped table differs.")] = False,
 ) -> None:
     """Run the notebooks, and write every table and figure."""
-    from pooltest.cli.reproduce import check_against_shipped, plan_runs, run_all
+    from pooltest import paper
 
-    if check and quick:
-        raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
-    runs = plan_runs(notebooks or [], settings or [], quick, jobs, scheduler)
-    if check:
-        check_against_shipped(runs, out)
-    else:
-        run_all(runs, out or Path())
+    values = {"n_jobs": jobs, "scheduler": scheduler} | dict(map(_setting, settings or []))
+    try:
+        paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
+    except KeyboardInterrupt:
+        _note("\nStopped. Run the same command again to resume.")
+        os._exit(130)  # at once: nothing is left to tidy up
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ValueError(f"--set takes NAME=VALUE, not {text!r}")
+    return name.strip(), value
 
 
 @app.command()
@@ -73,39 +64,26 @@ def notebooks(
     folder: Annotated[Path, Argument(help="Where to put them.")] = Path("notebooks"),
 ) -> None:
     """Copy the notebooks out to edit. Files that are already there are kept."""
-    for source in sorted(shipped("notebooks").glob("*.ipynb")):
-        target = folder / source.name
-        if target.exists():
-            print(f"kept  {target}")
-        else:
-            write_atomically(target, source.read_bytes())
-            print(f"wrote {target}")
+    from pooltest import paper
+
+    for path, written in paper.copy_notebooks(folder).items():
+        print("wrote" if written else "kept ", path)
 
 
 @app.command()
 def train(
     out: Annotated[Path, Option(help="The folder for the weights.")] = Path("weights"),
-    variant: Annotated[
-        list[str] | None, Option(help="4, 4+, 5 or 5+. Repeatable. Default: all.")
-    ] = None,
+    variant: Annotated[Texts, Option(help="4, 4+, 5 or 5+. Repeatable. Default: all.")] = None,
     max_pool: Annotated[list[int] | None, Option(help="Repeatable. Default: 5 and 3.")] = None,
     budget: Annotated[int | None, Option(help="Train budgets 2 up to this. Default: 5.")] = None,
-    steps: Annotated[
-        float | None, Option(help="Steps for each budget. Default: the paper's.")
-    ] = None,
+    steps: Annotated[float | None, Option(help="For each budget. Default: the paper's.")] = None,
     seed: Annotated[int, Option(help="The random seed.")] = 0,
-    supervised: Annotated[
-        bool, Option("--supervised", help="Train the supervised models, not PPO.")
-    ] = False,
-    people: Annotated[
-        int | None, Option(help="With --supervised: N, for a setting of your own.")
-    ] = None,
+    supervised: Annotated[bool, Option("--supervised", help="Train those, not PPO.")] = False,
+    people: Annotated[int | None, Option(help="With --supervised: an N of your own.")] = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
 ) -> None:
     """Train PPO policies, by default the paper's whole grid. A rerun skips finished stages."""
-    from pooltest.experiments.training import train_grid, train_supervised_models
-
     if supervised:
         if variant or steps is not None or scheduler:
             raise ValueError("--variant, --steps and --scheduler are for PPO, not --supervised")
@@ -116,25 +94,19 @@ def train(
             raise ValueError(
                 "with --supervised, give all of --people, --budget and --max-pool, or none"
             )
-        print(
-            "Labelling and training, under a minute for each of the paper's models", file=sys.stderr
-        )
-        paths = train_supervised_models(out, settings, seed)
+        _note("Labelling and training, under a minute for each of the paper's models")
+        paths = learning.train_supervised_models(out, settings, seed)
     elif people is not None:
         raise ValueError("--people goes with --supervised; PPO always trains on 50 people")
     else:
-        grid = (
-            variant or list(VARIANTS),
-            max_pool or MAX_POOLS,
-            MAX_BUDGET if budget is None else budget,
-        )
-        stages = train_grid(
-            out, *grid, steps=steps, seed=seed, n_jobs=jobs, scheduler=scheduler, progress=True
+        top = MAX_BUDGET if budget is None else budget
+        grid = out, variant or list(VARIANTS), max_pool or MAX_POOLS, top
+        stages = learning.train_grid(
+            *grid, steps=steps, seed=seed, n_jobs=jobs, scheduler=scheduler, progress=True
         )
         paths = [stage.path for stage in stages]
-    print(
-        "\n".join(f"wrote {path}" for path in paths) or f"Every stage is already trained in {out}."
-    )
+    written = "\n".join(f"wrote {path}" for path in paths)
+    print(written or f"Every stage is already trained in {out}.")
 
 
 @app.command("next", epilog=LIMITS)
@@ -144,19 +116,17 @@ def next_pool(
     max_pool: Annotated[int, Option(help="The most people in one pool.")],
     results: Annotated[Path | None, Option(help="The results so far: test,person,result.")] = None,
     method: Annotated[str, Option(help="Any method, such as greedy_dynamic.")] = "lookahead",
-    absent: Annotated[list[str] | None, Option(help="Leave this person out. Repeatable.")] = None,
+    absent: Annotated[Texts, Option(help="Leave this person out. Repeatable.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     name_column: Annotated[Text, Option(help="The column of names.")] = None,
     utility_column: Annotated[Text, Option(help="The column of utilities.")] = None,
     healthy_column: Annotated[Text, Option(help="The column of chances of being healthy.")] = None,
-    infected_column: Annotated[
-        Text, Option(help="The column of chances of being infected.")
-    ] = None,
+    infected_column: Annotated[Text, Option(help="Or that of chances of being infected.")] = None,
     sheet: Annotated[Text, Option(help="The roster's sheet, in a workbook.")] = None,
     encoding: Encoding = None,
 ) -> None:
     """Print the next pool to test. Writes nothing."""
-    people = read_population(
+    people = lab.read_population(
         roster,
         name=name_column,
         utility=utility_column,
@@ -165,21 +135,13 @@ def next_pool(
         encoding=encoding,
         sheet=sheet,
     )
-    tests: list[LabTest] = []
-    if results is not None:
-        tests = read = read_results(results, encoding)
-        _note(*read.notes)
-    advice = advise(people, tests, budget, max_pool, method, absent or [])
+    tests = lab.read_results(results, encoding) if results else Results()
+    _note(*tests.notes)
+    advice = lab.advise(people, tests, budget, max_pool, method, absent or [])
     _note(*advice.notes)
-    if as_json:
-        keys = "pool", "p_negative", "cleared", "infected", "tests_left"
-        print(
-            json.dumps(
-                {key: getattr(advice, key) for key in keys} | {"method": method, "limits": LIMITS}
-            )
-        )
-    else:
-        print(advice)
+    keys = "pool", "p_negative", "cleared", "infected", "tests_left"
+    fields = {key: getattr(advice, key) for key in keys} | {"method": method, "limits": LIMITS}
+    print(json.dumps(fields) if as_json else advice)
 
 
 @app.command()
@@ -195,24 +157,16 @@ def record(
     """Add one test to a results sheet."""
     result = one_of("result", result.lower(), RESULTS)
     if roster is not None:
-        known = read_population(roster, encoding=encoding, quiet=True).names
-        names = [
-            known[person]
-            for person in Directory(known).pool(LabTest("to record", tuple(names), result))
-        ]
-    tests = record_result(file, names, result, encoding)
+        names = lab.as_in_roster(lab.read_population(roster, encoding=encoding, quiet=True), names)
+    tests = lab.record_result(file, names, result, encoding)
     print(f"Recorded test {tests[-1].label} in {file}: {result}, {len(names)} in the pool.")
-    # A result is kept even if it clashes with another, since either may be the wrong one.
-    named = sorted({name for test in tests for name in test.names})
-    try:
-        history_of(Population([1] * len(named), [0.5] * len(named), named), tests, Directory(named))
-    except ValueError as error:
-        _note(f"Warning: {error}. Correct the sheet before you run `pooltest next`.")
+    if clash := lab.contradiction(tests):  # it is kept, since either result may be the wrong one
+        _note(f"Warning: {clash}. Correct the sheet before you run `pooltest next`.")
 
 
 def _note(*lines: str) -> None:
     for line in lines:
-        print(line, file=sys.stderr)
+        print(line, file=sys.stderr, flush=True)
 
 
 def main() -> None:

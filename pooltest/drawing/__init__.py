@@ -1,1 +1,1 @@
-"""Plots, tables, plan trees and widgets, and the files that users bring."""
+"""One style and one label for each method, line charts, and plans as trees."""

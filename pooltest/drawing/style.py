@@ -1,10 +1,6 @@
-"""One look for every figure, and one colour-blind-safe colour for each method."""
+"""One look for every figure, and one label and one colour-blind-safe colour for each method."""
 
 from typing import Any
-
-import matplotlib.pyplot as plt
-import pandas as pd
-from matplotlib.figure import Figure
 
 # From the palettes of Okabe and Ito, and of Paul Tol.
 COLOURS = {
@@ -27,6 +23,22 @@ COLOURS = {
     "ppo:5+": "#225522",
 }
 OTHER = "#AA4499"  # a reader's own method
+LABELS = {
+    "individual": "Individual tests",
+    "greedy_disjoint": "Greedy disjoint pools",
+    "optimal_disjoint": "Optimal disjoint pools (exact DP)",
+    "optimal_overlapping": "Optimal overlapping pools",
+    "refined_disjoint": "Refined disjoint pools (local search)",
+    "greedy_dynamic": "Greedy dynamic (exact marginals)",
+    "greedy_dynamic:gibbs": "Greedy dynamic (Gibbs marginals)",
+    "greedy_dynamic:conic": "Greedy dynamic (conic single test)",
+    "greedy_joint": "Greedy dynamic (joint chance)",
+    "lookahead": "Lookahead",
+    "lookahead:2": "Lookahead (effort 2)",
+    "lookahead:wide": "Lookahead (breadth 4)",
+    "optimal_dynamic": "Optimal dynamic",
+    "upper_bound": "Upper bound (not a plan)",
+}
 
 
 def colour(method: str) -> str:
@@ -36,6 +48,9 @@ def colour(method: str) -> str:
 
 def use_style() -> None:
     """Set how figures and tables look. Tables show every row, so that nbval checks them all."""
+    import matplotlib.pyplot as plt
+    import pandas as pd
+
     plt.rcParams.update({
         "figure.dpi": 90,
         "font.size": 10,
@@ -55,8 +70,10 @@ def use_style() -> None:
 
 def canvas(
     columns: int = 1, rows: int = 1, size: tuple[float, float] = (5, 3.6), **shared: Any
-) -> tuple[Figure, Any]:
+) -> tuple[Any, Any]:
     """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
+    import matplotlib.pyplot as plt
+
     inches = size[0] * columns, size[1] * rows
     figure, axes = plt.subplots(
         rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared

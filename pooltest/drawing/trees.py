@@ -62,10 +62,8 @@ def _list(plan: Plan) -> tuple[list[str], float, int]:
     shapes = []
     for row, (label, pool) in enumerate(zip(labels, pools, strict=False), 1):
         note = f"negative {percent(start.p_negative(pool))}, utility {start.gain(pool):.4g}"
-        shapes += [
-            _box(8, (row + 0.5) * ROW, label),
-            _text(notes_at, (row + 0.5) * ROW, note, "#555"),
-        ]
+        y = (row + 0.5) * ROW
+        shapes += [_box(8, y, label), _text(notes_at, y, note, "#555")]
     if len(pools) > ROWS:
         shapes.append(_text(8, (ROWS + 1.5) * ROW, f"and {len(pools) - ROWS} more pools"))
     return shapes, notes_at + 200, min(len(pools), ROWS + 1)

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.checks import whole_number
-from pooltest.experiments.registry import Method, method_named
 from pooltest.inference.posterior import marginals
 from pooltest.inference.single_test import joint_pool
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Population
+from pooltest.registry import Method, method_named
 from pooltest.text import percent, plain_text, tidy
 
 RESULTS = ("negative", "positive", "inconclusive")
+CERTAIN = "is certainly healthy in the roster"
 LIMITS = (
     "The model assumes perfect tests and independent infections. "
     "This is a planning aid, not a medical device."
@@ -71,11 +72,8 @@ class Directory:
 
     @staticmethod
     def _loosely(name: str) -> str:
-        return (
-            name.lstrip("0")
-            if name.isdigit()
-            else " ".join(name.casefold().split()).replace("’", "'")
-        )
+        plain = " ".join(name.casefold().split()).replace("’", "'")
+        return name.lstrip("0") if name.isdigit() else plain
 
     def find(self, name: str, where: str) -> int:
         """The index of the person called `name`."""
@@ -114,21 +112,28 @@ def history_of(people: Population, tests: Sequence[LabTest], directory: Director
         if test.result == "positive" and all(
             i in cleared_by or people.p_healthy[i] == 1 for i in pool
         ):
-            reasons = [
-                f"{people.names[i]!r} "
-                + (
-                    f"was negative in test {cleared_by[i]}"
-                    if i in cleared_by
-                    else "is certainly healthy in the roster"
-                )
-                for i in pool
-            ]
-            raise ValueError(
-                f"contradictory results: test {test.label} is positive, but {'; '.join(reasons)}"
-            )
+            why = {i: f"was negative in test {cleared_by[i]}" for i in pool if i in cleared_by}
+            but = "; ".join(f"{people.names[i]!r} {why.get(i, CERTAIN)}" for i in pool)
+            raise ValueError(f"contradictory results: test {test.label} is positive, but {but}")
     return [
         (pool, test.result == "positive") for test, pool in pools if test.result != "inconclusive"
     ]
+
+
+def as_in_roster(people: Population, names: Sequence[str]) -> list[str]:
+    """`names` as the roster spells and orders them. One that is not there is refused."""
+    pool = Directory(people.names).pool(LabTest("to record", tuple(names), ""))
+    return [people.names[person] for person in pool]
+
+
+def contradiction(tests: Sequence[LabTest]) -> str:
+    """Why these results cannot all be true, whatever the roster; empty if they can."""
+    named = sorted({name for test in tests for name in test.names})
+    try:
+        history_of(Population([1] * len(named), [0.5] * len(named), named), tests, Directory(named))
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def advise(

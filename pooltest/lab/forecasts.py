@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
-import pandas as pd
-
-from pooltest.experiments.registry import method_named
 from pooltest.model.population import Population
 from pooltest.model.welfare import Estimate
+from pooltest.registry import method_named
 
 EXACT_UP_TO = 8  # tests; a dynamic plan with more is sampled
 
@@ -19,8 +18,10 @@ def forecast(
     max_pool: int,
     samples: int = 100,
     seed: int = 0,
-) -> pd.DataFrame:
-    """Expected welfare by method and budget. Where `samples` is 0 the value is exact."""
+) -> Any:
+    """A DataFrame of expected welfare by method and budget. Where `samples` is 0 it is exact."""
+    import pandas as pd
+
     rows = []
     for method, budget in product(methods, budgets):
         plan = method_named(method)(people, budget, max_pool)

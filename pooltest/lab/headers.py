@@ -1,6 +1,6 @@
 """What a column's header says that it holds."""
 
-from pooltest.presentation.sheets import words
+from pooltest.sheets.table import words
 
 PERCENT = {"%", "percent", "percentage", "pct", "perc"}
 CHANCE = PERCENT | {"p", "pr", "prob", "proba", "probability", "chance", "likelihood"}

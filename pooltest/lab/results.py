@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pooltest.checks import one_of
-from pooltest.experiments.campaign import RESULTS, LabTest
 from pooltest.files import PathLike, locked, write_atomically
-from pooltest.presentation.headers import meaning
-from pooltest.presentation.sheets import MAX_ROWS, Row, Table, read_table, words
-from pooltest.text import tidy
+from pooltest.lab.campaign import RESULTS, LabTest
+from pooltest.lab.headers import meaning
+from pooltest.sheets.table import MAX_ROWS, Row, Table, read_table, words
+from pooltest.text import as_text, tidy, unescaped
 
 COLUMNS = ("test", "person", "result")
 MAX_TESTS = 1000
@@ -25,17 +25,6 @@ SPELLINGS = {
 NO_VALUE = (
     r"nan|n/a|na|none|null|-?inf|[-?\"]|#\D.*[!?]|#n/a"  # placeholders and spreadsheet errors
 )
-FORMULA = r"'*[=+\-@\t\r]"  # how a cell starts if a spreadsheet would run it, or it is escaped
-
-
-def as_text(cell: str) -> str:
-    """`cell` behind an apostrophe, if a spreadsheet would take it for a formula."""
-    return f"'{cell}" if re.match(FORMULA, cell) else cell
-
-
-def unescaped(cell: str) -> str:
-    """The reverse of `as_text`."""
-    return cell[1:] if re.match(f"'{FORMULA}", cell) else cell
 
 
 class Results(list[LabTest]):

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from pooltest.files import shipped
+from pooltest.lab.headers import in_percent, meaning
 from pooltest.model.population import Population
-from pooltest.presentation.headers import in_percent, meaning
-from pooltest.presentation.numerals import decimal_mark, is_percentage, parse_number
-from pooltest.presentation.sheets import Row, Table, read_table, words
+from pooltest.sheets.numerals import decimal_mark, is_percentage, parse_number
+from pooltest.sheets.table import Row, Table, read_table, words
 
+EXAMPLE_ROSTER = shipped("data") / "example_roster.csv"  # of invented people
 SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean"}
 
 

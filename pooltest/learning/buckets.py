@@ -24,6 +24,12 @@ UTILITY_SCALE = 0.125
 
 
 @compiled
+def bucket_of(utility: float, health: float, bands: int) -> int:
+    """Buckets are numbered from the sickest band up, and by utility within a band."""
+    return min(int(health * bands), bands - 1) * UTILITY_LEVELS + int(utility) - 1
+
+
+@compiled
 def sort_into_buckets(
     utility: Floats, health: Floats, bands: int, bucket: Ints, seen: Singles
 ) -> None:
@@ -34,8 +40,7 @@ def sort_into_buckets(
     for person in range(len(utility)):
         bucket[person] = -1
         if utility[person] > 0 and health[person] > 0:
-            band = min(int(health[person] * bands), bands - 1)
-            bucket[person] = band * UTILITY_LEVELS + int(utility[person]) - 1
+            bucket[person] = bucket_of(utility[person], health[person], bands)
             seen[bucket[person]] += COUNT_SCALE
 
 

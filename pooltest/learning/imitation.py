@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pooltest.files import PathLike
-from pooltest.learning.weights import Weights, load_weights, weights_folder
+from pooltest.learning.weights import Weights, load_weights, remembered, weights_folder
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
@@ -31,7 +31,8 @@ def supervised(
     n = len(population)
     if budget == 0:
         return Plan.static(population, budget, max_pool, [], "supervised")
-    model = load_model(n, budget, max_pool, weights)
+    setting = n, budget, max_pool, weights
+    model = remembered(load_model, [model_path(*setting)], *setting)
     order, signal = features(population)
     for number, (matrix, bias) in enumerate(model.layers):
         signal = np.dot(np.maximum(signal, 0) if number else signal, matrix) + bias

@@ -5,10 +5,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from pooltest.checks import one_of
-from pooltest.files import PathLike, stamp
+from pooltest.files import PathLike
 from pooltest.learning.buckets import HIDDEN, UTILITY_LEVELS
 from pooltest.learning.episodes import PEOPLE
-from pooltest.learning.weights import Weights, load_weights, weights_folder
+from pooltest.learning.weights import Weights, load_weights, remembered, weights_folder
 
 # Each variant's health bands (L) and its training steps for each budget.
 VARIANTS = {
@@ -58,19 +58,15 @@ class Stage:
 
     def load(self) -> list[Weights]:
         """The policies for budgets 2 to this one, each trained on top of those before it."""
-        return list(_load(self, tuple(map(stamp, _files(self)))))
+        return list(remembered(_load, _files(self), self))
 
 
-# Sweeps make a plan every few dozen microseconds. Paths are slow, and so is checking a chain again.
-
-
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # building paths takes longer than making a plan
 def _files(stage: Stage) -> list[str]:
     return [str(replace(stage, budget=budget).path) for budget in range(2, stage.budget + 1)]
 
 
-@lru_cache(maxsize=256)
-def _load(stage: Stage, _stamps: object) -> list[Weights]:
+def _load(stage: Stage) -> list[Weights]:
     chain: list[Weights] = []
     buckets = stage.bands * UTILITY_LEVELS
     widths = [buckets + 2, HIDDEN, HIDDEN, buckets + 1]

@@ -7,13 +7,13 @@ from itertools import product
 from pathlib import Path
 
 from pooltest.checks import whole_number
-from pooltest.experiments.parallel import as_finished
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.imitation import SETTINGS, model_path
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
 from pooltest.learning.weights import Weights
 from pooltest.notices import progress_bar
+from pooltest.parallel import as_finished
 
 
 def train_grid(
@@ -60,6 +60,13 @@ def train_grid(
                 chains[top].append(weights)
                 bar.update(schedule[top])
     return trained
+
+
+def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> Weights:
+    """Train the policy for two tests, which needs no other, and save nothing."""
+    from pooltest.learning.ppo_training import train_policy
+
+    return train_policy(max_pool, bands, [], steps, seed)
 
 
 def train_supervised_models(

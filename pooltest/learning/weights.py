@@ -5,7 +5,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -78,10 +78,20 @@ def weights_folder(folder: PathLike | None) -> Path:
     return Path(folder) if folder else _SHIPPED
 
 
+def remembered(load: Callable[..., Any], files: Sequence[PathLike], *arguments: Any) -> Any:
+    """`load(*arguments)`, kept until one of `files` changes: a sweep asks for it for every plan."""
+    return _remembered(load, arguments, tuple(map(stamp, files)))
+
+
+@lru_cache(maxsize=256)
+def _remembered(load: Callable[..., Any], arguments: tuple[Any, ...], _stamps: object) -> Any:
+    return load(*arguments)
+
+
 def load_weights(path: Path, expected: dict[str, Any], widths: list[int], command: str) -> Weights:
     """Read weights whose record agrees with `expected`. Errors name the `command` that trains them."""
     try:
-        weights = _read(path, stamp(path))
+        weights = _read(path)
         for key, value in expected.items():
             if weights.record.get(key) != value:
                 raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
@@ -96,8 +106,7 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
     raise ValueError(f"{problem}. Train one with `{command}`")
 
 
-@lru_cache(maxsize=256)
-def _read(path: Path, _stamp: object) -> Weights:
+def _read(path: Path) -> Weights:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise ValueError(f"it holds more than {MAX_BYTES:,} bytes")

@@ -1,17 +1,43 @@
-"""The lesson's two explorers, in ipywidgets."""
+"""The lesson's two explorers, in ipywidgets, and the picture of beliefs that one of them shows."""
 
 import io
 from html import escape
 from typing import Any
 
 import ipywidgets as ui
+from matplotlib.figure import Figure
 
+from pooltest.drawing.style import canvas
+from pooltest.drawing.trees import RESULT_COLOURS, draw_plan
+from pooltest.inference.posterior import posterior
+from pooltest.lesson.game import Game
 from pooltest.methods.greedy import greedy_dynamic
 from pooltest.methods.optimal import optimal_dynamic
+from pooltest.model.history import History, cleared
 from pooltest.model.population import Population
-from pooltest.presentation.lesson import Game
-from pooltest.presentation.people_plots import beliefs
-from pooltest.presentation.trees import draw_plan
+from pooltest.text import plain_text
+
+
+def beliefs(people: Population, history: History) -> Figure:
+    """Everyone's chance of being healthy now, against their prior."""
+    figure, (axes,) = canvas(size=(6.4, 2.9))
+    places, done = range(len(people)), cleared(history)
+    colours = [RESULT_COLOURS[False] if person in done else "#BBBBBB" for person in places]
+    health = posterior(people, history)
+    axes.bar(places, health, color=colours)
+    for person, chance in enumerate(health):
+        axes.text(
+            person, 0.03, f"{chance:.2f}", ha="center", c="white" if person in done else "black"
+        )
+    axes.plot(places, people.p_healthy, "_", color="black", ms=24, label="prior")
+    labels = [
+        f"{plain_text(name, 12)}\nu={u:g}"
+        for name, u in zip(people.names, people.utility, strict=True)
+    ]
+    axes.set_xticks(places, labels, parse_math=False)
+    axes.set(ylim=(0, 1.03), ylabel="chance of being healthy")
+    axes.set_title(f"Tests done: {len(history)}. Blue: cleared. Black line: prior")
+    return figure
 
 
 class _Panel(ui.VBox):

@@ -10,8 +10,8 @@ pools as they are needed. Each round's bound holds whatever the solver did, so w
 
 import numpy as np
 
-from pooltest.inference.pool_search import search_near_pool
-from pooltest.model.population import Floats, Population, check_setting
+from pooltest.methods.simple_static import best_in_turn
+from pooltest.model.population import Population, check_setting
 
 MAX_ROUNDS = 300
 WORK = 5_000_000  # people times pools found; large cases get fewer rounds, and a looser bound
@@ -39,7 +39,8 @@ def upper_bound(population: Population, budget: int, max_pool: int) -> float:
     programme.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
     prices, reached = np.zeros(len(people)), 0.0
     for _ in range(min(MAX_ROUNDS, 1 + WORK // (len(people) * (budget + 2)))):
-        pools, top, slack = _best_pools(utility - prices, p, budget + 2, max_pool)
+        pools, slack = best_in_turn(utility - prices, p, budget + 2, max_pool, SLACK)
+        top = (utility - prices)[pools[0]].sum() * p[pools[0]].prod() if pools else 0.0
         best = min(best, float(prices @ p + budget * top * np.exp(slack)))
         if best <= reached * (1 + CLOSE_ENOUGH + slack):
             break
@@ -55,18 +56,3 @@ def upper_bound(population: Population, budget: int, max_pool: int) -> float:
         prices = np.clip(duals, 0, utility * p) / p
         prices = np.minimum(prices, utility)
     return best * MARGIN
-
-
-def _best_pools(
-    utility: Floats, p_healthy: Floats, count: int, max_pool: int
-) -> tuple[list[list[int]], float, float]:
-    """Good disjoint pools; the value of the first; and the slack by which it may miss the best."""
-    pool, slack = search_near_pool(utility, p_healthy, max_pool, SLACK)
-    top, pools = float(utility[pool].sum() * p_healthy[pool].prod()), []
-    while len(pool):
-        pools.append(pool.tolist())
-        utility[pool] = 0
-        if len(pools) == count:
-            break
-        pool, _ = search_near_pool(utility, p_healthy, max_pool, slack)
-    return pools, top, slack

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pooltest.inference.pool_search import search_near_pool
 from pooltest.inference.ranking import contenders
-from pooltest.inference.single_test import exact_pool
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
@@ -31,12 +31,23 @@ def singles(population: Population, budget: int) -> list[Pool]:
 
 def greedy_pools(utility: Floats, p_healthy: Floats, budget: int, max_pool: int) -> list[Pool]:
     """The pools of `greedy_disjoint`."""
+    return [tuple(pool) for pool in best_in_turn(utility, p_healthy, budget, max_pool)[0]]
+
+
+def best_in_turn(
+    utility: Floats, p_healthy: Floats, count: int, max_pool: int, slack: float = 0.0
+) -> tuple[list[list[int]], float]:
+    """The best pool, then the best of the rest, and so on; and the slack that the first needed."""
     left, p_healthy = utility.copy(), p_healthy.copy()
-    pools: list[Pool] = []
-    while len(pools) < budget and (pool := exact_pool(left, p_healthy, max_pool)):
-        pools.append(pool)
-        left[list(pool)] = 0
-    return pools
+    pools: list[list[int]] = []
+    while len(pools) < count:
+        pool, needed = search_near_pool(left, p_healthy, max_pool, slack)
+        slack = needed if slack and not pools else slack
+        if not len(pool):
+            break
+        pools.append(pool.tolist())
+        left[pool] = 0
+    return pools, slack
 
 
 def plainly_best(population: Population, budget: int, max_pool: int) -> list[Pool] | None:

@@ -40,7 +40,7 @@ class Plan:
     walk: Walk | None = None  # gives the same welfare as following `rule`, only faster
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
 
-    draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from the presentation layer
+    draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from `drawing`
 
     def __post_init__(self) -> None:
         budget, max_pool = check_setting(self.population, self.budget, self.max_pool)
@@ -122,9 +122,8 @@ class Plan:
 
     def __repr__(self) -> str:
         setting = f"N={len(self.population)}, B={self.budget}, G={self.max_pool}"
-        return f"<{self.name}: {setting}" + (
-            ">" if self.pools is None else f", pools {self.pools}>"
-        )
+        pools = "" if self.pools is None else f", pools {self.pools}"
+        return f"<{self.name}: {setting}{pools}>"
 
     def _repr_svg_(self) -> str:
         return type(self).draw(self)

@@ -1,1 +1,16 @@
-"""Seeded instances, methods run over them in parallel, summaries and claims."""
+"""For readers and batch runs: the paper's experiments, and its claims checked against them.
+
+A notebook starts a `Run`, draws instances, compares methods on them, sums up, and ends with its
+claims. `reproduce` runs whole notebooks.
+"""
+
+from pooltest.drawing.charts import lines, welfare_by_budget
+from pooltest.paper.authors import read_authors
+from pooltest.paper.batch import copy_notebooks, reproduce
+from pooltest.paper.claims import Claim, agreement, all_hold, published
+from pooltest.paper.instances import instances_of, large_instances, small_instances
+from pooltest.paper.plots import gains, heatmaps, learning_curves, welfare_scatter
+from pooltest.paper.policies import bucket_picks, training_records
+from pooltest.paper.run import Run
+from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of
+from pooltest.paper.sweep import Runner

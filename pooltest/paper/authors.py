@@ -8,7 +8,7 @@ import pandas as pd
 from pooltest.files import PathLike
 from pooltest.learning.imitation import SETTINGS
 from pooltest.model.population import Population
-from pooltest.presentation.sheets import read_table
+from pooltest.sheets.table import read_table
 
 # Their column for each of our methods. `maxUtil` is individual testing with a budget of N.
 COLUMNS = {

@@ -1,21 +1,20 @@
-"""`pooltest reproduce`: check the request, run the notebooks, and sum up."""
+"""Running notebooks in batch: check the request, run them, and sum up."""
 
 import json
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from pooltest.checks import one_of, require_extra
-from pooltest.cli.comparison import TOLERANCE_TEXT, differences, read_tables
-from pooltest.cli.kernel import execute
-from pooltest.experiments.claims import AGREEMENT, VERDICTS, distance_from_paper
-from pooltest.files import shipped
-from pooltest.presentation.parameters import NOTEBOOKS, convert, parameters_of
+from pooltest.files import PathLike, shipped, write_atomically
+from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
+from pooltest.paper.comparison import TOLERANCE_TEXT, differences, read_tables
+from pooltest.paper.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
 
 
 class Job(NamedTuple):
@@ -25,22 +24,43 @@ class Job(NamedTuple):
     parameters: dict[str, Any]
 
 
-def plan_runs(
-    names: Sequence[str], settings: Sequence[str], quick: bool, jobs: int, scheduler: str
-) -> list[Job]:
+def reproduce(
+    notebooks: Sequence[str] = (),
+    out: PathLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    quick: bool = False,
+    check: bool = False,
+) -> dict[str, pd.DataFrame]:
+    """`pooltest reproduce`: run notebooks, all by default, and return the tables that they wrote."""
+    if check and quick:
+        raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
+    runs, folder = plan_runs(notebooks, parameters or {}, quick), Path(out) if out else None
+    return check_against_shipped(runs, folder) if check else run_all(runs, folder or Path())
+
+
+def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
+    """Copy the notebooks out to edit, and say of each if it was written. None is overwritten."""
+    written = {}
+    for source in sorted(shipped("notebooks").glob("*.ipynb")):
+        target = Path(folder, source.name)
+        written[target] = not target.exists()
+        if written[target]:
+            write_atomically(target, source.read_bytes())
+    return written
+
+
+def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> list[Job]:
     """What to run. Every mistake in the request is refused here, before any work."""
     sources = list(dict.fromkeys(_find(name) for name in names or NOTEBOOKS))
     valid = dict.fromkeys(name for source in sources for name in parameters_of(source.stem))
-    values: dict[str, Any] = {"n_jobs": jobs, "scheduler": scheduler}
-    for setting in settings:
-        name, equals, value = setting.partition("=")
-        if not equals or name == "out_dir":
-            raise ValueError(
-                "use --out for out_dir" if equals else f"--set takes NAME=VALUE, not {setting!r}"
-            )
-        values[one_of("parameter", name.strip(), valid)] = value
-    values = convert(values)
-    if values["scheduler"]:
+    if "out_dir" in given:
+        raise ValueError("use --out for out_dir")
+    values = convert({
+        name if name in PLUMBING else one_of("parameter", name, valid): value
+        for name, value in given.items()
+    })  # fmt: skip
+    if values.get("scheduler"):
         require_extra("dask", "Running on a Dask cluster")
     if values.get("retrain") or values.get("train_into"):
         require_extra("learning", "Training")
@@ -67,6 +87,8 @@ def _find(name: str) -> Path:
 
 def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
     """Run each notebook, print a summary, and return the tables that these notebooks wrote."""
+    from pooltest.paper.kernel import execute  # papermill is slow to load
+
     (out / "build").mkdir(parents=True, exist_ok=True)
     for number, (source, parameters) in enumerate(runs, 1):
         print(f"[{number}/{len(runs)}] {source.stem}", file=sys.stderr, flush=True)
@@ -110,7 +132,7 @@ def _sum_up_claims(claims: pd.DataFrame) -> None:
         print(f"  does not hold: {claim}")
 
 
-def check_against_shipped(runs: Sequence[Job], out: Path | None) -> None:
+def check_against_shipped(runs: Sequence[Job], out: Path | None) -> dict[str, pd.DataFrame]:
     """Run afresh, by default in a temporary folder, and fail if a table differs from the shipped one."""
     folder, stems = shipped("figures"), [run.source.stem for run in runs]
     if out and (out / "figures").resolve() == folder.resolve():
@@ -129,3 +151,4 @@ def check_against_shipped(runs: Sequence[Job], out: Path | None) -> None:
         heading = f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})"
         raise ValueError("\n  ".join([heading, *found[:20]]))
     print(f"Check passed: {', '.join(fresh)} match the shipped tables ({TOLERANCE_TEXT}).")
+    return fresh

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from pooltest.compiled import PACKAGE
-from pooltest.experiments.instances import Instance, Instances
 from pooltest.files import write_atomically
 from pooltest.learning.weights import weights_folder
 from pooltest.model.population import Floats
+from pooltest.paper.instances import Instance, Instances
 
 PACKAGES = "numpy", "scipy", "numba", "pandas", "highspy", "pulp", "cvxpy", "matplotlib"
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pooltest.experiments.summaries import SETTING
 from pooltest.files import shipped
+from pooltest.paper.summaries import SETTING
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
 AGREEMENT = 3  # combined standard errors within which two independent means agree

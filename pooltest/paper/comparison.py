@@ -10,6 +10,7 @@ import pandas as pd
 # other way, and its solver may stop at a different plan within the MILP's gap.
 TOLERANCE = 0.002
 MILP_TOLERANCE = 0.02
+LUCK = "mean", "se", "zero_share", "expected_se"  # these move much more with the plan
 TOLERANCE_TEXT = (
     f"numbers within {TOLERANCE}; the MILP's expected welfare within {MILP_TOLERANCE:.0%}"
 )
@@ -23,9 +24,7 @@ def read_tables(
     for name in sorted(names, key=lambda name: name == "claims.csv"):
         if name.endswith(".csv"):
             table = pd.read_csv(folder / name, encoding="utf-8", dtype={"section": str})
-            tables[name] = (
-                table[table["notebook"].isin(notebooks)] if "notebook" in table else table
-            )
+            tables[name] = table[table.notebook.isin(notebooks)] if "notebook" in table else table
     return tables
 
 
@@ -34,14 +33,11 @@ def differences(fresh: pd.DataFrame, shipped: pd.DataFrame) -> Iterator[str]:
     if list(fresh) != list(shipped) or len(fresh) != len(shipped):
         yield f"{len(fresh)} rows of {', '.join(fresh)}; shipped {len(shipped)} rows of {', '.join(shipped)}"
         return
-    for line, (new, old) in enumerate(
-        zip(fresh.to_dict("records"), shipped.to_dict("records"), strict=True), 2
-    ):
+    rows = zip(fresh.to_dict("records"), shipped.to_dict("records"), strict=True)
+    for line, (new, old) in enumerate(rows, 2):
         by_solver = old.get("method") == "milp"
         for column, value in new.items():
-            if column == "measured" or (
-                by_solver and column in ("mean", "se", "zero_share", "expected_se")
-            ):
+            if column == "measured" or (by_solver and column in LUCK):
                 continue
             if isinstance(value, str) or isinstance(old[column], str):
                 same = value == old[column]

@@ -1,10 +1,10 @@
 """Running one notebook through papermill, on this Python whatever kernels are registered."""
 
 import logging
-import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -37,17 +37,18 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     """Run `source` and save it as `target`. A failing cell raises a ValueError that names it."""
     manager = AsyncKernelManager(kernel_spec_manager=_ThisPython())
     executed: list[Any] = []
+    stopped = threading.Event()
 
     def stop_now(*_: Any) -> None:
         """Ctrl-C does not wait for compiled code or a solver: it ends the kernel and its workers."""
+        stopped.set()
         _kill(manager)
-        Path(manager.connection_file).unlink(missing_ok=True)
-        print("\nStopped. Run the same command again to resume.", file=sys.stderr, flush=True)
-        os._exit(130)
+        raise KeyboardInterrupt
 
-    def take_signals(**_: Any) -> None:
-        for number in signal.SIGINT, signal.SIGTERM:
-            signal.signal(number, stop_now)
+    def take_signals(chosen: Mapping[Any, Any] | None = None, **_: Any) -> None:
+        if threading.current_thread() is threading.main_thread():
+            for number, handler in (chosen or dict.fromkeys(handlers, stop_now)).items():
+                signal.signal(number, handler)
 
     class Engine(NBClientEngine):
         @classmethod
@@ -84,8 +85,9 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     finally:
         _kill(manager)
         manager.cleanup_connection_file()
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        take_signals(handlers)
+        if stopped.is_set():  # papermill swallows the first one
+            raise KeyboardInterrupt
         if executed:
             write_atomically(target, nbformat.writes(executed[0]))
 

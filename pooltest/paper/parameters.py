@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pooltest.checks import one_of, whole_number
-from pooltest.experiments.registry import METHODS, OPTIONS
 from pooltest.learning.ppo_stages import MAX_POOLS, VARIANTS
-from pooltest.presentation.authors import FILES
+from pooltest.paper.authors import FILES
+from pooltest.registry import METHODS, OPTIONS
 
 
 def _whole(name: str, value: Any, least: int = 0, most: int = 10**7) -> int:

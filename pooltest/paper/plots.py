@@ -8,8 +8,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pooltest.experiments.summaries import SETTING, Z, paired, setting_label
-from pooltest.presentation.style import OTHER, canvas, colour
+from pooltest.drawing.style import canvas, colour
+from pooltest.paper.summaries import SETTING, Z, paired, setting_label
 
 
 def welfare_scatter(
@@ -31,32 +31,9 @@ def welfare_scatter(
             axes.plot(ends, np.polyval(fit, ends), style, color=shade, label=label)
     mean = f"mean ({x.mean():.2f}, {y.mean():.2f})"
     axes.plot(x.mean(), y.mean(), "X", color="black", mec="white", ms=10, label=mean)
-    axes.set(
-        xlabel=labels[0],
-        ylabel=labels[1],
-        title=f"Realized welfare on {len(x):,} instances",
-        aspect=1,
-    )
+    title = f"Realized welfare on {len(x):,} instances"
+    axes.set(xlabel=labels[0], ylabel=labels[1], title=title, aspect=1)
     axes.legend(loc="upper left")
-    return figure
-
-
-def welfare_by_budget(table: pd.DataFrame) -> Figure:
-    """Figure 2: mean welfare against budget, a line for each method and a panel for each pool size."""
-    panels = table.groupby("max_pool", sort=False)
-    figure, row = canvas(len(panels), size=(5.2, 4.4), sharey=True)
-    for axes, (max_pool, rows) in zip(row, panels, strict=True):
-        for method, line in rows.groupby("method", sort=False):
-            count, label = line["instances"].iloc[-1], line["label"].iloc[-1]
-            style = "o--" if str(method).startswith("ppo") else "o-"
-            look = {"color": colour(str(method)), "ms": 3, "lw": 1.2, "capsize": 2}
-            axes.errorbar(line["budget"], line["mean"], line["se"], fmt=style, label=label, **look)
-        sample = f", {count:,} instances" if count > 1 else ""
-        title = f"N={rows['n'].iloc[0]}, G={max_pool}{sample}"
-        axes.set(xlabel="budget B (tests)", title=title)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
-    row[0].legend(fontsize=8)
     return figure
 
 
@@ -68,12 +45,8 @@ def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str) -> Figur
     for axes, (setting, rows) in zip(row, panels, strict=True):
         found = [paired(rows, method, baseline) for method in methods]
         errors = [100 * Z * gain.se / gain.baseline for gain in found]
-        bars = axes.barh(
-            methods,
-            [gain.percent for gain in found],
-            xerr=errors,
-            color=[colour(m) for m in methods],
-        )
+        widths, colours = [gain.percent for gain in found], list(map(colour, methods))
+        bars = axes.barh(methods, widths, xerr=errors, color=colours)
         axes.bar_label(bars, fmt="%+.2f", padding=3, fontsize=8)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(setting_label(*setting))
@@ -114,25 +87,4 @@ def learning_curves(records: pd.DataFrame) -> Figure:
     grid[0].legend()
     figure.supxlabel("training steps (millions)", fontsize=10)
     figure.supylabel("mean realized welfare", fontsize=10)
-    return figure
-
-
-def lines(
-    values: pd.DataFrame, ylabel: str, errors: pd.DataFrame | None = None, **axis: str
-) -> Figure:
-    """A line for each column against the index, with optional error bars."""
-    figure, (axes,) = canvas(size=(6, 3.6))
-    palette = ["#0072B2", "#E69F00", "#009E73", OTHER, "#000000", "#56B4E9"]
-    for at, name in enumerate(values):
-        spread = None if errors is None else errors[name]
-        style = {"marker": "o", "ms": 3, "capsize": 2, "color": palette[at % len(palette)]}
-        axes.errorbar(values.index, values[name], spread, label=str(name), **style)
-    axes.set(xlabel=values.index.name, ylabel=ylabel, **axis)
-    if axis.get("xscale") == "log":
-        axes.xaxis.set_major_formatter("{x:g}")
-    elif values.index.inferred_type == "integer":
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if axis.get("yscale") == "log":
-        axes.yaxis.set_major_formatter("{x:g}")
-    axes.legend(title=values.columns.name)
     return figure

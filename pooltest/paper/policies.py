@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from pooltest.experiments.instances import Instance
-from pooltest.experiments.registry import accepts, method_named
-from pooltest.learning.buckets import UTILITY_LEVELS
+from pooltest.learning.buckets import UTILITY_LEVELS, bucket_of
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.paper.instances import Instance
+from pooltest.registry import accepts, method_named
 
 
 def training_records(
@@ -34,15 +34,14 @@ def bucket_picks(
     weights: str = "",
 ) -> pd.DataFrame:
     """The mean number of people in a method's first pool, by utility and band of health."""
-    method, counts = method_named(name, weights), np.zeros((UTILITY_LEVELS, bands))
+    method, counts = method_named(name, weights), np.zeros(bands * UTILITY_LEVELS)
     seeded = accepts(method, "rng")
     for people, _, seed in instances:
         plan = method(people, budget, max_pool, **{"rng": seed} if seeded else {})
         for person in plan.next_pool() or ():
-            band = min(int(people.p_healthy[person] * bands), bands - 1)
-            counts[int(people.utility[person]) - 1, band] += 1
+            counts[bucket_of(people.utility[person], people.p_healthy[person], bands)] += 1
     return pd.DataFrame(
-        counts / len(instances),
+        counts.reshape(bands, -1).T / len(instances),
         index=pd.RangeIndex(1, UTILITY_LEVELS + 1, name="utility"),
         columns=pd.Index(
             [f"{b / bands:.2g}–{(b + 1) / bands:.2g}" for b in range(bands)], name="p_healthy"

@@ -10,16 +10,15 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pooltest.experiments.checkpoints import versions
-from pooltest.experiments.claims import Claim, beside_paper, claims_table
-from pooltest.experiments.labels import with_labels
-from pooltest.experiments.summaries import summarise
-from pooltest.experiments.sweep import Runner
+from pooltest.drawing.style import use_style
 from pooltest.files import locked, write_atomically
-from pooltest.presentation.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
-from pooltest.presentation.results import unescaped
-from pooltest.presentation.style import use_style
-from pooltest.presentation.tables import readable, to_csv, to_latex, to_markdown
+from pooltest.paper.checkpoints import versions
+from pooltest.paper.claims import Claim, beside_paper, claims_table
+from pooltest.paper.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
+from pooltest.paper.summaries import summarise
+from pooltest.paper.sweep import Runner
+from pooltest.paper.tables import readable, to_csv, to_latex, to_markdown, with_labels
+from pooltest.text import unescaped
 
 CLAIMS_HEADING = """# The paper's claims, checked
 

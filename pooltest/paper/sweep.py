@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from pooltest.checks import one_of, whole_number
-from pooltest.experiments.checkpoints import load_chunk, save_chunk, sweep_key
-from pooltest.experiments.instances import Instance
-from pooltest.experiments.parallel import as_finished
-from pooltest.experiments.registry import Method, accepts, method_named
 from pooltest.files import PathLike
 from pooltest.methods.bound import upper_bound
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats
 from pooltest.notices import progress_bar
+from pooltest.paper.checkpoints import load_chunk, save_chunk, sweep_key
+from pooltest.paper.instances import Instance
+from pooltest.parallel import as_finished
+from pooltest.registry import Method, accepts, method_named
 
 MEASURES = ("expected", "realized", "guarantee")  # the last is a solver's, from `plan.report`
 BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
@@ -63,9 +63,8 @@ class Runner:
             key = sweep_key(instances, (named, cells, measures), self.weights)
             folder = Path(self.checkpoints, key)
         values = np.empty((len(instances), len(cells), len(measures)))
-        self._fill(
-            values, instances, evaluate, folder, shorten(", ".join(named), 44, placeholder=" ...")
-        )
+        label = shorten(", ".join(named), 44, placeholder=" ...")
+        self._fill(values, instances, evaluate, folder, label)
 
         repeat = partial(np.repeat, repeats=len(instances))
         sizes, budgets, names = zip(*cells, strict=True)
@@ -76,9 +75,8 @@ class Runner:
             "method": repeat(np.array(names, dtype=object)),
             "instance": np.tile(np.arange(len(instances)), len(cells)),
         }
-        return pd.DataFrame(
-            columns | dict(zip(measures, values.T.reshape(len(measures), -1), strict=True))
-        )
+        columns |= dict(zip(measures, values.T.reshape(len(measures), -1), strict=True))
+        return pd.DataFrame(columns)
 
     def _function(self, method: str | Method) -> Callable[..., Any]:
         if callable(method):
@@ -133,9 +131,8 @@ def _evaluate(
     drawn = list(instances)
     for column, (max_pool, budget, name) in enumerate(cells):
         for row, (people, healthy, seed) in enumerate(drawn):
-            plan: Any = functions[name](
-                people, budget, max_pool, **{"rng": seed} if name in seeded else {}
-            )
+            options = {"rng": seed} if name in seeded else {}
+            plan: Any = functions[name](people, budget, max_pool, **options)
             if functions[name] is upper_bound:
                 values[row, column] = [plan if m == "expected" else np.nan for m in measures]
                 continue

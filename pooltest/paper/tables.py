@@ -1,16 +1,46 @@
-"""Tables of results: for a notebook, as CSV, as LaTeX and as Markdown."""
+"""Tables of results, labelled with what really ran: for a notebook, as CSV, as LaTeX and as Markdown."""
 
+import inspect
 import re
 from collections.abc import Iterable
 
 import pandas as pd
 
-from pooltest.experiments.claims import distance_from_paper
-from pooltest.experiments.summaries import SETTING, setting_label
-from pooltest.presentation.results import as_text
+from pooltest.drawing.style import LABELS
+from pooltest.learning.imitation import load_model
+from pooltest.learning.ppo_stages import Stage
+from pooltest.methods.integer_programme import milp
+from pooltest.paper.claims import distance_from_paper
+from pooltest.paper.summaries import SETTING, setting_label
+from pooltest.text import as_text
 
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}
+
+
+def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "") -> str:
+    """A row's label. Training figures come from the weights' own records."""
+    if method == "milp":
+        defaults = {name: p.default for name, p in inspect.signature(milp).parameters.items()}
+        return f"MILP (HiGHS, {defaults['segments']} segments, {defaults['gap']:.0%} gap)"
+    if method == "supervised":
+        record = load_model(n, budget, min(max_pool, n), weights).record
+        return f"Supervised ({record['instances']:,} labelled instances)"
+    if method.startswith("ppo:"):
+        chain = Stage(method[4:], max_pool, budget, weights).load()
+        steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in chain})
+        played = f"{' and '.join(steps)} steps a budget" if chain else "best single test only"
+        return f"PPO {method[4:]} ({played})"
+    return LABELS.get(method, method)
+
+
+def with_labels(table: pd.DataFrame, weights: str = "") -> pd.DataFrame:
+    """`table` with a `label` column after `method`."""
+    labelled = table.copy()
+    rows = table[[*SETTING, "method"]].itertuples(index=False)
+    labels = [describe(n, budget, size, method, weights) for n, budget, size, method in rows]
+    labelled.insert(list(table).index("method") + 1, "label", labels)
+    return labelled
 
 
 def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:

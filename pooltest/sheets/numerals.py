@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from pooltest.presentation.workbooks import Number
+from pooltest.sheets.workbooks import Number
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 GROUPED = re.compile(

@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pooltest.presentation.decoding import Decoded, decode
-from pooltest.presentation.workbooks import Number, cell_text, read_workbook
+from pooltest.sheets.decoding import Decoded, decode
+from pooltest.sheets.workbooks import Number, cell_text, read_workbook
 from pooltest.text import tidy
 
 MAX_BYTES = 20_000_000

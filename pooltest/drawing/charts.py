@@ -1,0 +1,51 @@
+"""Line charts, which every wing draws. matplotlib loads only when one is drawn."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pooltest.drawing.style import OTHER, canvas, colour
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def welfare_by_budget(table: pd.DataFrame) -> Figure:
+    """Figure 2: mean welfare against budget, a line for each method and a panel for each pool size."""
+    panels = table.groupby("max_pool", sort=False)
+    figure, row = canvas(len(panels), size=(5.2, 4.4), sharey=True)
+    for axes, (max_pool, rows) in zip(row, panels, strict=True):
+        for method, line in rows.groupby("method", sort=False):
+            count, label = line["instances"].iloc[-1], line["label"].iloc[-1]
+            style = "o--" if str(method).startswith("ppo") else "o-"
+            look = {"color": colour(str(method)), "ms": 3, "lw": 1.2, "capsize": 2}
+            axes.errorbar(line["budget"], line["mean"], line["se"], fmt=style, label=label, **look)
+        sample = f", {count:,} instances" if count > 1 else ""
+        title = f"N={rows['n'].iloc[0]}, G={max_pool}{sample}"
+        axes.set(xlabel="budget B (tests)", title=title)
+        axes.locator_params("x", integer=True, nbins=10, steps=None)
+    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
+    row[0].legend(fontsize=8)
+    return figure
+
+
+def lines(
+    values: pd.DataFrame, ylabel: str, errors: pd.DataFrame | None = None, **axis: str
+) -> Figure:
+    """A line for each column against the index, with optional error bars."""
+    figure, (axes,) = canvas(size=(6, 3.6))
+    palette = ["#0072B2", "#E69F00", "#009E73", OTHER, "#000000", "#56B4E9"]
+    for at, name in enumerate(values):
+        spread = None if errors is None else errors[name]
+        style = {"marker": "o", "ms": 3, "capsize": 2, "color": palette[at % len(palette)]}
+        axes.errorbar(values.index, values[name], spread, label=str(name), **style)
+    axes.set(xlabel=values.index.name, ylabel=ylabel, **axis)
+    if axis.get("xscale") == "log":
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif values.index.inferred_type == "integer":
+        axes.locator_params("x", integer=True, nbins=10, steps=None)
+    if axis.get("yscale") == "log":
+        axes.yaxis.set_major_formatter("{x:g}")
+    axes.legend(title=values.columns.name)
+    return figure
