@@ -17,10 +17,10 @@ import oracle
 from processes import POOLTEST, run, wait_for
 
 import pooltest as pt
-from pooltest.experiments.instances import large_instances, small_instances
-from pooltest.experiments.sweep import Runner
 from pooltest.files import shipped
 from pooltest.learning.ppo_stages import VARIANTS
+from pooltest.paper.instances import large_instances, small_instances
+from pooltest.paper.sweep import Runner
 
 LARGE = [instance.population for instance in large_instances(200)]
 SMALL = [instance.population for instance in small_instances(5, 200)]

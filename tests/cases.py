@@ -1,15 +1,46 @@
-"""Hypothesis strategies that lean on the edges: certainties, zero utilities, ties, one person."""
+"""Shared examples, and Hypothesis strategies that lean on the edges: certainties, ties, one person."""
 
+import numpy as np
 import oracle
 import pytest
 from hypothesis import strategies as st
 
 import pooltest as pt
+from pooltest.paper import large_instances, small_instances
 
 WHOLE = st.integers(0, 3)
 UTILITY = WHOLE | st.integers(1, 9973).map(lambda n: n / 997)
 CHANCE = st.sampled_from([0, 1, 0.5, 0.9, 0.9999]) | st.integers(1, 1008).map(lambda n: n / 1009)
 HOSTILE = ["=1+1", "<b>x</b>", "$a_b$", "O'Neil, José", "'=quoted", "-3", "@a", 'say "hi"', "007"]
+
+
+TRIO = pt.Population([1, 3, 2], [0.9, 0.6, 0.8])
+NAMED = pt.Population([1] * 6, [0.95] * 6, [*HOSTILE[:4], r"$\frac$", "a\0b"])
+CROWD = small_instances(60, 1)[0].population
+METHODS = ["optimal_disjoint", "greedy_dynamic:gibbs"]
+PEOPLE = large_instances(1)[0].population
+# Format 1 of the results sheet. Every release must read it as it stands.
+SHEET = "test,person,result\n1,Ana,positive\n1,José,positive\n2,José,negative\n"
+CLEAN = "name,utility,p_healthy\nJosé Núñez,2.5,0.95\nZoë,1,0.8\n007,1200,1\n"
+EXPECTED = ("José Núñez", "Zoë", "007"), [2.5, 1, 1200], [0.95, 0.8, 1]
+
+
+def value(method, *problem, **options):
+    return method(*problem, **options).expected_welfare()
+
+
+def random_legal(seen, rng):
+    from pooltest.learning.environments import legal_actions
+
+    return np.where(legal_actions(seen), rng.random(seen[:, :-1].shape), -1).argmax(1)
+
+
+def with_header(header, text=CLEAN):
+    return header + text[text.index("\n") :]
+
+
+def contents(people):
+    return people.names, people.utility.tolist(), people.p_healthy.tolist()
 
 
 def close(value):

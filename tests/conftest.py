@@ -59,3 +59,15 @@ def cli(monkeypatch, capsys, tmp_path):
         return Outcome(1, out, err + code) if isinstance(code, str) else Outcome(code, out, err)
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads some text or bytes as a roster."""
+
+    def read(content, **options):
+        path = tmp_path / "roster.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return pt.read_population(path, **options)
+
+    return read

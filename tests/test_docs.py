@@ -10,7 +10,7 @@ import typer
 
 import pooltest as pt
 from pooltest.cli.app import app
-from pooltest.presentation.parameters import CONVERTERS
+from pooltest.paper.parameters import CONVERTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,10 +25,10 @@ def blocks(page, language):
 )
 def test_the_code_runs(page, cli, monkeypatch):
     """Python blocks, and `pooltest` commands. Those that take minutes stop once they are checked."""
-    monkeypatch.setattr("pooltest.cli.reproduce.run_all", lambda *_: None)
-    monkeypatch.setattr("pooltest.cli.reproduce.check_against_shipped", lambda *_: None)
-    monkeypatch.setattr("pooltest.experiments.training.as_finished", lambda *_: [])
-    monkeypatch.setattr("pooltest.experiments.training.train_supervised_models", lambda *_: [])
+    monkeypatch.setattr("pooltest.paper.batch.run_all", lambda *_: None)
+    monkeypatch.setattr("pooltest.paper.batch.check_against_shipped", lambda *_: None)
+    monkeypatch.setattr("pooltest.learning.training.as_finished", lambda *_: [])
+    monkeypatch.setattr("pooltest.learning.training.train_supervised_models", lambda *_: [])
     shutil.copy(ROOT / "data" / "example_roster.csv", "roster.csv")
     Path("weights").mkdir()
     namespace = {}

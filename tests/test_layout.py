@@ -1,41 +1,86 @@
-"""Imports point one way, and importing the package stays light."""
-
 import ast
 import re
 import subprocess
 import sys
 
+import nbformat
 import pytest
 
 import pooltest as pt
-from pooltest import checks
 
-ROOMS = ["model", "inference", "methods", "learning", "experiments", "presentation", "cli"]
+# From the ground up. Those on one floor may not import each other. Other files stand below all.
+FLOORS = [
+    "model",
+    "inference",
+    "methods",
+    "learning drawing sheets",
+    "registry",
+    "paper lab lesson",
+    "cli",
+]
+HEIGHT = {name: height for height, floor in enumerate(FLOORS) for name in floor.split()}
+BASEMENT = {"checks", "compiled", "files", "notices", "parallel", "text"}
+DOORS = {"pooltest", "pooltest.paper", "pooltest.lab", "pooltest.lesson", "pooltest.learning"}
 LEARNING = {"torch", "stable_baselines3", "gymnasium"}
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(code):
+    for node in ast.walk(ast.parse(code)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
+            assert node.level == 0, "a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_nothing_imports_what_stands_above_it(root):
-    def height(name):  # files beside the rooms, such as checks.py, stand below them all
-        return ROOMS.index(name) if name in ROOMS else -1
+def faults(room, code):
+    """The imports in `code` that a file in `room` may not make."""
+    for name in imports(code):
+        package, other, *_ = f"{name}.".split(".")
+        if package == "pooltest" and other != room:
+            if other in BASEMENT or HEIGHT.get(other, len(FLOORS)) < HEIGHT.get(room, -1):
+                continue
+            yield name
+        elif package in LEARNING and room != "learning":
+            yield name
 
-    paths = [path for path in (root / "pooltest").rglob("*.py") if not path.stem.startswith("__")]
-    assert {path.parent.name for path in paths} == {*ROOMS, "pooltest"}
-    for path in paths:
-        for package, *rest in (name.split(".") for name in imports(path)):
-            if package == "pooltest":
-                assert rest and height(rest[0]) <= height(path.parent.name), (
-                    f"{path} imports {rest}"
-                )
-            assert package not in LEARNING or path.parent.name == "learning", path
+
+def test_imports_point_down_and_no_wing_imports_another(root):
+    package = root / "pooltest"
+    paths = [p for p in package.rglob("*.py") if p.parent != package or p.stem[0] != "_"]
+    rooms = {path: path.relative_to(package).parts[0].removesuffix(".py") for path in paths}
+    assert set(rooms.values()) == {*HEIGHT, *BASEMENT}
+    for path, room in rooms.items():
+        assert not list(faults(room, path.read_text(encoding="utf-8"))), path
+
+
+@pytest.mark.parametrize(
+    ("room", "code"),
+    [
+        ("lab", "from pooltest import paper"),
+        ("paper", "def f():\n    from pooltest.lesson.game import Game"),
+        ("model", "import pooltest.methods.greedy"),
+        ("checks", "from pooltest.model.plan import Plan"),
+        ("methods", "import pooltest"),
+        ("lab", "from pooltest.experiments.sweep import Runner"),
+        ("paper", "import torch"),
+    ],
+)
+def test_a_wrong_import_is_noticed(room, code):
+    assert list(faults(room, code))
+
+
+def test_notebooks_use_only_the_front_doors(root):
+    for path in (root / "notebooks").glob("*.ipynb"):
+        cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        ours = {name for name in imports("\n".join(cells)) if name.startswith("pooltest")}
+        assert ours and ours <= DOORS, path
+
+
+def test_test_files_are_named_after_what_they_test(root):
+    for path in (root / "tests").glob("*/test_*.py"):
+        name = path.name.removeprefix("test_").replace("_in_browser", "")
+        assert (root / "pooltest" / path.parent.name / name).exists(), path
 
 
 def test_importing_and_playing_shipped_weights_load_nothing_heavy():
@@ -50,12 +95,6 @@ def test_importing_and_playing_shipped_weights_load_nothing_heavy():
     )
     heavy = {"cvxpy", "pulp", "matplotlib", "papermill", "pandas", *LEARNING}
     assert "pooltest" in loaded.stdout.split() and heavy.isdisjoint(loaded.stdout.split())
-
-
-def test_a_missing_extra_says_what_to_install(cli, monkeypatch):
-    monkeypatch.setitem(checks.EXTRAS, "dask", ("not_installed",))
-    outcome = cli("reproduce", "04", "--scheduler", "tcp://127.0.0.1:1")
-    assert outcome.status == 1 and 'pip install ".[dask]"' in outcome.err
 
 
 @pytest.mark.parametrize("folder", ["notebooks", "figures", "docs"])

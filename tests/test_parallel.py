@@ -9,9 +9,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 from processes import wait_for
 
-from pooltest.experiments.instances import large_instances
-from pooltest.experiments.sweep import Runner
-from pooltest.experiments.training import train_grid
+from pooltest.learning.training import train_grid
+from pooltest.paper.instances import large_instances
+from pooltest.paper.sweep import Runner
 
 pytestmark = pytest.mark.slow
 

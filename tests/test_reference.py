@@ -1,10 +1,8 @@
-"""Against other people's results: the authors' 2,000 instances, and the pilot study."""
-
 import numpy as np
 import pytest
 
 import pooltest as pt
-from pooltest.presentation.authors import COLUMNS, FILES, read_authors
+from pooltest.paper.authors import COLUMNS, read_authors
 
 BUDGETS = {3: 2, 5: 3}
 
@@ -50,11 +48,3 @@ def test_the_pilot_at_pools_of_ten(pilot):
     greedy = pt.greedy_dynamic(pilot, 6, 10).expected_welfare()
     assert 5 * best < greedy <= pt.lookahead(pilot, 6, 10).expected_welfare() + 1e-9
     assert greedy <= pt.upper_bound(pilot, 6, 10) < 1.01 * greedy
-
-
-def test_the_authors_files_are_parsed_and_never_run(tmp_path):
-    row = f"\"open('{tmp_path / 'ran'}', 'w')\"" + ",1" * len(COLUMNS)
-    (tmp_path / FILES[3]).write_text(f"agents,{','.join(COLUMNS.values())}\n{row}\n")
-    with pytest.raises(ValueError, match="row 2, column 'agents'"):
-        read_authors(tmp_path, 3)
-    assert not (tmp_path / "ran").exists()

@@ -1,33 +1,11 @@
 import codecs
 
-import openpyxl
-import pandas as pd
 import pytest
+from cases import CLEAN, contents, with_header
 
 import pooltest as pt
-from pooltest.presentation.sheets import MAX_BYTES, MAX_ROWS
 
-CLEAN = "name,utility,p_healthy\nJosé Núñez,2.5,0.95\nZoë,1,0.8\n007,1200,1\n"
-EXPECTED = ("José Núñez", "Zoë", "007"), [2.5, 1, 1200], [0.95, 0.8, 1]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def with_header(header, text=CLEAN):
-    return header + text[text.index("\n") :]
-
-
-def contents(people):
-    return people.names, people.utility.tolist(), people.p_healthy.tolist()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "roster.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return pt.read_population(path, **options)
-
-    return read
 
 
 SAVED = {
@@ -56,35 +34,6 @@ SAVED = {
     ),
     "padded": CLEAN.replace(",", " , "),
 }
-
-
-@pytest.mark.parametrize("way", SAVED)
-def test_however_it_is_saved(read, way):
-    assert contents(read(SAVED[way])) == EXPECTED
-
-
-def test_a_workbook(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["Read me first"])
-    sheet = book.create_sheet("People")
-    for row in ["Week 3"], [], ["Name", "Utility", "Chance healthy"], *zip(*EXPECTED, strict=True):
-        sheet.append(row)
-    sheet["A6"], sheet["A6"].number_format = 7, "000"
-    for cell in sheet["C"]:
-        cell.number_format = "0%"
-    book.save(tmp_path / "r.xlsx")
-    assert contents(pt.read_population(tmp_path / "r.xlsx")) == EXPECTED
-
-    sheet["B4"] = "=1+1"
-    book.save(tmp_path / "r.xlsx")
-    with pytest.raises(ValueError, match="row 4, column 'Utility'.*formula"):
-        pt.read_population(tmp_path / "r.xlsx")
-
-
-def test_a_dataframe():
-    frame = pd.DataFrame(dict(zip(["name", "utility", "p_healthy"], EXPECTED, strict=True)))
-    for given in frame, frame.set_index("name"):
-        assert contents(pt.read_population(given)) == EXPECTED
 
 
 def test_it_says_what_it_used_and_takes_orders(read, capsys):
@@ -132,13 +81,6 @@ def test_it_says_what_it_used_and_takes_orders(read, capsys):
 def test_what_is_wrong_is_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
-
-
-def test_limits(read):
-    with pytest.raises(ValueError, match="limit of 50,000 rows"):
-        read("id,p_healthy\n" + "a,1\n" * (MAX_ROWS + 1))
-    with pytest.raises(ValueError, match="limit of 20 MB"):
-        read(b"a" * (MAX_BYTES + 1))
 
 
 def test_the_example_is_marked_as_invented(root):

@@ -1,21 +1,16 @@
-"""`pooltest reproduce`, and the notebooks under plain papermill and nbval."""
-
-import ast
 import json
 import signal
 import subprocess
-import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import nbformat
-import pandas as pd
 import psutil
 import pytest
 from processes import POOLTEST, run, wait_for
 
-from pooltest.cli.comparison import differences
-from pooltest.experiments.claims import distance_from_paper
-from pooltest.presentation.parameters import NOTEBOOKS, convert, parameters_of
+from pooltest import paper
+from pooltest.paper.parameters import NOTEBOOKS
 
 slow = pytest.mark.slow
 
@@ -44,63 +39,6 @@ def test_mistakes_are_refused_before_any_work(cli, tmp_path, arguments, message)
     outcome = cli("reproduce", *arguments)
     assert outcome.status == 1 and message in outcome.err
     assert not list(tmp_path.iterdir())
-
-
-def test_papermills_strings_are_converted():
-    given = {"retrain": "false", "n_instances": 1e3, "max_pools": "[3, 5]", "variants": 4}
-    assert convert(given) == {
-        "retrain": False,
-        "n_instances": 1000,
-        "max_pools": [3, 5],
-        "variants": ["4"],
-    }
-
-
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_committed_notebooks_are_clean_and_complete(root, name):
-    notebook = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert cells[0].metadata.tags == ["parameters"]
-    defaults = {
-        line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
-    }
-    assert set(defaults) == set(parameters_of(name)) and convert(defaults) == defaults
-    # nbval compares nothing in a cell that has no count.
-    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
-    assert sum("nbval-ignore-output" in cell.metadata.get("tags", []) for cell in cells) <= 2
-    assert set(notebook.metadata) == {"kernelspec", "language_info"}
-
-
-def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
-    """nbval holds the same numbers, as the notebooks show them, to a fresh run."""
-    table1, table2, beyond = (
-        pd.read_csv(root / f"figures/{n}.csv") for n in ("table1", "table2", "beyond")
-    )
-    table2 = table2[table2.method != "milp"]
-    assert set(table1.instances) == {1000} and set(table2.instances) == {10_000}
-    both = pd.concat([table1, table2], ignore_index=True)
-    learned = both.method.str.match("ppo|supervised")
-    assert (distance_from_paper(both[~learned]).abs() <= 3).all()
-    policies = table2[table2.method.str.match("ppo")]
-    assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
-    means = beyond.pivot(index="method", columns="max_pool", values="mean")
-    gain = means.loc["lookahead"] / means.loc["greedy_dynamic"]
-    assert gain[5] >= 1.019 and gain[3] >= 1.015
-    assert means[5]["upper_bound"] <= 1.2 * means[5]["lookahead"]
-
-
-def test_the_comparison_has_the_stated_tolerance(root):
-    table = pd.read_csv(root / "figures" / "table2.csv")
-    for column, change, count in (
-        ("mean", 0.001, 0),
-        ("mean", 0.003, 1),
-        ("instances", 1, 1),
-        ("label", "!", 1),
-    ):
-        changed = table.copy()
-        changed.loc[0, column] += change
-        assert len(list(differences(changed, table))) == count
-    assert list(differences(table[1:], table))
 
 
 def test_copying_the_notebooks_out_keeps_edits(cli, tmp_path):
@@ -167,67 +105,9 @@ def test_a_failing_cell_is_named_and_leaves_earlier_figures(root, tmp_path):
     assert files(tmp_path) == {"table1.csv": b"earlier"}
 
 
-def papermill(root, folder, name, **parameters):
-    """What the notebook shows, run by plain papermill. It must write no other file."""
-    flags = [word for item in parameters.items() for word in ("-p", *item)]
-    before = set(folder.iterdir())
-    run(
-        sys.executable,
-        "-m",
-        "papermill",
-        root / "notebooks" / f"{name}.ipynb",
-        "out.ipynb",
-        *flags,
-        cwd=folder,
-    )
-    assert set(folder.iterdir()) - before == {folder / "out.ipynb"}
-    return nbformat.read(folder / "out.ipynb", 4).cells
-
-
-def shown(cells, kind="text/plain"):
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    return "\n".join(
-        output.get("data", {}).get(kind, "") or output.get("text", "") * (kind == "text/plain")
-        for output in outputs
-    )
-
-
 @slow
-def test_the_lesson_runs_for_another_student(root, tmp_path):
-    cells = papermill(root, tmp_path, "08_lesson", seed=17, n_instances=4)
-    solutions = [cell for cell in cells if "solution" in cell.metadata.tags]
-    assert len(solutions) >= 6
-    assert all(
-        "assert" in cell.source and cell.metadata.jupyter.source_hidden for cell in solutions
-    )
-    committed = nbformat.read(root / "notebooks" / "08_lesson.ipynb", 4).cells
-    assert "my_method" in shown(cells) and shown(cells, "image/svg+xml") != shown(
-        committed, "image/svg+xml"
-    )
-
-
-@slow
-def test_the_authors_instances_run_through_the_notebook(root, reference, tmp_path):
-    given = {"authors_data": reference, "n_instances": "1e1", "retrain": "false", "n_jobs": 1}
-    assert "largest difference, N=5" in shown(
-        papermill(root, tmp_path, "02_small_instances", **given)
-    )
-
-
-@slow
-def test_a_readers_roster_runs_through_the_notebook(root, tmp_path):
-    (tmp_path / "r.csv").write_text("name,risk\n<b>x</b>,5%\n$a_b$,10%\n=1+1,2%\nBo,1%\n")
-    (tmp_path / "t.csv").write_text("test,person,result\n1,'=1+1,negative\n")
-    given = {"roster": "r.csv", "results": "t.csv", "absent": "Bo", "budget": 2}
-    cells = papermill(root, tmp_path, "09_your_population", **given)
-    assert "Cleared (1): =1+1" in shown(cells) and "Next pool (2):" in shown(cells)
-    assert "&lt;b&gt;x" in shown(cells, "text/html") and "<b>x" not in shown(cells, "text/html")
-
-
-@slow
-def test_nbval_fails_when_a_result_is_changed(root, tmp_path):
-    text = (root / "notebooks" / "01_examples.ipynb").read_text(encoding="utf-8")
-    (tmp_path / "changed.ipynb").write_text(text.replace("0.2466", "0.2467"), encoding="utf-8")
-    command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"
-    said = run(*command, cwd=tmp_path, ok=False).stdout
-    assert "2 failed" in said and "0.2467" in said  # the table and the claims, and no other cell
+def test_python_callers_reproduce_too_and_from_any_thread(tmp_path):
+    with ThreadPoolExecutor(1) as thread:
+        tables = thread.submit(paper.reproduce, ["01"], tmp_path, {"seed": 3}).result()
+    assert set(tables["claims.csv"].notebook) == {"01_examples"}
+    assert json.loads(files(tmp_path)["manifest.json"])["claims.csv#01_examples"]["seed"] == 3

@@ -1,0 +1,22 @@
+import pytest
+from cases import PEOPLE
+
+import pooltest as pt
+from pooltest.learning.ppo_stages import VARIANTS
+from pooltest.paper.policies import training_records
+
+
+def test_the_shipped_grid_ran_the_papers_schedule():
+    records = training_records()
+    assert len(records) == 32
+    for row in records.itertuples():
+        bands, steps = VARIANTS[row.method.removeprefix("ppo:")]
+        assert row.bands == bands and steps <= row.steps == row.curve[-1][0] < steps * 1.01
+        assert row.seed == 0 and row.cpu_seconds > 0 and row.hyperparameters["gamma"] == 1
+
+
+def test_a_setting_with_no_model_names_the_command():
+    with pytest.raises(ValueError, match="pooltest train --variant 5. --max-pool 4 --budget 5"):
+        pt.ppo(PEOPLE, 5, 4)
+    with pytest.raises(ValueError, match="pooltest train --supervised --people 4 --budget 2"):
+        pt.supervised(pt.Population([1] * 4, [0.5] * 4), 2, 3)

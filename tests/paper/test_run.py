@@ -1,0 +1,13 @@
+from pooltest.paper.claims import Claim
+from pooltest.paper.run import Run
+
+
+def test_claims_are_the_same_in_whatever_order_notebooks_finish(tmp_path):
+    def finish(*names):
+        for name in names:
+            given = {"seed": 0, "n_jobs": 1, "out_dir": tmp_path, "n_instances": 99}
+            Run(name, given).finish([Claim("4", name, "+1", True)])
+        return [(tmp_path / "figures" / name).read_text() for name in ("claims.csv", "claims.md")]
+
+    first = finish("01_examples", "08_lesson")
+    assert finish("08_lesson", "01_examples") == first and first[0].count(",'+1,") == 2

@@ -1,0 +1,11 @@
+import pandas as pd
+import pytest
+
+from pooltest.paper.summaries import difference
+
+
+def test_a_paired_difference_by_hand():
+    gain = difference(pd.Series([3.0, 2, 1, 6]), pd.Series([1.0, 2, 2, 3, 100]))
+    assert (gain.mean, gain.percent, gain.instances) == (1, 50, 4)
+    assert gain.se == pytest.approx((10 / 3 / 4) ** 0.5)
+    assert (gain.wins, gain.ties, gain.losses, gain.positive) == (0.5, 0.25, 0.25, None)

@@ -1,0 +1,111 @@
+import ast
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from processes import run
+
+from pooltest.paper.claims import distance_from_paper
+from pooltest.paper.parameters import NOTEBOOKS, convert, parameters_of
+
+slow = pytest.mark.slow
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_committed_notebooks_are_clean_and_complete(root, name):
+    notebook = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert cells[0].metadata.tags == ["parameters"]
+    defaults = {
+        line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
+    }
+    assert set(defaults) == set(parameters_of(name)) and convert(defaults) == defaults
+    # nbval compares nothing in a cell that has no count.
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert sum("nbval-ignore-output" in cell.metadata.get("tags", []) for cell in cells) <= 2
+    assert set(notebook.metadata) == {"kernelspec", "language_info"}
+
+
+def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
+    """nbval holds the same numbers, as the notebooks show them, to a fresh run."""
+    table1, table2, beyond = (
+        pd.read_csv(root / f"figures/{n}.csv") for n in ("table1", "table2", "beyond")
+    )
+    table2 = table2[table2.method != "milp"]
+    assert set(table1.instances) == {1000} and set(table2.instances) == {10_000}
+    both = pd.concat([table1, table2], ignore_index=True)
+    learned = both.method.str.match("ppo|supervised")
+    assert (distance_from_paper(both[~learned]).abs() <= 3).all()
+    policies = table2[table2.method.str.match("ppo")]
+    assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
+    means = beyond.pivot(index="method", columns="max_pool", values="mean")
+    gain = means.loc["lookahead"] / means.loc["greedy_dynamic"]
+    assert gain[5] >= 1.019 and gain[3] >= 1.015
+    assert means[5]["upper_bound"] <= 1.2 * means[5]["lookahead"]
+
+
+def papermill(root, folder, name, **parameters):
+    """What the notebook shows, run by plain papermill. It must write no other file."""
+    flags = [word for item in parameters.items() for word in ("-p", *item)]
+    before = set(folder.iterdir())
+    run(
+        sys.executable,
+        "-m",
+        "papermill",
+        root / "notebooks" / f"{name}.ipynb",
+        "out.ipynb",
+        *flags,
+        cwd=folder,
+    )
+    assert set(folder.iterdir()) - before == {folder / "out.ipynb"}
+    return nbformat.read(folder / "out.ipynb", 4).cells
+
+
+def shown(cells, kind="text/plain"):
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return "\n".join(
+        output.get("data", {}).get(kind, "") or output.get("text", "") * (kind == "text/plain")
+        for output in outputs
+    )
+
+
+@slow
+def test_the_lesson_runs_for_another_student(root, tmp_path):
+    cells = papermill(root, tmp_path, "08_lesson", seed=17, n_instances=4)
+    solutions = [cell for cell in cells if "solution" in cell.metadata.tags]
+    assert len(solutions) >= 6
+    assert all(
+        "assert" in cell.source and cell.metadata.jupyter.source_hidden for cell in solutions
+    )
+    committed = nbformat.read(root / "notebooks" / "08_lesson.ipynb", 4).cells
+    assert "my_method" in shown(cells) and shown(cells, "image/svg+xml") != shown(
+        committed, "image/svg+xml"
+    )
+
+
+@slow
+def test_the_authors_instances_run_through_the_notebook(root, reference, tmp_path):
+    given = {"authors_data": reference, "n_instances": "1e1", "retrain": "false", "n_jobs": 1}
+    assert "largest difference, N=5" in shown(
+        papermill(root, tmp_path, "02_small_instances", **given)
+    )
+
+
+@slow
+def test_a_readers_roster_runs_through_the_notebook(root, tmp_path):
+    (tmp_path / "r.csv").write_text("name,risk\n<b>x</b>,5%\n$a_b$,10%\n=1+1,2%\nBo,1%\n")
+    (tmp_path / "t.csv").write_text("test,person,result\n1,'=1+1,negative\n")
+    given = {"roster": "r.csv", "results": "t.csv", "absent": "Bo", "budget": 2}
+    cells = papermill(root, tmp_path, "09_your_population", **given)
+    assert "Cleared (1): =1+1" in shown(cells) and "Next pool (2):" in shown(cells)
+    assert "&lt;b&gt;x" in shown(cells, "text/html") and "<b>x" not in shown(cells, "text/html")
+
+
+@slow
+def test_nbval_fails_when_a_result_is_changed(root, tmp_path):
+    text = (root / "notebooks" / "01_examples.ipynb").read_text(encoding="utf-8")
+    (tmp_path / "changed.ipynb").write_text(text.replace("0.2466", "0.2467"), encoding="utf-8")
+    command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"
+    said = run(*command, cwd=tmp_path, ok=False).stdout
+    assert "2 failed" in said and "0.2467" in said  # the table and the claims, and no other cell
