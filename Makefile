@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml constraints.txt
 
-.PHONY: paper lab check test lint bench browser notebooks
+.PHONY: paper lab check test lint lowest bench browser notebooks
 
 paper: .venv/base  # every table and figure
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -24,6 +24,13 @@ lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lowest: | $(BIN)/python  # the quick tests and the lesson, on the oldest versions that we allow
+	$(PYTHON) -m venv build/lowest
+	$(BIN)/python tools/lowest.py > build/lowest/floors.txt
+	build/lowest/bin/pip install --quiet -c build/lowest/floors.txt -e ".[test]"
+	build/lowest/bin/pooltest reproduce 08 --quick --out build/lowest
+	build/lowest/bin/python -m pytest -m "not slow and not browser" $(ARGS)
 
 bench: .venv/test  # speed and memory, as ratios
 	$(BIN)/python tests/benchmark.py $(ARGS)

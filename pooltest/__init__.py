@@ -10,6 +10,7 @@ from pooltest import _old_paths
 from pooltest.drawing.trees import draw_plan
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
+from pooltest.inference.sampling import sampled_posterior
 from pooltest.inference.single_test import best_pool
 from pooltest.lab import LabTest, advise, read_population, read_results, record_result
 from pooltest.learning.imitation import supervised
@@ -33,5 +34,5 @@ Plan.draw = draw_plan
 
 __all__ = ["METHODS", *METHODS, "upper_bound", "best_pool", "draw_plan"]
 __all__ += ["Estimate", "History", "Plan", "Pool", "Population", "State", "cleared"]
-__all__ += ["gibbs_posterior", "p_negative", "posterior"]
+__all__ += ["gibbs_posterior", "p_negative", "posterior", "sampled_posterior"]
 __all__ += ["LabTest", "advise", "read_population", "read_results", "record_result"]

@@ -4,7 +4,7 @@ import difflib
 import importlib.util
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,15 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     close = difflib.get_close_matches(str(value), list(choices), n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise ValueError(f"unknown {name} {value!r}.{hint} Choose from: {', '.join(choices)}")
+
+
+def listed(items: Any) -> list[Any]:
+    """Several things as a list. A text or a number is one thing, and None is none."""
+    if isinstance(items, bytes) or hasattr(items, "columns"):  # each iterates over something else
+        raise ValueError(f"give one item or a list of them, not a {type(items).__name__} object")
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        return [] if items is None else [items]
+    return list(items)
 
 
 def seed_of(rng: Seed) -> int:

@@ -16,11 +16,17 @@ import numba
 import platformdirs
 from numba.core import event
 
+from pooltest import files
 from pooltest.notices import notify
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parent
+LONGEST_NAME = 150  # of the files that Numba makes, counted from the cache folder
+NO_CACHE = (
+    "each time: every cache folder is read-only, or its path is too long for Windows. "
+    "Set NUMBA_CACHE_DIR to a short path to keep the result"
+)
 
 
 def _cache_folder() -> str:
@@ -30,6 +36,8 @@ def _cache_folder() -> str:
     homes = numba.config.CACHE_DIR, PACKAGE / "__pycache__", platformdirs.user_cache_dir("pooltest")
     for home in filter(None, homes):
         folder = Path(home, f"kernels-{digest.hexdigest()[:16]}")
+        if files.WINDOWS and len(os.path.abspath(folder)) + LONGEST_NAME >= files.LONGEST_PATH:
+            continue
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -61,7 +69,7 @@ class _Announcer(event.Listener):
         ours = str(started.data["dispatcher"].py_func.__module__).startswith("pooltest.")
         if ours and not self.said and multiprocessing.parent_process() is None:
             self.said = True
-            when = "first use only" if CACHE else "set NUMBA_CACHE_DIR to keep the result"
+            when = "first use only" if CACHE else NO_CACHE
             notify(f"pooltest: compiling, under a minute ({when})")
 
     def on_end(self, ended: event.Event) -> None:

@@ -1,5 +1,7 @@
 """Shared examples, and Hypothesis strategies that lean on the edges: certainties, ties, one person."""
 
+from pathlib import Path
+
 import numpy as np
 import oracle
 import pytest
@@ -21,6 +23,7 @@ METHODS = ["optimal_disjoint", "greedy_dynamic:gibbs"]
 PEOPLE = large_instances(1)[0].population
 # Format 1 of the results sheet. Every release must read it as it stands.
 SHEET = "test,person,result\n1,Ana,positive\n1,José,positive\n2,José,negative\n"
+SHEETS = Path(__file__).parent / "lab" / "sheets"
 CLEAN = "name,utility,p_healthy\nJosé Núñez,2.5,0.95\nZoë,1,0.8\n007,1200,1\n"
 EXPECTED = ("José Núñez", "Zoë", "007"), [2.5, 1, 1200], [0.95, 0.8, 1]
 
@@ -72,3 +75,16 @@ def histories(draw, most=6, tests=5):
     healthy = [p == 1 or (p > 0 and draw(st.booleans())) for p in people.p_healthy]
     pools = draw(st.lists(pools_of(people), max_size=tests))
     return people, [(pool, oracle.is_positive(pool, healthy)) for pool in pools]
+
+
+def plate(rows=16, columns=24, infected=(3, 30, 55, 100, 172, 237, 262, 297, 323, 354)):
+    """A plate whose rows and columns were all pooled, and who is infected on it."""
+    people = pt.Population(np.ones(rows * columns), np.full(rows * columns, 0.99))
+    wells = np.arange(rows * columns).reshape(rows, columns)
+    pools = [tuple(line.tolist()) for line in (*wells, *wells.T)]
+    return people, [(pool, not set(infected).isdisjoint(pool)) for pool in pools]
+
+
+def lab_tests(history):
+    words = "negative", "positive"
+    return [pt.LabTest(at, pool, words[positive]) for at, (pool, positive) in enumerate(history, 1)]

@@ -1,7 +1,10 @@
 import os
+from pathlib import Path
 
 import pytest
 
+import pooltest as pt
+from pooltest import files, paper
 from pooltest.files import write_atomically
 
 
@@ -14,3 +17,31 @@ def test_a_failed_write_loses_nothing(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         write_atomically(tmp_path / "a.txt", "new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_tilde_is_the_home_folder_in_every_path(cli, tmp_path, monkeypatch):
+    home = tmp_path / "home"
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(home))
+    pt.record_result("~/r.csv", ["Ana"], "negative")
+    write_atomically("~/people.csv", "name,risk\nAna,0.1\nBo,0.1")
+    setting = "--budget", 2, "--max-pool", 2
+    assert "Cleared (1)" in cli("next", "~/people.csv", "--results=~/r.csv", *setting).out
+    assert cli("notebooks", "~/class").status == 0
+    paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": "~/out"}).finish([])
+    given = {"out_dir": "", "results": "~/r.csv"}
+    assert paper.Run("09_your_population", given).parameters["results"] == str(home / "r.csv")
+    assert {path.name for path in home.iterdir()} == {"r.csv", "people.csv", "class", "out"}
+    assert list(tmp_path.iterdir()) == [home]
+
+
+def test_windows_faults_are_explained(cli, monkeypatch):
+    def open_in_excel(source, target):
+        raise PermissionError(13, "Access is denied", str(source), None, str(target))
+
+    pt.record_result("r.csv", ["Ana"], "negative")
+    monkeypatch.setattr(files, "WINDOWS", True)
+    monkeypatch.setattr(Path, "replace", open_in_excel)
+    said = cli("record", "r.csv", "--result", "positive", "Bo").err
+    assert "open in Excel" in said and "unchanged" in said and len(pt.read_results("r.csv")) == 1
+    assert "260 characters" in files.explained(FileNotFoundError(2, "Not found", "a" * 300))

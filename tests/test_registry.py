@@ -1,3 +1,5 @@
+import pickle
+
 import oracle
 import pytest
 from cases import CROWD, WHOLE, close, problems, value
@@ -58,3 +60,9 @@ def test_the_papers_examples():
         == 1.5
     )
     assert value(pt.optimal_dynamic, *second) == 1.75
+
+
+@pytest.mark.parametrize("name", [*pt.METHODS, *OPTIONS])
+def test_plans_survive_pickling(name):
+    plan = method_named(name)(pt.Population([1, 3, 2], [0.9, 0.6, 0.8]), 2, 3)
+    assert pickle.loads(pickle.dumps(plan)).expected_welfare() == close(plan.expected_welfare())

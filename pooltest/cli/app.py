@@ -4,17 +4,20 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from pooltest import lab, learning
 from pooltest.checks import MissingExtraError, one_of
-from pooltest.lab.campaign import LIMITS, RESULTS
-from pooltest.lab.results import Results
+from pooltest.files import explained
+from pooltest.lab.campaign import LIMITS
+from pooltest.lab.columns import ROLES
+from pooltest.lab.records import RESULTS
 from pooltest.learning.imitation import SETTINGS
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
+from pooltest.model.population import Population
 
 app = typer.Typer(
     help="Regenerate 'Dynamic Welfare-Maximizing Pooled Testing', or plan tests for your own roster.",
@@ -29,6 +32,16 @@ Scheduler = Annotated[str, Option(help="Run on the Dask cluster at this address.
 Text = str | None
 Texts = list[str] | None
 Encoding = Annotated[Text, Option(help="The encoding of files that are not UTF-8 or UTF-16.")]
+NameColumn = Annotated[Text, Option(help="The roster's column of names.")]
+UtilityColumn = Annotated[Text, Option(help="Its column of utilities.")]
+HealthyColumn = Annotated[Text, Option(help="Its column of chances of being healthy.")]
+InfectedColumn = Annotated[Text, Option(help="Or that of chances of being infected.")]
+Sheet = Annotated[Text, Option(help="The roster's sheet, in a workbook.")]
+TestColumn = Annotated[Texts, Option(help="The results' column of pool labels. Repeatable.")]
+PersonColumn = Annotated[Texts, Option(help="Their column of people. Repeatable.")]
+ResultColumn = Annotated[Texts, Option(help="Their column of the pool's result.")]
+FollowupColumn = Annotated[Texts, Option(help="Their column of each member's own test.")]
+IgnoreColumn = Annotated[Texts, Option(help="A column of theirs to ignore. Repeatable.")]
 
 
 @app.command()
@@ -118,28 +131,30 @@ def next_pool(
     method: Annotated[str, Option(help="Any method, such as greedy_dynamic.")] = "lookahead",
     absent: Annotated[Texts, Option(help="Leave this person out. Repeatable.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
-    name_column: Annotated[Text, Option(help="The column of names.")] = None,
-    utility_column: Annotated[Text, Option(help="The column of utilities.")] = None,
-    healthy_column: Annotated[Text, Option(help="The column of chances of being healthy.")] = None,
-    infected_column: Annotated[Text, Option(help="Or that of chances of being infected.")] = None,
-    sheet: Annotated[Text, Option(help="The roster's sheet, in a workbook.")] = None,
+    name_column: NameColumn = None,
+    utility_column: UtilityColumn = None,
+    healthy_column: HealthyColumn = None,
+    infected_column: InfectedColumn = None,
+    sheet: Sheet = None,
+    test_column: TestColumn = None,
+    person_column: PersonColumn = None,
+    result_column: ResultColumn = None,
+    followup_column: FollowupColumn = None,
+    ignore_column: IgnoreColumn = None,
+    results_sheet: Annotated[Text, Option(help="The results' sheet, in a workbook.")] = None,
     encoding: Encoding = None,
 ) -> None:
     """Print the next pool to test. Writes nothing."""
-    people = lab.read_population(
-        roster,
-        name=name_column,
-        utility=utility_column,
-        p_healthy=healthy_column,
-        p_infected=infected_column,
-        encoding=encoding,
-        sheet=sheet,
-    )
-    tests = lab.read_results(results, encoding) if results else Results()
+    people, columns = _people(locals()), _columns(locals())
+    tests = lab.Results()
+    if results:
+        tests = lab.read_results(
+            results, encoding, columns=columns, sheet=results_sheet, people=people
+        )
     _note(*tests.notes)
     advice = lab.advise(people, tests, budget, max_pool, method, absent or [])
     _note(*advice.notes)
-    keys = "pool", "p_negative", "cleared", "infected", "tests_left"
+    keys = "pool", "p_negative", "cleared", "infected", "tests_left", "sampled"
     fields = {key: getattr(advice, key) for key in keys} | {"method": method, "limits": LIMITS}
     print(json.dumps(fields) if as_json else advice)
 
@@ -152,16 +167,41 @@ def record(
     ],
     result: Annotated[str, Option(help="negative, positive or inconclusive.")],
     roster: Annotated[Path | None, Option(help="Refuse names that are not in this roster.")] = None,
+    name_column: NameColumn = None,
+    utility_column: UtilityColumn = None,
+    healthy_column: HealthyColumn = None,
+    infected_column: InfectedColumn = None,
+    sheet: Sheet = None,
+    test_column: TestColumn = None,
+    person_column: PersonColumn = None,
+    result_column: ResultColumn = None,
+    followup_column: FollowupColumn = None,
+    ignore_column: IgnoreColumn = None,
     encoding: Encoding = None,
 ) -> None:
     """Add one test to a results sheet."""
     result = one_of("result", result.lower(), RESULTS)
-    if roster is not None:
-        names = lab.as_in_roster(lab.read_population(roster, encoding=encoding, quiet=True), names)
-    tests = lab.record_result(file, names, result, encoding)
+    people = _people(locals(), quiet=True) if roster else None
+    names = lab.as_in_roster(people, names) if people else names
+    tests = lab.record_result(
+        file, names, result, encoding, columns=_columns(locals()), people=people
+    )
     print(f"Recorded test {tests[-1].label} in {file}: {result}, {len(names)} in the pool.")
     if clash := lab.contradiction(tests):  # it is kept, since either result may be the wrong one
         _note(f"Warning: {clash}. Correct the sheet before you run `pooltest next`.")
+
+
+def _people(options: dict[str, Any], quiet: bool = False) -> Population:
+    """The roster, read as a command's options say."""
+    roles = {"name": "name", "utility": "utility", "p_healthy": "healthy", "p_infected": "infected"}
+    chosen = {role: options[f"{flag}_column"] for role, flag in roles.items()}
+    chosen |= {name: options[name] for name in ("encoding", "sheet")}
+    return lab.read_population(options["roster"], quiet=quiet, **chosen)
+
+
+def _columns(options: dict[str, Any]) -> dict[str, Any]:
+    """The columns of the results sheet that a command's options name."""
+    return {role: options[f"{role}_column"] for role in ROLES}
 
 
 def _note(*lines: str) -> None:
@@ -175,6 +215,10 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # an old console cannot show every name
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="pooltest")
-    except (ValueError, OSError, MissingExtraError) as error:
+        app(prog_name="pooltest", windows_expand_args=False)  # a name may hold * or %
+    except OSError as error:
+        sys.exit(
+            f"error: {error.filename}: {explained(error)}" if error.filename else f"error: {error}"
+        )
+    except (ValueError, MissingExtraError) as error:
         sys.exit(f"error: {error}")

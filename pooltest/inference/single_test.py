@@ -8,6 +8,8 @@ from pooltest.inference.pool_search import search_joint_pool, search_pool
 from pooltest.model.history import Pool, State
 from pooltest.model.population import Floats, Population, check_setting
 
+Solver = Callable[[Floats, Floats, int], Pool]
+
 
 def best_pool(population: Population, max_pool: int, single_test: str = "exact") -> Pool:
     """The pool that clears the most utility in expectation; empty if no pool can clear any."""
@@ -27,7 +29,7 @@ def joint_pool(state: State, max_pool: int, max_steps: float = 2e6) -> Pool:
     return tuple(pool.tolist())
 
 
-def single_test_solver(name: str) -> Callable[[Floats, Floats, int], Pool]:
+def single_test_solver(name: str) -> Solver:
     """The solver called "exact" or "conic"."""
     solvers = {"exact": exact_pool, "conic": conic_pool}
     return solvers[one_of("single_test", name, solvers)]

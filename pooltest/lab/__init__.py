@@ -4,8 +4,11 @@
 """
 
 from pooltest.drawing.charts import welfare_by_budget
-from pooltest.lab.campaign import Advice, LabTest, advise, as_in_roster, contradiction
+from pooltest.lab.campaign import Advice, advise, contradiction
 from pooltest.lab.forecasts import forecast
+from pooltest.lab.names import as_in_roster
 from pooltest.lab.plots import standing
-from pooltest.lab.results import read_results, record_result
+from pooltest.lab.recording import record_result
+from pooltest.lab.records import LabTest, Results
+from pooltest.lab.results import read_results
 from pooltest.lab.roster import EXAMPLE_ROSTER, read_population

@@ -1,36 +1,35 @@
 """A real campaign: named people, results as a lab reports them, and what to test next."""
 
-import difflib
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.checks import whole_number
+from pooltest.checks import listed, whole_number
 from pooltest.inference.posterior import marginals
-from pooltest.inference.single_test import joint_pool
+from pooltest.inference.sampling import Draws
+from pooltest.inference.single_test import exact_pool, joint_pool
+from pooltest.lab.names import Directory
+from pooltest.lab.records import RESULTS, LabTest
+from pooltest.model.chance import TangleError, sweep_cost
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Population
+from pooltest.model.population import Floats, Population, check_population
 from pooltest.registry import Method, method_named
-from pooltest.text import percent, plain_text, tidy
+from pooltest.text import percent, plain_text
 
-RESULTS = ("negative", "positive", "inconclusive")
 CERTAIN = "is certainly healthy in the roster"
+PLANNING_COST = 300_000  # steps for one exact chance, past which a method's thousands take too long
+SAMPLED = "Too many positive pools overlap for exact chances, so these chances are sampled."
+AS_IF_INDEPENDENT = (
+    "With so many overlapping positive pools, the pool was planned as if people were independent "
+    "at their present chances, and then trimmed on its joint chance."
+)
 LIMITS = (
     "The model assumes perfect tests and independent infections. "
     "This is a planning aid, not a medical device."
 )
-
-
-class LabTest(NamedTuple):
-    """One pooled test: its label, the names in it, and one of `RESULTS`."""
-
-    label: str
-    names: tuple[str, ...]
-    result: str
 
 
 @dataclass(frozen=True)
@@ -44,55 +43,22 @@ class Advice:
     tests_left: int
     p_healthy: Floats  # everyone's posterior
     notes: list[str]
+    sampled: bool = False  # whether the chances are estimates
 
     def __str__(self) -> str:
-        def listed(names: list[str], between: str = "; ") -> str:
+        def shown(names: list[str], between: str = "; ") -> str:
             return between.join(plain_text(name, 1000) for name in names) or "nobody"
 
         if self.pool:
             chance = f"Chance that it is negative: {percent(self.p_negative or 0, 1)}"
-            lines = [f"Next pool ({len(self.pool)}):", "  " + listed(self.pool, "\n  "), chance]
+            chance += " (sampled)" * self.sampled
+            lines = [f"Next pool ({len(self.pool)}):", "  " + shown(self.pool, "\n  "), chance]
         else:
             why = "no test could clear anyone more" if self.tests_left else "the budget is used up"
             lines = [f"No next pool: {why}."]
-        lines.append(f"Cleared ({len(self.cleared)}): {listed(self.cleared)}")
-        lines.append(f"Certainly infected ({len(self.infected)}): {listed(self.infected)}")
+        lines.append(f"Cleared ({len(self.cleared)}): {shown(self.cleared)}")
+        lines.append(f"Certainly infected ({len(self.infected)}): {shown(self.infected)}")
         return "\n".join([*lines, f"Tests left: {self.tests_left}", LIMITS])
-
-
-class Directory:
-    """Finds people by name. Case, spacing and lost leading zeros are forgiven if only one fits."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self.exact = {tidy(name): person for person, name in enumerate(names)}
-        self.loose = defaultdict(list)
-        for name in self.exact:
-            self.loose[self._loosely(name)].append(name)
-        self.notes: dict[str, str] = {}
-
-    @staticmethod
-    def _loosely(name: str) -> str:
-        plain = " ".join(name.casefold().split()).replace("’", "'")
-        return name.lstrip("0") if name.isdigit() else plain
-
-    def find(self, name: str, where: str) -> int:
-        """The index of the person called `name`."""
-        if (name := tidy(name)) in self.exact:
-            return self.exact[name]
-        fits = self.loose.get(self._loosely(name), [])
-        if len(fits) == 1:
-            self.notes[name] = f"Took {name!r} to mean {fits[0]!r}."
-            return self.exact[fits[0]]
-        close = fits or difflib.get_close_matches(name, list(self.exact), n=1)
-        hint = f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
-        raise ValueError(f"{where}: {name!r} is not in the roster.{hint}")
-
-    def pool(self, test: LabTest) -> Pool:
-        """The people in one test."""
-        pool = sorted(self.find(name, f"test {test.label}") for name in test.names)
-        if len(set(pool)) < len(pool):
-            raise ValueError(f"test {test.label} names someone twice: {', '.join(test.names)}")
-        return tuple(pool)
 
 
 def history_of(people: Population, tests: Sequence[LabTest], directory: Directory) -> History:
@@ -120,12 +86,6 @@ def history_of(people: Population, tests: Sequence[LabTest], directory: Director
     ]
 
 
-def as_in_roster(people: Population, names: Sequence[str]) -> list[str]:
-    """`names` as the roster spells and orders them. One that is not there is refused."""
-    pool = Directory(people.names).pool(LabTest("to record", tuple(names), ""))
-    return [people.names[person] for person in pool]
-
-
 def contradiction(tests: Sequence[LabTest]) -> str:
     """Why these results cannot all be true, whatever the roster; empty if they can."""
     named = sorted({name for test in tests for name in test.names})
@@ -149,32 +109,68 @@ def advise(
     An inconclusive test uses up budget and tells nothing. `absent` people are left out of the pool,
     but their earlier results still count.
     """
-    directory = Directory(people.names)
+    check_population(people)
+    if check := getattr(tests, "check_against", None):
+        check(people)
+    directory, tests = Directory(people.names), [_as_test(test) for test in listed(tests)]
     history = history_of(people, tests, directory)
     tests_left = max(whole_number("budget", budget) - len(tests), 0)
     max_pool = min(whole_number("max_pool", max_pool, least=1), len(people))
     make_plan = method if callable(method) else method_named(method)
     utility = people.utility.copy()
-    utility[[directory.find(name, "absent") for name in absent]] = 0
+    utility[[directory.find(name, "absent") for name in listed(absent)]] = 0
     present = Population(utility, people.p_healthy, people.names)
     state = State.of(present, history)
-    health = marginals(state.p_healthy, state.positives)
-
-    notes = list(directory.notes.values())
+    notes, p_negative = list(directory.notes.values()), state.p_negative
+    try:
+        cost, health = sweep_cost(*state[2:]), marginals(*state[2:])
+    except TangleError:
+        draws = Draws(state)
+        cost, health, p_negative = None, draws.health, draws.p_negative
+        notes.append(SAMPLED)
     if len(tests) > budget:
         notes.append(f"{len(tests)} tests are recorded, which is more than the budget of {budget}.")
-    pool: Pool = ()
-    if tests_left:
-        pool = _useful_pool(make_plan(present, len(history) + tests_left, max_pool), state, health)
-        if not pool and (pool := joint_pool(state, max_pool)):
-            notes.append("The method has no useful pool left, so this is the best single test.")
+    pool: Pool | None = None if tests_left else ()
+    if tests_left and cost is not None and cost <= PLANNING_COST:
+        with suppress(TangleError):  # a result that the method imagines may be one too many
+            plan = make_plan(present, len(history) + tests_left, max_pool)
+            pool = _useful_pool(plan, state, health)
+            if not pool and (pool := joint_pool(state, max_pool)):
+                notes.append("The method has no useful pool left, so this is the best single test.")
+    if pool is None:
+        afresh = Population(state.utility, health, people.names)
+        offer = make_plan(afresh, tests_left, max_pool).next_pool()
+        pool = _trimmed(offer or exact_pool(state.utility, health, max_pool), afresh, p_negative)
+        notes.append(AS_IF_INDEPENDENT)
 
     def names(indices: Iterable[int]) -> list[str]:
         return [people.names[person] for person in sorted(indices)]
 
-    chance = state.p_negative(pool) if pool else None
-    infected = names(np.flatnonzero(health == 0).tolist())
-    return Advice(names(pool), chance, names(cleared(history)), infected, tests_left, health, notes)
+    chance, infected = p_negative(pool) if pool else None, names(np.flatnonzero(health == 0))
+    found = names(pool), chance, names(cleared(history)), infected
+    return Advice(*found, tests_left, health, notes, sampled=cost is None)
+
+
+def _as_test(test: LabTest) -> LabTest:
+    if not isinstance(test, tuple | list) or len(test) != 3:
+        raise ValueError(f"tests must be a list of LabTest(label, names, result), not of {test!r}")
+    return LabTest(*test)
+
+
+def _trimmed(offer: Pool, people: Population, p_negative: Callable[[Pool], float]) -> Pool:
+    """`offer` without the members who cost more than they bring, by the pool's joint chance."""
+
+    def value(pool: Pool) -> float:
+        return p_negative(pool) * sum(map(people.utility.item, pool))
+
+    pool = tuple(person for person in offer if people.pool_value([person]) > 0)
+    # If the joint chance bears the method out, it had its reasons for the whole pool.
+    while len(pool) > 1 and (now := value(pool)) < 0.9 * people.pool_value(pool):
+        fewer = max((pool[:at] + pool[at + 1 :] for at in range(len(pool))), key=value)
+        if now > 0 and value(fewer) <= now:
+            break
+        pool = fewer
+    return pool
 
 
 def _useful_pool(plan: Plan, state: State, health: Floats) -> Pool:

@@ -1,5 +1,9 @@
 """What a column's header says that it holds."""
 
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
 from pooltest.sheets.table import words
 
 PERCENT = {"%", "percent", "percentage", "pct", "perc"}
@@ -13,6 +17,10 @@ FILLER = {"of", "de", "being", "is", "the", "in", "to", "be", "prior", "baseline
 FILLER |= {"est", "0", "1", "100"}
 PERSON = {"person", "student", "employee", "staff", "participant", "patient", "subject", "agent"}
 PERSON |= {"individual", "member", "user", "worker", "people", "persona"}
+PLURALS = {"people", "persons", "members", "students", "patients", "samples", "specimens", "ids"}
+SAMPLE = {"sample", "specimen", "barcode", "accession", "swab", "muestra"}
+FIRST = {"first", "given", "firstname", "forename", "forenames", "firstnames"}
+LAST = {"last", "family", "lastname", "surname", "surnames", "lastnames", "apellido", "apellidos"}
 NAME = {"name", "names", "fullname", "nombre", "nom"}
 ID = {"id", "identifier", "number", "no", "nr", "#", "code", "index", "email"}
 RUN_TOGETHER = {
@@ -38,17 +46,77 @@ def meaning(header: str) -> tuple[str, int]:
         return "utility", 3 if len(said) == 1 else 2
     if said <= {"u", "value", "benefit", "importance", "welfare", "weight", "priority"}:
         return "utility", 1
-    if said - NAME in ({"first"}, {"given"}, {"firstname"}, {"forename"}):
-        return "first", 1
-    if said - NAME in ({"last"}, {"family"}, {"lastname"}, {"surname"}):
-        return "last", 1
+    for role, parts in ("first", FIRST), ("last", LAST):
+        if len(part := said - NAME - PERSON - {"s"}) == 1 and part <= parts:
+            # Only the plainest such headers are preferred to a column of ids.
+            return role, int(not said & PERSON and not min(part).endswith("s"))
     if said <= PERSON | NAME | ID | {"full"} and said != {"full"}:
         if said & ID:
             return "name", 2 if said & (PERSON | {"id", "identifier"}) else 1
         return "name", 4 if said & NAME else 3
+    if said & (SAMPLE | PLURALS) and said <= SAMPLE | PLURALS | PERSON | NAME | ID:
+        return "name", 0
     return "", 0
 
 
 def in_percent(header: str) -> bool:
     """Whether the header says that its numbers are percentages."""
     return bool(set(words(header)) & (PERCENT | {"100"}))
+
+
+# The kinds of column in a results sheet, by any one word of the header. The first that fits counts.
+# These lists only spare users a question: a header that is in none is treated with most suspicion.
+KINDS = [
+    ("personal", "birth dob birthday birthdate age sex gender phone note notes comment comments"),
+    ("personal", "remark remarks utility risk"),
+    ("control", "control controls qc ic"),
+    ("staff", "by operator technician tech analyst reviewer initials"),
+    ("scope", "date time day week month timestamp datetime fecha datum collected received"),
+    ("size", "size count"),
+    ("signal", "ct cq cycle cycles threshold"),
+    ("result", "result results outcome resultado interpretation positive negative detected"),
+    ("scope", "run batch plate rack round site lab assay type method kit lot shift instrument"),
+    ("trait", "department dept class grade role team ward building room well position status"),
+]
+LABEL = {"id", "no", "nr", "num", "number", "#", "code", "label", "barcode", "identifier"}
+SERIAL = {"#", "no", "nr", "number", "index", "row", "line", "serial", "s", "n", "sn", "sl", "sr"}
+ORDINAL = re.compile(r"\d+|[a-z]|st|nd|rd|th|one|two|three|four|five|second|third|fourth|fifth")
+
+
+class Heading(NamedTuple):
+    """A header in a results sheet: its kind, its words less any number, and whether it had one."""
+
+    kind: str
+    stem: str
+    numbered: bool
+
+
+@lru_cache(maxsize=4096)
+def heading(header: str) -> Heading:
+    """What the header of a column in a results sheet says."""
+    parts = words(re.sub(r"(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", header[:200]))
+    stem = [part for part in parts if not ORDINAL.fullmatch(part)]
+    if "first" in stem and not set(stem) & NAME:  # "First person", but not "First"
+        stem = [part for part in stem if part != "first"] or stem
+    if len(stem) < len(parts):  # "Person #2" and "Person no. 2" are "Person 2"
+        stem = [part for part in stem if part not in ("#", "no")]
+    said, members = set(stem), " ".join(part for part in stem if part not in ("pool", "in"))
+    kind = next((kind for kind, some in KINDS if said & set(some.split())), "unknown")
+    if (
+        kind == "result"
+        and said & {"id", "no", "number", "file", "unit", "units", "value"}
+        or kind == "size"
+        and not said <= {"pool", "size", "count", "sample", "member"}
+    ):
+        kind = "trait"
+    elif parts and set(parts) <= SERIAL:
+        kind = "serial"
+    elif "pool" in said and said <= LABEL | {"pool", "name", "test", "tube"}:
+        kind = "pool"
+    elif "test" in said and said <= LABEL | {"test", "name"}:
+        kind = "scope" if "name" in said else "test"
+    elif "group" in said and said <= LABEL | {"group", "name"}:
+        kind = "group"
+    elif kind == "unknown" and meaning(members)[0] in ("name", "first", "last"):
+        kind = "person"
+    return Heading(kind, members, len(stem) < len(parts))

@@ -9,7 +9,7 @@ from pooltest.files import shipped
 from pooltest.lab.headers import in_percent, meaning
 from pooltest.model.population import Population
 from pooltest.sheets.numerals import decimal_mark, is_percentage, parse_number
-from pooltest.sheets.table import Row, Table, read_table, words
+from pooltest.sheets.table import Row, Table, matching, read_table, words
 
 EXAMPLE_ROSTER = shipped("data") / "example_roster.csv"  # of invented people
 SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean"}
@@ -37,6 +37,9 @@ def read_population(
     `name`, `utility`, and `p_healthy` or `p_infected` each name a column, in place of the one that
     the headers suggest. The columns used go to standard error unless `quiet`, and into `.notes`.
     """
+    if name is None and _named_by_index(source):
+        name = str(source.index.name or "index")
+        source = source.rename_axis(name)
     if p_healthy is not None and p_infected is not None:
         raise ValueError("name the p_healthy column or the p_infected column, not both")
     chosen = {"name": name, "utility": utility, "healthy": p_healthy, "infected": p_infected}
@@ -44,10 +47,10 @@ def read_population(
 
     def score(cells: list[str]) -> int:
         roles = {meaning(cell)[0] for cell in cells} - {""}
-        return len(roles) + 2 * sum(bool(_matching(cells, header)) for header in named.values())
+        return len(roles) + 2 * sum(bool(matching(cells, header)) for header in named.values())
 
     table = read_table(source, score, encoding, sheet)
-    given = {role: _column_called(table, header) for role, header in named.items()}
+    given = {role: table.column(header) for role, header in named.items()}
     chances = _chance_columns(table, given)
     utility_at = _only(table, _candidates(table, given, "utility"), "utility")
     names_at = _name_columns(table, given)
@@ -69,7 +72,7 @@ def read_population(
 
     cells = (table.cell(row, at) for row in table.rows for at in numeric)
     mark = decimal_mark(cells, "" if table.delimiter == ";" else ".")
-    if mark == "." and not any("." in row.cells[at] for row in table.rows for at in numeric):
+    if mark == "." and not any("." in row.at(at) for row in table.rows for at in numeric):
         mark = ""
     roster = Roster(
         [_utility(table, row, utility_at[0], mark) if utility_at else 1 for row in table.rows],
@@ -91,23 +94,16 @@ def read_population(
     return roster
 
 
+def _named_by_index(frame: Any) -> bool:
+    """Whether this is a DataFrame whose index, and no column, tells people apart."""
+    if not hasattr(frame, "itertuples") or frame.index.nlevels > 1 or not frame.index.is_unique:
+        return False
+    counts = frame.index.name is None and list(frame.index) == list(range(len(frame)))
+    return not counts and not {meaning(str(c))[0] for c in frame} & {"name", "first", "last"}
+
+
 def _listed(headers: Sequence[str]) -> str:
     return ", ".join(repr(header[:40]) for header in headers[:12] if header)
-
-
-def _matching(cells: list[str], header: str) -> list[int]:
-    exact = [at for at, cell in enumerate(cells) if cell == header]
-    return exact or [at for at, cell in enumerate(cells) if cell and words(cell) == words(header)]
-
-
-def _column_called(table: Table, header: str) -> int:
-    found = _matching(table.header, header)
-    if len(found) != 1:
-        raise ValueError(
-            f"{table.source}: {len(found) or 'no'} columns are headed {header!r}. The headers are "
-            f"{_listed(table.header)}"
-        )
-    return found[0]
 
 
 def _candidates(table: Table, given: dict[str, int], *roles: str) -> list[int]:
@@ -135,7 +131,9 @@ def _name_columns(table: Table, given: dict[str, int]) -> list[int]:
     first, last = (_candidates(table, given, part)[:1] for part in ("first", "last"))
     if "name" not in given and first and last:
         full = any(meaning(table.header[at])[1] == 4 for at in whole)
-        whole = whole if full else []
+        plainly = all(meaning(table.header[at])[1] for at in first + last)
+        ids = any(meaning(table.header[at])[1] for at in whole)
+        whole = whole if full or (ids and not plainly) else []
     return _only(table, whole, "name") or first + last
 
 

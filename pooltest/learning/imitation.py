@@ -5,6 +5,7 @@ after a positive one, and each node has one output a person. People are given to
 order of expected utility, so that it need not learn every ordering of the same population.
 """
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -37,15 +38,17 @@ def supervised(
     for number, (matrix, bias) in enumerate(model.layers):
         signal = np.dot(np.maximum(signal, 0) if number else signal, matrix) + bias
     scores = signal.reshape(-1, n)  # logits: above 0 means a probability above one half
+    return Plan(
+        population, budget, max_pool, partial(_choose, scores, order, max_pool), "supervised"
+    )
 
-    def rule(state: State) -> Pool:
-        # Legal: the likeliest people over the threshold, at most G and at least one, none cleared.
-        row, done = scores[node_of(state.history)], cleared(state.history)
-        likeliest = [at for at in np.argsort(-row, kind="stable") if order[at] not in done]
-        chosen = [at for at in likeliest if row[at] > 0][:max_pool] or likeliest[:1]
-        return tuple(order[chosen].tolist())
 
-    return Plan(population, budget, max_pool, rule, "supervised")
+def _choose(scores: Floats, order: Ints, max_pool: int, state: State) -> Pool:
+    # Legal: the likeliest people over the threshold, at most G and at least one, none cleared.
+    row, done = scores[node_of(state.history)], cleared(state.history)
+    likeliest = [at for at in np.argsort(-row, kind="stable") if order[at] not in done]
+    chosen = [at for at in likeliest if row[at] > 0][:max_pool] or likeliest[:1]
+    return tuple(order[chosen].tolist())
 
 
 def load_model(n: int, budget: int, max_pool: int, folder: PathLike | None) -> Weights:

@@ -43,12 +43,12 @@ def ppo(
             "use greedy_dynamic or lookahead instead"
         )
     player = networks, stage.bands, places, seed_of(rng)
-
-    def rule(state: State) -> Pool:
-        return tuple(_choose(player, *state[1:], budget - len(state.history)).tolist())
-
-    walk = partial(_walk, player, budget)
+    rule, walk = partial(_rule, player, budget), partial(_walk, player, budget)
     return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
+
+
+def _rule(player: Player, budget: int, state: State) -> Pool:
+    return tuple(_choose(player, *state[1:], budget - len(state.history)).tolist())
 
 
 @compiled

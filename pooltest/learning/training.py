@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from pooltest.checks import whole_number
+from pooltest.checks import listed, whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.imitation import SETTINGS, model_path
@@ -36,8 +36,8 @@ def train_grid(
     from pooltest.learning.ppo_training import train_policy
 
     budget, seed = whole_number("budget", budget, 2, PEOPLE), whole_number("seed", seed)
-    sizes = [whole_number("max_pool", size, 1, PEOPLE) for size in max_pools]
-    tops = [Stage(name, size, budget, folder) for name, size in product(variants, sizes)]
+    sizes = [whole_number("max_pool", size, 1, PEOPLE) for size in listed(max_pools)]
+    tops = [Stage(name, size, budget, folder) for name, size in product(listed(variants), sizes)]
     schedule = {
         top: VARIANTS[top.variant][1] if steps is None else whole_number("steps", steps, least=1)
         for top in tops

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from pooltest.files import PathLike, shipped, stamp, write_atomically
+from pooltest.files import PathLike, as_path, shipped, stamp, write_atomically
 from pooltest.learning.buckets import Singles
 from pooltest.model.population import Floats
 
@@ -75,7 +75,7 @@ _SHIPPED = shipped("data") / "weights"
 
 def weights_folder(folder: PathLike | None) -> Path:
     """The reader's own folder of weights, or the shipped one."""
-    return Path(folder) if folder else _SHIPPED
+    return as_path(folder) if folder else _SHIPPED
 
 
 def remembered(load: Callable[..., Any], files: Sequence[PathLike], *arguments: Any) -> Any:

@@ -7,7 +7,7 @@ from pooltest.compiled import compiled
 from pooltest.inference.gibbs import AUTHORS, sample_marginals
 from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
-from pooltest.inference.single_test import joint_pool, single_test_solver
+from pooltest.inference.single_test import Solver, joint_pool, single_test_solver
 from pooltest.model.branches import follow
 from pooltest.model.draws import STRIDE
 from pooltest.model.history import Pool, State
@@ -31,11 +31,7 @@ def greedy_dynamic(
     budget, max_pool = check_setting(population, budget, max_pool)
     sampled = one_of("posterior", posterior, ("exact", "gibbs")) == "gibbs"
     solve, seed = single_test_solver(single_test), seed_of(rng)
-
-    def rule(state: State) -> Pool:
-        health = _beliefs(state.p_healthy, state.positives, sampled, seed, len(state.history))
-        return solve(state.utility, health, max_pool)
-
+    rule = partial(_choose, solve, max_pool, sampled, seed)
     walk = partial(_walk, budget, max_pool, sampled, seed) if single_test == "exact" else None
     return Plan(population, budget, max_pool, rule, "greedy_dynamic", walk=walk)
 
@@ -46,6 +42,11 @@ def greedy_joint(population: Population, budget: int, max_pool: int) -> Plan:
     return Plan(
         population, budget, max_pool, partial(joint_pool, max_pool=max_pool), "greedy_joint"
     )
+
+
+def _choose(solve: Solver, max_pool: int, sampled: bool, seed: int, state: State) -> Pool:
+    health = _beliefs(state.p_healthy, state.positives, sampled, seed, len(state.history))
+    return solve(state.utility, health, max_pool)
 
 
 @compiled

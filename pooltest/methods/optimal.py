@@ -10,6 +10,7 @@ test of T turns it into f[S | T], and a positive one into f[S] - f[S | T]. Three
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,25 +42,23 @@ def optimal_dynamic(population: Population, budget: int, max_pool: int) -> Plan:
     """The exactly best plan. With pools of 5 it reaches 12 people at 3 tests, and 8 at 4."""
     budget, max_pool = check_setting(population, budget, max_pool)
     _check_size(len(population.worth_testing()), budget, max_pool)
+    return Plan(population, budget, max_pool, partial(_choose, budget, max_pool), "optimal_dynamic")
 
-    def rule(state: State) -> Pool:
-        tests = budget - len(state.history)
-        if tests == 1:
-            return joint_pool(state, max_pool)
-        health = marginals(state.p_healthy, state.positives)
-        people = (state.utility * health).nonzero()[0]
-        if tests >= len(people):  # a test each clears everyone who can be cleared
-            return tuple(people[:1].tolist())
-        _check_size(len(people), tests, max_pool)
-        masks = all_pools(len(people), max_pool)
-        chance, utility, prior = _tables(
-            state.utility, state.p_healthy, state.positives, people, masks
-        )
-        order = np.argsort(-prior, kind="stable")
-        pools = Pools(masks[order], order, utility[order], prior[order])
-        return members_of(_first_test(chance, pools, state.utility[people], tests), people)
 
-    return Plan(population, budget, max_pool, rule, "optimal_dynamic")
+def _choose(budget: int, max_pool: int, state: State) -> Pool:
+    tests = budget - len(state.history)
+    if tests == 1:
+        return joint_pool(state, max_pool)
+    health = marginals(state.p_healthy, state.positives)
+    people = (state.utility * health).nonzero()[0]
+    if tests >= len(people):  # a test each clears everyone who can be cleared
+        return tuple(people[:1].tolist())
+    _check_size(len(people), tests, max_pool)
+    masks = all_pools(len(people), max_pool)
+    chance, utility, prior = _tables(state.utility, state.p_healthy, state.positives, people, masks)
+    order = np.argsort(-prior, kind="stable")
+    pools = Pools(masks[order], order, utility[order], prior[order])
+    return members_of(_first_test(chance, pools, state.utility[people], tests), people)
 
 
 def _check_size(n: int, tests: int, max_pool: int) -> None:

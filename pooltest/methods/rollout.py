@@ -54,23 +54,25 @@ def lookahead(
     budget, max_pool = check_setting(population, budget, max_pool)
     effort, horizon = whole_number("effort", effort, 1, 2), whole_number("horizon", horizon, 1, 12)
     scale = whole_number("breadth", breadth, 1, 100)
+    rule = partial(_second_level if effort == 2 else _first_level, budget, max_pool, horizon, scale)
+    return Plan(population, budget, max_pool, rule, "lookahead")
 
-    def first_level(state: State, end: int = budget) -> Pool:
-        return _ranked(state, min(end - len(state.history), horizon), max_pool, scale)[0]
 
-    def second_level(state: State) -> Pool:
-        end = min(budget, len(state.history) + horizon)
-        value = partial(welfare.of_tree, state, partial(first_level, end=end), end)
-        best, *others = _ranked(state, end - len(state.history), max_pool, scale, FINALISTS)
-        best_value = value(best) if others else 0.0
-        for pool in others:
-            if (score := value(pool)) > best_value * (1 + TIE):
-                best, best_value = pool, score
-        return best
+def _first_level(end: int, max_pool: int, horizon: int, scale: int, state: State) -> Pool:
+    return _ranked(state, min(end - len(state.history), horizon), max_pool, scale)[0]
 
-    return Plan(
-        population, budget, max_pool, second_level if effort == 2 else first_level, "lookahead"
+
+def _second_level(budget: int, max_pool: int, horizon: int, scale: int, state: State) -> Pool:
+    end = min(budget, len(state.history) + horizon)
+    value = partial(
+        welfare.of_tree, state, partial(_first_level, end, max_pool, horizon, scale), end
     )
+    best, *others = _ranked(state, end - len(state.history), max_pool, scale, FINALISTS)
+    best_value = value(best) if others else 0.0
+    for pool in others:
+        if (score := value(pool)) > best_value * (1 + TIE):
+            best, best_value = pool, score
+    return best
 
 
 def _ranked(state: State, tests: int, max_pool: int, scale: int, count: int = 1) -> list[Pool]:

@@ -23,6 +23,10 @@ MAX_PATTERNS = 2**24
 PERSON, JOINS, CLOSES, START, END = range(5)  # the columns of a sweep
 
 
+class TangleError(ValueError):
+    """Exact chances are out of reach."""
+
+
 @compiled
 def pool_utility(utility: Floats, pool: Ints) -> float:
     """The total utility of a pool."""
@@ -108,9 +112,10 @@ def plan_sweep(p_healthy: Floats, positives: Ints) -> Ints:
                         bit[other] = ~open_bits & (open_bits + 1)  # the lowest free bit
                         open_bits |= bit[other]
                     if end + open_bits > MAX_PATTERNS:
-                        raise ValueError(
+                        raise TangleError(
                             "too many positive pools overlap for exact inference (the limit is "
-                            "about 16 tangled together); use gibbs_posterior instead"
+                            "about 16 tangled together); use sampled_posterior, or the paper's "
+                            "gibbs_posterior. `advise` and `pooltest next` sample by themselves"
                         )
                     holds[other, person] = False
                     waiting[other] -= 1

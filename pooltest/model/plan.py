@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -62,11 +63,9 @@ class Plan:
         fixed = tuple(_legal(pool, population, max_pool) for pool in pools)
         if len(fixed) > budget:
             raise ValueError(f"{len(fixed)} pools do not fit a budget of {budget}")
-
-        def rule(state: State) -> Pool | None:
-            return fixed[len(state.history)] if len(state.history) < len(fixed) else None
-
-        return cls(population, budget, max_pool, rule, name, fixed, report or {})
+        return cls(
+            population, budget, max_pool, partial(_in_order, fixed), name, fixed, report or {}
+        )
 
     def next_pool(self, history: History = ()) -> Pool | None:
         """The pool to test after `history`, or None when the plan is over."""
@@ -78,7 +77,9 @@ class Plan:
             return None
         if state.history in self._decisions:
             return self._decisions[state.history]
-        choice = self.rule(state)
+        # A rule gets its own copy of the arrays, so that writing in them harms nothing.
+        history, utility, p_healthy, positives = state
+        choice = self.rule(State(history, utility.copy(), p_healthy.copy(), positives.copy()))
         if isinstance(choice, tuple | Iterable):
             choice = tuple(choice) or None
         pool = None if choice is None else _legal(choice, self.population, self.max_pool)
@@ -120,6 +121,9 @@ class Plan:
             return welfare.weighted_mean(self.population, self.realized_welfare, samples, rng, mass)
         return welfare.plain_mean(self.population, self.realized_welfare, samples, rng)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"walk": None}  # compiled code would be compiled again where it arrives
+
     def __repr__(self) -> str:
         setting = f"N={len(self.population)}, B={self.budget}, G={self.max_pool}"
         pools = "" if self.pools is None else f", pools {self.pools}"
@@ -127,6 +131,10 @@ class Plan:
 
     def _repr_svg_(self) -> str:
         return type(self).draw(self)
+
+
+def _in_order(pools: tuple[Pool, ...], state: State) -> Pool | None:
+    return pools[len(state.history)] if len(state.history) < len(pools) else None
 
 
 def _legal(members: Iterable[int], population: Population, max_pool: int) -> Pool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -24,10 +24,19 @@ class Population:
     utility: Floats
     p_healthy: Floats
     names: tuple[str, ...]
+    _rows: tuple[str, ...]  # the index of the pandas Series that it was made from, if any
 
     def __init__(
         self, utility: ArrayLike, p_healthy: ArrayLike, names: Iterable[Any] | None = None
     ) -> None:
+        if isinstance(names, Set):
+            raise ValueError("names must be in the order of the people, which a set does not keep")
+        names = names if names is None or hasattr(names, "iloc") else list(names)
+        rows = _shared_rows(utility, p_healthy, names)
+        if rows:
+            given = {"utility": utility, "p_healthy": p_healthy, "names": names}
+            utility, p_healthy, names = (_in_order(*item, rows) for item in given.items())
+        object.__setattr__(self, "_rows", rows)
         utilities = _column("utility", utility, 1e100, "a number from 0 to 1e100")
         chances = _column("p_healthy", p_healthy, 1, "a probability from 0 to 1")
         size = len(utilities)
@@ -38,6 +47,10 @@ class Population:
         object.__setattr__(self, "utility", utilities)
         object.__setattr__(self, "p_healthy", chances)
         object.__setattr__(self, "names", labels)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_rows": ()} | state)
+        self.utility.flags.writeable = self.p_healthy.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.utility)
@@ -59,6 +72,11 @@ class Population:
 
     def check_health(self, healthy: ArrayLike) -> Flags:
         """`healthy` as an array of flags, if it is a possible state of these people."""
+        if (rows := _rows_of(healthy)) and rows != self._rows:
+            if set(rows) == set(self._rows) and self._rows != _index_names(len(self)):
+                healthy = _in_order("healthy", healthy, self._rows)
+            elif rows != _index_names(len(self)):  # an index that only counts says nothing
+                healthy = _in_order("healthy", healthy, self.names)
         truth = np.asarray(healthy)
         if truth.shape != (len(self),) or (
             truth.dtype != bool and not np.isin(truth, (0, 1)).all()
@@ -86,6 +104,37 @@ def check_setting(population: Population, budget: int, max_pool: int) -> tuple[i
     check_population(population)
     largest = min(whole_number("max_pool", max_pool, least=1), len(population))
     return whole_number("budget", budget), largest
+
+
+def _rows_of(values: Any) -> tuple[str, ...]:
+    """The index of a pandas Series as text, and nothing for anything else."""
+    return tuple(map(str, values.index)) if hasattr(values, "iloc") else ()
+
+
+def _shared_rows(utility: Any, p_healthy: Any, names: Any) -> tuple[str, ...]:
+    """The order for the arguments that are Series: that of the names if they index them."""
+    rows = _rows_of(utility) or _rows_of(p_healthy) or _rows_of(names)
+    if rows and isinstance(names, list) and rows != _index_names(len(rows)):
+        labels = tuple(map(str, names))
+        if sorted(labels) == sorted(rows) and labels != rows:
+            if not (_rows_of(utility) and _rows_of(p_healthy)):
+                raise ValueError("names and the Series' index hold the same people in two orders")
+            return labels
+    return rows
+
+
+def _in_order(name: str, values: Any, rows: tuple[str, ...]) -> Any:
+    """A Series in the order of `rows`. Anything else is taken to be in that order."""
+    own = _rows_of(values)
+    if not own or own == rows:
+        return values
+    if sorted(own) != sorted(rows) or len(set(own)) < len(own):
+        raise ValueError(
+            f"the index of {name} does not match the others', so its rows cannot be paired with "
+            "theirs. Give them one index, or pass .to_numpy() to pair them by position"
+        )
+    place = {row: at for at, row in enumerate(own)}
+    return values.iloc[[place[row] for row in rows]]
 
 
 def _column(name: str, values: ArrayLike, most: float, meaning: str) -> Floats:

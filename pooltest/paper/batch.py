@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pooltest.checks import one_of, require_extra
-from pooltest.files import PathLike, shipped, write_atomically
+from pooltest.checks import listed, one_of, require_extra
+from pooltest.files import PathLike, as_path, shipped, write_atomically
 from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
 from pooltest.paper.comparison import TOLERANCE_TEXT, differences, read_tables
 from pooltest.paper.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
@@ -35,7 +35,7 @@ def reproduce(
     """`pooltest reproduce`: run notebooks, all by default, and return the tables that they wrote."""
     if check and quick:
         raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
-    runs, folder = plan_runs(notebooks, parameters or {}, quick), Path(out) if out else None
+    runs, folder = plan_runs(notebooks, parameters or {}, quick), as_path(out) if out else None
     return check_against_shipped(runs, folder) if check else run_all(runs, folder or Path())
 
 
@@ -43,7 +43,7 @@ def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
     """Copy the notebooks out to edit, and say of each if it was written. None is overwritten."""
     written = {}
     for source in sorted(shipped("notebooks").glob("*.ipynb")):
-        target = Path(folder, source.name)
+        target = as_path(folder) / source.name
         written[target] = not target.exists()
         if written[target]:
             write_atomically(target, source.read_bytes())
@@ -52,7 +52,7 @@ def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
 
 def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> list[Job]:
     """What to run. Every mistake in the request is refused here, before any work."""
-    sources = list(dict.fromkeys(_find(name) for name in names or NOTEBOOKS))
+    sources = list(dict.fromkeys(_find(str(name)) for name in listed(names) or NOTEBOOKS))
     valid = dict.fromkeys(name for source in sources for name in parameters_of(source.stem))
     if "out_dir" in given:
         raise ValueError("use --out for out_dir")
@@ -73,7 +73,7 @@ def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> li
 
 def _find(name: str) -> Path:
     """A shipped notebook by its name or number, or a reader's copy of one by its path."""
-    path = Path(name)
+    path = as_path(name)
     numbered = [known for known in NOTEBOOKS if known[:2] == name.zfill(2)]
     stem = one_of(
         "notebook", numbered[0] if numbered else path.name.removesuffix(".ipynb"), NOTEBOOKS

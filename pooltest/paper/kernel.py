@@ -62,7 +62,7 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     take_signals()
     try:
         papermill.execute_notebook(
-            str(source),
+            _read(source),  # papermill would take a path for a format string
             None,
             dict(parameters),
             engine_name="pooltest",
@@ -90,6 +90,13 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
             raise KeyboardInterrupt
         if executed:
             write_atomically(target, nbformat.writes(executed[0]))
+
+
+def _read(source: Path) -> Any:
+    try:
+        return nbformat.reads(source.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{source} is not a readable notebook: {error}") from None
 
 
 def _kill(manager: AsyncKernelManager) -> None:

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pooltest.checks import one_of, whole_number
+from pooltest.checks import listed, one_of, whole_number
 from pooltest.learning.ppo_stages import MAX_POOLS, VARIANTS
 from pooltest.paper.authors import FILES
 from pooltest.registry import METHODS, OPTIONS
@@ -32,8 +32,21 @@ def _text(name: str, value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _path(name: str, value: Any) -> str:
+    return os.path.expanduser(_text(name, value))
+
+
+def _columns(name: str, value: Any) -> dict[str, Any]:
+    """A dict, or one in JSON."""
+    with suppress(ValueError, TypeError):
+        value = json.loads(value or "{}")
+    if not isinstance(value, dict):
+        raise ValueError(f'{name} must look like {{"test": ["Date", "Pool"]}}, not {value!r}')
+    return value
+
+
 def _existing(name: str, value: Any, holding: tuple[str, ...] = ("",)) -> str:
-    path = os.path.expanduser(_text(name, value))
+    path = _path(name, value)
     for member in holding if path else ():
         if not Path(path, member).exists():
             raise ValueError(f"{name}: {Path(path, member)} does not exist")
@@ -45,9 +58,7 @@ def _texts(name: str, value: Any) -> list[str]:
     if isinstance(value, str) and value.startswith("["):
         with suppress(ValueError):
             value = json.loads(value)
-    return [
-        str(item) for item in (value if isinstance(value, list | tuple) else [value]) if item != ""
-    ]
+    return [str(item) for item in listed(value) if item != ""]
 
 
 def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
@@ -60,7 +71,7 @@ def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
 CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "seed": partial(_whole, most=2**63),
     "n_jobs": partial(_whole, least=-1, most=1024),
-    "out_dir": _text,
+    "out_dir": _path,
     "scheduler": _text,
     "n_instances": partial(_whole, least=2),
     "milp_instances": _whole,
@@ -74,10 +85,13 @@ CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "variants": partial(_some_of, choices=tuple(VARIANTS)),
     "max_pools": partial(_some_of, choices=MAX_POOLS),
     "live_steps": partial(_whole, most=10**10),
-    "train_into": _text,
+    "train_into": _path,
     "train_steps": partial(_whole, most=10**10),
     "roster": _existing,
-    "results": _text,
+    "results": _path,
+    "columns": _columns,
+    "encoding": _text,
+    "forecast_seconds": partial(_whole, least=1),
     "budget": partial(_whole, least=1, most=1000),
     "max_pool": partial(_whole, least=1, most=1000),
     "method": partial(one_of, choices=[*METHODS, *OPTIONS]),
@@ -120,7 +134,19 @@ NOTEBOOKS = {
     ),
     "08_lesson": Notebook(("n_instances",), {"n_instances": 40}),
     "09_your_population": Notebook(
-        ("roster", "results", "budget", "max_pool", "method", "absent", "samples"), {"samples": 20}
+        (
+            "roster",
+            "results",
+            "budget",
+            "max_pool",
+            "method",
+            "absent",
+            "samples",
+            "columns",
+            "encoding",
+            "forecast_seconds",
+        ),
+        {"samples": 20},
     ),
 }
 

@@ -8,6 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from pooltest.checks import listed
 from pooltest.drawing.style import canvas, colour
 from pooltest.paper.summaries import SETTING, Z, paired, setting_label
 
@@ -39,7 +40,7 @@ def welfare_scatter(
 
 def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str) -> Figure:
     """Each method's paired gain in expected welfare over `baseline`, a panel for each setting."""
-    panels = results.groupby(SETTING, sort=False)
+    methods, panels = listed(methods), results.groupby(SETTING, sort=False)
     size = 4.4 if len(panels) < 3 else 3, 1.3 + 0.36 * len(methods)
     figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
     for axes, (setting, rows) in zip(row, panels, strict=True):

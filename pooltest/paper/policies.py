@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from pooltest.checks import listed
 from pooltest.learning.buckets import UTILITY_LEVELS, bucket_of
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
 from pooltest.paper.instances import Instance
@@ -20,7 +21,7 @@ def training_records(
     """One row a trained policy, with its steps, seed, CPU time and learning curve."""
     return pd.DataFrame(
         {"method": f"ppo:{variant}", **policy.record}
-        for max_pool, variant in product(max_pools, variants)
+        for max_pool, variant in product(listed(max_pools), listed(variants))
         for policy in Stage(variant, max_pool, MAX_BUDGET, weights).load()
     )
 

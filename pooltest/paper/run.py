@@ -37,14 +37,18 @@ class Run:
 
     def __init__(self, notebook: str, namespace: dict[str, Any]) -> None:
         self.notebook = notebook
-        self.parameters = convert({name: namespace[name] for name in parameters_of(notebook)})
+        # A copy of an earlier release's notebook lacks the parameters that came later.
+        names = [name for name in parameters_of(notebook) if name in namespace]
+        self.parameters = convert({name: namespace[name] for name in names})
         namespace.update(self.parameters)
         self.out = Path(self.parameters["out_dir"]) if self.parameters["out_dir"] else None
         self.chunks = self.out / "build" / "chunks" / notebook if self.out else None
         self.weights: str = self.parameters.get("weights", "")
         self.files: dict[str, str | bytes] = {}
         quick = NOTEBOOKS[notebook].quick
-        self.quick = bool(quick) and any(0 < self.parameters[k] <= v for k, v in quick.items())
+        self.quick = bool(quick) and any(
+            0 < self.parameters.get(k, 0) <= v for k, v in quick.items()
+        )
         if self.quick:
             print("Quick run: the same code on fewer instances. Do not quote these numbers.")
         use_style()

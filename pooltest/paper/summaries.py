@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pooltest.checks import listed
 from pooltest.model.welfare import Estimate
 
 SETTING = ["n", "budget", "max_pool"]
@@ -78,7 +79,7 @@ def paired_table(
     rows = []
     for (n, budget, max_pool), setting in results.groupby(SETTING, sort=False):
         for method, baseline in pairs:
-            for measure in measures:
+            for measure in listed(measures):
                 gain = paired(setting, method, baseline, measure)
                 rows.append({
                     "setting": setting_label(n, budget, max_pool),

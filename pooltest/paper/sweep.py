@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pooltest.checks import one_of, whole_number
-from pooltest.files import PathLike
+from pooltest.checks import listed, one_of, whole_number
+from pooltest.files import PathLike, as_path
 from pooltest.methods.bound import upper_bound
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats
@@ -51,17 +51,17 @@ class Runner:
         A method is a name or a function. Sweeps that hold a function are never checkpointed, because
         we cannot tell when its code has changed.
         """
-        named = dict(methods) if isinstance(methods, Mapping) else {_name(m): m for m in methods}
+        named = dict(methods) if isinstance(methods, Mapping) else _named(listed(methods))
         functions = {name: self._function(method) for name, method in named.items()}
         cells = list(product(_numbers("max_pool", max_pool), _numbers("budget", budget), named))
-        measures = [one_of("measure", measure, MEASURES) for measure in measures]
+        measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
         if not cells or not len(instances):
             raise ValueError("a sweep needs at least one instance, method, budget and pool size")
         evaluate = partial(_evaluate, functions=functions, cells=cells, measures=measures)
         folder = None
         if self.checkpoints and all(isinstance(method, str) for method in named.values()):
             key = sweep_key(instances, (named, cells, measures), self.weights)
-            folder = Path(self.checkpoints, key)
+            folder = as_path(self.checkpoints) / key
         values = np.empty((len(instances), len(cells), len(measures)))
         label = shorten(", ".join(named), 44, placeholder=" ...")
         self._fill(values, instances, evaluate, folder, label)
@@ -111,13 +111,21 @@ class Runner:
                 bar.update(len(chunk))
 
 
-def _name(method: str | Method) -> str:
-    return method if isinstance(method, str) else getattr(method, "__name__", "custom")
+def _named(methods: list[str | Method]) -> dict[str, str | Method]:
+    """Each method under a name of its own. Functions that share one are numbered."""
+    named: dict[str, str | Method] = {}
+    for method in methods:
+        name = base = method if isinstance(method, str) else getattr(method, "__name__", "custom")
+        number = 1
+        while named.get(name, method) != method or (callable(method) and name in methods):
+            number += 1
+            name = f"{base} {number}"
+        named[name] = method
+    return named
 
 
 def _numbers(name: str, values: int | Iterable[int]) -> list[int]:
-    listed = values if isinstance(values, Iterable) else [values]
-    return list(dict.fromkeys(whole_number(name, value) for value in listed))
+    return list(dict.fromkeys(whole_number(name, value) for value in listed(values)))
 
 
 def _evaluate(

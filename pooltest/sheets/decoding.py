@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 MARKS = {
@@ -24,9 +25,13 @@ class Decoded(NamedTuple):
 
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
-    """Decode by the byte-order mark, else as `encoding`, else as UTF-8, else by a reported guess."""
+    """Decode by the byte-order mark, else as UTF-8, else as `encoding`, else by a reported guess."""
     known = next((name for mark, name in MARKS.items() if content.startswith(mark)), encoding)
     head = content[:2000]
+    # One option serves a roster and its results, and only one of them may be in an old code page.
+    if encoding and not content.isascii() and b"\0" not in head:
+        with suppress(UnicodeError):
+            return Decoded(content.decode(), "utf-8", False)
     if not known and head.count(0) > len(head) / 5:  # UTF-16 without its mark
         known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pooltest.files import as_path, explained
 from pooltest.sheets.decoding import Decoded, decode
 from pooltest.sheets.workbooks import Number, cell_text, read_workbook
 from pooltest.text import tidy
@@ -28,6 +29,10 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
 
+    def at(self, column: int) -> str:
+        """A cell's text, which is empty past the end of a short row."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 @dataclass
 class Table:
@@ -43,13 +48,31 @@ class Table:
 
     def fault(self, row: Row, column: int, cause: str) -> ValueError:
         """An error that names the row, the column and the cause."""
-        return ValueError(
-            f"{self.source}, row {row.number}, column {self.header[column]!r}: {cause}"
-        )
+        title = self.titles([column]).removeprefix("column ")
+        return ValueError(f"{self.source}, row {row.number}, column {title}: {cause}")
+
+    def titles(self, columns: Iterable[int], most: int = 12) -> str:
+        """Columns by their headers, or by their numbers if they have none."""
+        named = [
+            repr(self.header[at][:40]) if self.header[at] else f"column {at + 1}" for at in columns
+        ]
+        return ", ".join(named[:most]) + (" and more" if len(named) > most else "")
+
+    def column(self, header: str) -> int:
+        """The one column that a user means by `header`. "column 3" is the third."""
+        found = matching(self.header, header)
+        if not found and (number := re.fullmatch(r"column (\d{1,4})", header)):
+            found = [at for at in range(len(self.header)) if at + 1 == int(number[1])]
+        if len(found) != 1:
+            raise ValueError(
+                f"{self.source}: {len(found) or 'no'} columns are headed {header!r}. The headers are "
+                f"{self.titles(range(len(self.header)))}. 'column 3' chooses the third"
+            )
+        return found[0]
 
     def cell(self, row: Row, column: int) -> str:
         """The text of a cell that must not be empty."""
-        if column >= len(row.cells) or not row.cells[column]:
+        if not row.at(column):
             raise self.fault(row, column, "the cell is empty")
         return row.cells[column]
 
@@ -61,10 +84,26 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+|[%#]", plain)
 
 
+def matching(cells: list[str], header: str) -> list[int]:
+    """The cells that say `header`: exactly, or else but for case and punctuation."""
+    exact = [at for at, cell in enumerate(cells) if cell == header]
+    return exact or [at for at, cell in enumerate(cells) if cell and words(cell) == words(header)]
+
+
 def read_table(
-    source: Any, score: Score, encoding: str | None = None, sheet: str | None = None
+    source: Any,
+    score: Score,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    *,
+    content: bytes | None = None,
+    runs_on: Callable[[str], bool] = lambda header: False,
 ) -> Table:
-    """The table under the row that `score` likes best, or under the first row if it likes none."""
+    """The table under the row that `score` likes best, or under the first row if it likes none.
+
+    `content` stands in for the file's bytes. A text file's rows may be longer than its header only
+    if `runs_on` says so of the last header. Such columns get empty headers.
+    """
     if hasattr(source, "itertuples"):
         name = "the DataFrame"
     elif isinstance(source, str) or hasattr(source, "__fspath__"):
@@ -74,8 +113,9 @@ def read_table(
     try:
         if hasattr(source, "itertuples"):
             return _table(name, _frame_rows(source), score, first=0)
-        with Path(source).open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+        if content is None:
+            with as_path(source).open("rb") as file:
+                content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
         if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -83,18 +123,32 @@ def read_table(
                 "it is an old .xls or a password-protected file; save it as xlsx or CSV"
             )
         if content.startswith(b"PK\x03\x04"):
-            return _from_workbook(name, content, score, sheet)
-        return _from_text(name, decode(content, encoding), score)
+            return _widened(_from_workbook(name, content, score, sheet))
+        table = _from_text(name, decode(content, encoding), score)
+        for row in table.rows:
+            if any(row.cells[len(table.header) :]) and not runs_on(table.header[-1]):
+                raise ValueError(
+                    f"row {row.number} has more cells than the header has names. A name or a "
+                    f"decimal that holds {table.delimiter!r} needs double quotes around it"
+                )
+        return _widened(table)
     except OSError as error:
-        raise ValueError(f"cannot read {source}: {error.strerror}") from None
+        raise ValueError(f"cannot read {source}: {explained(error)}") from None
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
 
+def _widened(table: Table) -> Table:
+    """`table` with a header, if only an empty one, over every cell."""
+    longer = [row.cells for row in table.rows if any(row.cells[len(table.header) :])]
+    table.header += [""] * (max(map(len, longer), default=0) - len(table.header))
+    return table
+
+
 def _frame_rows(frame: Any) -> Iterator[list[str]]:
     frame = frame.head(MAX_ROWS + 1)
-    if frame.index.name is not None or frame.index.inferred_type == "string":
-        named = frame.index.name is not None
+    named = any(name is not None for name in frame.index.names)
+    if named or frame.index.inferred_type == "string":
         frame = frame.reset_index(allow_duplicates=True, names=None if named else "index")
     yield [str(column) for column in frame.columns]
     for row in frame.astype(object).where(frame.notna(), None).itertuples(index=False):
@@ -115,7 +169,8 @@ def _from_workbook(name: str, content: bytes, score: Score, sheet: str | None) -
         raise ValueError("it has no visible sheet")
     if len(fitting) > 1 and scores[fitting[0]]:
         raise ValueError(
-            f"the sheets {', '.join(map(repr, fitting))} all fit; choose one with the sheet option"
+            f"the sheets {', '.join(map(repr, fitting))} all fit; choose one with the sheet option "
+            "(--sheet for a roster, --results-sheet for results)"
         )
     table = _table(name, sheets[fitting[0]], score)
     if len(sheets) > 1:
@@ -141,12 +196,6 @@ def _from_text(name: str, decoded: Decoded, score: Score) -> Table:
             f"{name} is not UTF-8, so it was read as {decoded.encoding}. If names look wrong, "
             "give the encoding option."
         )
-    for row in table.rows:
-        if any(row.cells[len(table.header) :]):
-            raise ValueError(
-                f"row {row.number} has more cells than the header has names. A name or a decimal "
-                f"that holds {delimiter!r} needs double quotes around it"
-            )
     return table
 
 

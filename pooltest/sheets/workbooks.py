@@ -17,6 +17,10 @@ class Number(str):
     """A cell that was stored as a number, so its point is surely a decimal point."""
 
 
+class _Blank(str):
+    """The saved value of a formula that gives "", which openpyxl reports as if none were saved."""
+
+
 def cell_text(value: Any, number_format: str = "General") -> str:
     """A stored value as text. Percentages keep their sign, and ids their leading zeros."""
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -43,7 +47,8 @@ def read_workbook(content: bytes, max_rows: int) -> dict[str, list[list[str]]]:
             if any(b"</f>" in part for part in parts):
                 for title, rows in _sheets(content, saved_values=False):
                     for saved, formulas in zip(sheets[title], rows, strict=True):
-                        saved[:] = [a or b for a, b in zip(saved, formulas, strict=True)]
+                        pairs = zip(saved, formulas, strict=True)
+                        saved[:] = [a if a or isinstance(a, _Blank) else b for a, b in pairs]
     except OverflowError as error:
         raise ValueError(str(error)) from None
     except Exception as error:  # a damaged archive can fail anywhere in zipfile or openpyxl
@@ -61,7 +66,13 @@ def _sheets(content: bytes, saved_values: bool) -> Iterator[tuple[str, list[list
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs store a wrong size, which would drop rows
             rows = [
-                [cell_text(cell.value, cell.number_format or "") for cell in row[:MAX_COLUMNS]]
+                [_text(cell) for cell in row[:MAX_COLUMNS]]
                 for row in islice(sheet.iter_rows(), 2**20)
             ]
             yield sheet.title, rows
+
+
+def _text(cell: Any) -> str:
+    if cell.value is None and cell.data_type == "str":
+        return _Blank()
+    return cell_text(cell.value, cell.number_format or "")

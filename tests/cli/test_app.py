@@ -118,3 +118,10 @@ def test_ten_thousand_people(advice):
     Path("roster.csv").write_text("id,utility,p_healthy\n" + "".join(rows))
     pool = advice(budget=30, max_pool=10)["pool"]
     assert len(pool) == 10 and all(len(name) == 5 for name in pool)
+
+
+def test_arguments_are_not_expanded_on_windows(cli, monkeypatch):
+    given = {}
+    monkeypatch.setattr("pooltest.cli.app.app", lambda **options: exit(given.update(options)))
+    cli("record", "*")
+    assert given["windows_expand_args"] is False

@@ -1,5 +1,6 @@
 import oracle
-from cases import close, histories
+import pytest
+from cases import close, histories, lab_tests, plate
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,10 +22,7 @@ import pooltest as pt
 )
 def test_advice_is_true_and_never_hopeless(case, method, data):
     people, history = case
-    tests = [
-        pt.LabTest(str(at), tuple(map(str, pool)), "positive" if positive else "negative")
-        for at, (pool, positive) in enumerate(history)
-    ]
+    tests = lab_tests(history)
     absent = data.draw(st.sets(st.sampled_from(people.names), max_size=2))
     found = pt.advise(people, tests, len(tests) + 2, 3, method, absent)
     health, done = oracle.posterior(people, history), oracle.cleared(history)
@@ -39,3 +37,20 @@ def test_advice_is_true_and_never_hopeless(case, method, data):
             < found.p_negative
             == close(oracle.p_negative(people, history, list(map(int, found.pool))))
         )
+
+
+@pytest.mark.parametrize("method", ["lookahead", "greedy_dynamic", "refined_disjoint"])
+def test_a_plate_too_tangled_for_exact_chances_still_gets_advice(method):
+    people, history = plate(infected=range(0, 384, 25))
+    with pytest.raises(ValueError, match="too many positive pools"):
+        pt.posterior(people, history)
+    advice = pt.advise(people, lab_tests(history), 100, 24, method)
+    assert advice.sampled and "sampled" in str(advice) and "sampled" in advice.notes[0]
+    assert advice.pool and advice.p_negative > 0.2 and set(advice.pool).isdisjoint(advice.cleared)
+
+
+def test_one_text_is_one_name():
+    people = pt.Population([1, 1, 5], [0.9] * 3, ["1", "2", "12"])
+    assert pt.advise(people, [], 1, 3, absent="12").pool == ["1", "2"]
+    assert pt.advise(people, [pt.LabTest("1", "12", "negative")], 2, 3).cleared == ["12"]
+    assert pt.advise(people, [], 1, 3, absent=12).pool == ["1", "2"]

@@ -1,7 +1,8 @@
 import codecs
 
+import pandas as pd
 import pytest
-from cases import CLEAN, contents, with_header
+from cases import CLEAN, SHEETS, contents, with_header
 
 import pooltest as pt
 
@@ -86,3 +87,18 @@ def test_what_is_wrong_is_named(read, content, message):
 def test_the_example_is_marked_as_invented(root):
     path = root / "data" / "example_roster.csv"
     assert "Invented" in path.read_text(encoding="utf-8") and len(pt.read_population(path)) == 130
+
+
+def test_a_formula_filled_down_past_the_last_person():
+    assert pt.read_population(SHEETS / "fill.xlsx").names == ("Ana", "Bo")
+
+
+def test_names_in_two_columns(read):
+    assert pt.read_population(SHEETS / "forenames.csv").names == ("Ana Olmo",)
+    assert read("Student First Name,Student Last Name,risk\nAna,Olmo,0.05").names == ("Ana Olmo",)
+
+
+def test_a_dataframes_index_gives_the_names():
+    frame = pd.DataFrame({"p_healthy": [0.9, 0.8]}, index=[1001, 1002])
+    assert pt.read_population(frame).names == ("1001", "1002")
+    assert pt.read_population(frame.assign(name=["a", "b"])).names == ("a", "b")

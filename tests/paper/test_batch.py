@@ -106,8 +106,9 @@ def test_a_failing_cell_is_named_and_leaves_earlier_figures(root, tmp_path):
 
 
 @slow
-def test_python_callers_reproduce_too_and_from_any_thread(tmp_path):
+def test_python_callers_reproduce_too_from_any_thread_and_any_path(tmp_path):
+    copy = next(iter(paper.copy_notebooks(tmp_path / "{class} {0")))
     with ThreadPoolExecutor(1) as thread:
-        tables = thread.submit(paper.reproduce, ["01"], tmp_path, {"seed": 3}).result()
+        tables = thread.submit(paper.reproduce, [copy], tmp_path, {"seed": 3}).result()
     assert set(tables["claims.csv"].notebook) == {"01_examples"}
     assert json.loads(files(tmp_path)["manifest.json"])["claims.csv#01_examples"]["seed"] == 3

@@ -1,4 +1,5 @@
 import tracemalloc
+from functools import partial
 
 import pytest
 from cases import METHODS
@@ -54,3 +55,10 @@ def test_memory_grows_only_by_the_results():
     peak(10)
     (small, _), (large, kept) = peak(300), peak(3000)
     assert large - small < 3 * kept  # keeping the instances would take over ten times as much
+
+
+def test_functions_of_one_name_are_all_kept():
+    methods = [lambda *a: pt.individual(*a), lambda *a: pt.greedy_dynamic(*a)]
+    methods += [partial(pt.lookahead, horizon=horizon) for horizon in (1, 2)]
+    means = Runner().compare(large_instances(3), methods, 2, 3).groupby("method").expected.mean()
+    assert len(means) == 4 and means["<lambda>"] < means["<lambda> 2"]

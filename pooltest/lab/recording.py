@@ -1,0 +1,116 @@
+"""Adding to a results sheet. The rows that are there keep their bytes."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Sequence
+
+from pooltest.checks import listed, one_of
+from pooltest.files import PathLike, as_path, locked, write_atomically
+from pooltest.lab.columns import OURS, Columns, Layout
+from pooltest.lab.pools import normal_label
+from pooltest.lab.records import RESULTS, LabTest
+from pooltest.lab.results import MAX_TESTS, open_sheet, tests_in
+from pooltest.model.population import Population
+from pooltest.sheets.decoding import Decoded
+from pooltest.sheets.table import MAX_ROWS
+from pooltest.text import as_text, tidy
+
+
+def record_result(
+    path: PathLike,
+    names: Sequence[str],
+    result: str,
+    encoding: str | None = None,
+    *,
+    columns: Columns | None = None,
+    people: Population | None = None,
+) -> list[LabTest]:
+    """Add one test to the sheet, atomically, and return all its tests.
+
+    The new rows follow the sheet's layout, encoding and delimiter. `columns` and `people` are as
+    for `read_results`.
+    """
+    one_of("result", result, RESULTS)
+    members = tuple(tidy(str(name)) for name in listed(names))
+    if isinstance(names, str) or not members or not all(members):
+        raise ValueError("give a list of the names in the pool, none of them empty")
+    if repeated := [name for at, name in enumerate(members) if name in members[:at]]:
+        raise ValueError(f"{repeated[0]!r} is named twice in one test")
+    path = as_path(path)
+    with locked(path):
+        layout = open_sheet(path, encoding, columns, people=people)
+        if (layout and not layout.table.decoded) or path.suffix.lower() == ".xlsx":
+            raise ValueError(f"results can only be added to a CSV file; save {path} as one")
+        if layout and not os.access(path, os.W_OK):
+            raise ValueError(f"{path} is read-only")
+        content = path.read_bytes() if layout else ",".join(OURS).encode()
+        layout = layout or open_sheet(path, None, columns, content=content)
+        assert layout and layout.table.decoded
+        tests, table = tests_in(layout), layout.table
+        if len(tests) >= MAX_TESTS or len(table.rows) + len(members) > MAX_ROWS:
+            raise ValueError(
+                f"{path} would pass the limit of {MAX_TESTS:,} tests or {MAX_ROWS:,} rows"
+            )
+        test = LabTest(_next_label(layout, tests), members, result)
+        content = _extended(content, layout.table.decoded, _lines(layout, test), table.source)
+
+        # Nothing is written unless it reads back as the old tests and the new one.
+        after = open_sheet(path, encoding, columns, people=people, content=content)
+        now = tests_in(after) if after else []
+        if [found[1:] for found in now] != [wanted[1:] for wanted in [*tests, test]]:
+            raise ValueError(
+                f"{path} would not read back as it should with this test added, so it is unchanged. "
+                "Give --encoding, or type the test into the sheet"
+            )
+        write_atomically(path, content)
+    return now
+
+
+def _next_label(layout: Layout, tests: list[LabTest]) -> int:
+    cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
+    labels = [*cells, *(test.label for test in tests)]
+    return max([len(tests), *(int(label) for label in labels if label.isdecimal())]) + 1
+
+
+def _lines(layout: Layout, test: LabTest) -> list[str]:
+    """A test as lines of the sheet: one for the pool if its members fit across, else one each."""
+    table, lines = layout.table, []
+    across = 1 < len(layout.people) >= len(test.names)
+    for names in [test.names] if across else [(name,) for name in test.names]:
+        cells = dict.fromkeys(layout.test[-1:], test.label) | {layout.result[0]: test.result}
+        for name, places in zip(names, layout.people, strict=False):
+            parts = name.rsplit(" ", len(places) - 1)  # a first and a last name read back as one
+            cells |= {at: as_text(part) for at, part in zip(places, parts, strict=False)}
+        # A spreadsheet in another locale splits on another delimiter, so those are quoted too.
+        splits = re.search(r"[,;\t]", "".join(names).replace(table.delimiter, ""))
+        line = io.StringIO()
+        writer = csv.writer(
+            line, delimiter=table.delimiter, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
+        )
+        writer.writerow(cells.get(at, "") for at in range(len(table.header)))
+        lines.append(line.getvalue().removesuffix("\r\n"))
+    return lines
+
+
+def _extended(content: bytes, decoded: Decoded, lines: list[str], source: str) -> bytes:
+    text, encoding, guessed = decoded
+    ending = re.search(r"\r\n|\r|\n", text)
+    newline, kept = ending.group() if ending else "\n", text.rstrip("\0\x1a")
+    added = "" if kept.endswith(("\r", "\n")) else newline
+    added += "".join(line + newline for line in lines)
+    if guessed and not added.isascii():
+        raise ValueError(
+            f"{source} is not UTF-8, and its encoding is only a guess ({encoding}), so a name with "
+            "accents cannot be added safely. Give --encoding, such as cp1252 or cp1250 (in Python, "
+            "encoding=), or save the sheet as UTF-8"
+        )
+
+    def encoded(part: str) -> bytes:  # without the mark that some encodings start with
+        return part.encode(encoding)[len("".encode(encoding)) :]
+
+    try:
+        return content[: len(content) - len(encoded(text[len(kept) :]))] + encoded(added)
+    except UnicodeEncodeError:  # the user named this code page, so converting it is no guess
+        return (kept + added).encode("utf-8-sig")

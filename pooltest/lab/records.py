@@ -1,0 +1,49 @@
+"""Tests as a lab reports them: by name, and with results in words."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from pooltest.checks import listed
+from pooltest.model.population import Population
+from pooltest.text import unescaped
+
+RESULTS = ("negative", "positive", "inconclusive")
+DASHES = ("-", "−", "–")  # a negative result, or no result at all
+SPELLINGS = {
+    "negative": ("negative", "neg", *DASHES, "-ve", "not detected", "negativo"),
+    "positive": ("positive", "pos", "+", "+ve", "detected", "positivo"),
+    "inconclusive": ("inconclusive", "invalid", "indeterminate", "void", "failed"),
+}
+MEANINGS = {way: result for result, ways in SPELLINGS.items() for way in ways}
+WAITING = ("pending", "processing", "in progress", "awaiting", "not tested", "not run", "queued")
+NO_VALUE = re.compile(r"nan|n/a|na|none|null|-?inf|[-−–—]+|[?\"]|#\D.*[!?]|#n/a|")
+
+
+def plain(cell: str) -> str:
+    """A cell without the case, width and full stop that do not change a result."""
+    return unicodedata.normalize("NFKC", unescaped(cell)).casefold().rstrip(".")
+
+
+class _Fields(NamedTuple):
+    label: str
+    names: tuple[str, ...]
+    result: str
+
+
+class LabTest(_Fields):
+    """One pooled test: its label, the names in it, and one of `RESULTS`. One text is one name."""
+
+    __slots__ = ()
+
+    def __new__(cls, label: Any, names: Any, result: str) -> "LabTest":
+        return super().__new__(cls, str(label), tuple(map(str, listed(names))), result)
+
+
+class Results(list[LabTest]):
+    """The tests of a sheet, in order. `notes` says what was read, and from which columns."""
+
+    notes: Sequence[str] = ()
+    # Refuses the sheet if a column that was not used holds names from this roster.
+    check_against: Callable[[Population], None] | None = None
