@@ -1,9 +1,10 @@
 # Every target sets up .venv with what it needs. ARGS goes to the command that does the work.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+CONSTRAINTS := constraints$(if $(findstring Darwin x86_64,$(shell uname -sm)),-intel-mac).txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary -c $(CONSTRAINTS)
 PYTEST := $(BIN)/python -m pytest
-PINS := pyproject.toml constraints.txt
+PINS := pyproject.toml $(CONSTRAINTS)
 
 .PHONY: paper lab check test lint lowest bench browser notebooks
 

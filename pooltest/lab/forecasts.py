@@ -48,7 +48,9 @@ def forecast(
             plan = method_named(method)(people, budget, max_pool)
             plan.next_pool()  # any compiling is not counted
             started = time.process_time()
-            estimate = _estimate(plan, samples, seed, max(left, 0) / (len(cells) - number))
+            share = max(left, 0) / (len(cells) - number)
+            later = sum(name == method for name, _ in cells[number:])  # it may borrow from these
+            estimate = _estimate(plan, samples, seed, started + share, started + share * later)
             left -= time.process_time() - started
             rows.append((len(people), budget, max_pool, method, method, 1, "expected", *estimate))
             bar.update()
@@ -56,8 +58,8 @@ def forecast(
     return pd.DataFrame(rows, columns=[*columns, *Estimate._fields])
 
 
-def _estimate(plan: Plan, samples: int, seed: int, seconds: float) -> Estimate:
-    rule = partial(_until, time.process_time() + seconds, plan)
+def _estimate(plan: Plan, samples: int, seed: int, aim: float, deadline: float) -> Estimate:
+    rule = partial(_until, deadline, plan)
     timed, values = Plan(plan.population, plan.budget, plan.max_pool, rule), []
     try:
         with suppress(TimeoutError):
@@ -67,6 +69,8 @@ def _estimate(plan: Plan, samples: int, seed: int, seconds: float) -> Estimate:
             rng = np.random.default_rng(seed_of(seed))
             for _ in range(samples):
                 values.append(timed.realized_welfare(plan.population.draw_health(rng)))
+                if len(values) >= FEWEST and time.process_time() > aim:
+                    break
     except TangleError:  # to drop only the tangled draws would flatter the method
         return NOTHING
     return Estimate.of(values) if len(values) >= min(FEWEST, samples) else NOTHING
