@@ -1,5 +1,6 @@
 """One look for every figure, and one label and one colour-blind-safe colour for each method."""
 
+import sys
 from typing import Any
 
 # From the palettes of Okabe and Ito, and of Paul Tol.
@@ -66,6 +67,14 @@ def use_style() -> None:
         pd.set_option(f"display.{option}", None)
     pd.set_option("display.width", 250)
     pd.set_option("display.html.use_mathjax", False)
+    if shell := sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None:
+        shell.display_formatter.formatters["text/html"].for_type(pd.DataFrame, table_html)
+
+
+def table_html(table: Any) -> str:
+    """A DataFrame that JupyterLab will not typeset. Before pandas 3, only older MathJax is told."""
+    html, old = table._repr_html_(), "tex2jax_ignore"
+    return str(html if "mathjax_ignore" in html else html.replace(old, f"{old} mathjax_ignore", 1))
 
 
 def canvas(

@@ -4,7 +4,7 @@ import pandas as pd
 from cases import METHODS, NAMED
 
 from pooltest.drawing import charts
-from pooltest.drawing.style import use_style
+from pooltest.drawing.style import table_html, use_style
 from pooltest.paper import tables
 from pooltest.paper.claims import beside_paper
 from pooltest.paper.instances import large_instances
@@ -29,6 +29,6 @@ def test_method_names_stay_text_in_tables_and_plots():
     latex = tables.to_latex(table, "100% & more", 2)
     assert r"\$a\_b\$" in latex and r"100\% \& more" in latex and r"\frac" not in latex
     assert r"\<b\>x" in tables.to_markdown(table)
-    html = tables.readable(table)._repr_html_()
+    html = table_html(tables.readable(table))
     assert "<b>" not in html and "mathjax_ignore" in html
     charts.welfare_by_budget(table).savefig(io.BytesIO(), format="png")
