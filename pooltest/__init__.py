@@ -17,12 +17,14 @@ from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.methods.bound import upper_bound
 from pooltest.methods.disjoint import optimal_disjoint
+from pooltest.methods.fixed_overlap import refined_overlapping
 from pooltest.methods.greedy import greedy_dynamic, greedy_joint
 from pooltest.methods.integer_programme import milp
 from pooltest.methods.optimal import optimal_dynamic
 from pooltest.methods.overlapping import optimal_overlapping
 from pooltest.methods.refined import refined_disjoint
 from pooltest.methods.rollout import lookahead
+from pooltest.methods.rounds import in_rounds
 from pooltest.methods.simple_static import greedy_disjoint, individual
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan

@@ -50,14 +50,21 @@ def _cache_folder() -> str:
 CACHE = _cache_folder()
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compile `function` on its first call, and keep the result on disk where that is possible."""
     # Numba reads this setting while decorating. Other packages get theirs back.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE
     try:
-        return cast(Function, numba.njit(cache=bool(CACHE), error_model="numpy")(function))
+        return cast(
+            Function, numba.njit(cache=bool(CACHE), error_model="numpy", **options)(function)
+        )
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def compiled_lean(function: Function) -> Function:
+    """`compiled`, for a function that makes no array: it skips counting references to them."""
+    return compiled(function, _nrt=False)
 
 
 class _Announcer(event.Listener):

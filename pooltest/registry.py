@@ -10,12 +10,14 @@ from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.methods.disjoint import optimal_disjoint
+from pooltest.methods.fixed_overlap import refined_overlapping
 from pooltest.methods.greedy import greedy_dynamic, greedy_joint
 from pooltest.methods.integer_programme import milp
 from pooltest.methods.optimal import optimal_dynamic
 from pooltest.methods.overlapping import optimal_overlapping
 from pooltest.methods.refined import refined_disjoint
 from pooltest.methods.rollout import lookahead
+from pooltest.methods.rounds import in_rounds
 from pooltest.methods.simple_static import greedy_disjoint, individual
 from pooltest.model.plan import Plan
 
@@ -23,12 +25,14 @@ Method = Callable[..., Plan]
 
 _STATIC: list[Method] = [individual, greedy_disjoint, optimal_disjoint, milp, optimal_overlapping]
 _DYNAMIC: list[Method] = [greedy_dynamic, optimal_dynamic, supervised, ppo]
-_OURS: list[Method] = [refined_disjoint, greedy_joint, lookahead]
+_OURS: list[Method] = [refined_disjoint, refined_overlapping, in_rounds, greedy_joint, lookahead]
 METHODS = {method.__name__: method for method in _STATIC + _DYNAMIC + _OURS}
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:gibbs": {"posterior": "gibbs"},
     "greedy_dynamic:conic": {"single_test": "conic"},
+    "greedy_dynamic:gibbs_early": {"posterior": "gibbs_early"},
+    **{f"in_rounds:{count}": {"rounds": count} for count in (3, 4)},
     "lookahead:2": {"effort": 2},
     "lookahead:wide": {"breadth": 4},
     **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},

@@ -3,13 +3,16 @@
 Name sections to run only those, as in `make bench ARGS="methods scaling"`. It exits 1 on a miss.
 """
 
+import atexit
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,11 +23,12 @@ import pooltest as pt
 from pooltest.files import shipped
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.paper.instances import large_instances, small_instances
+from pooltest.paper.summaries import paired
 from pooltest.paper.sweep import Runner
 
 LARGE = [instance.population for instance in large_instances(200)]
 SMALL = [instance.population for instance in small_instances(5, 200)]
-ratios, limits = [], []  # (what, measured, target, met)
+ratios, limits, gains = [], [], []  # (what, measured, target, met)
 
 
 def seconds(function, repeats=1):
@@ -113,14 +117,59 @@ def methods():
     limit("`lookahead`'s first decision, N=50, B=5, G=5, slowest of 200", worst, 0.02)
 
 
-def rosters():
+RELEASE_TREE = """
+import time, pooltest as pt
+from pooltest.experiments.instances import large_instances
+group = [instance.population for instance in large_instances(200)]
+for _ in range(2):
+    started = time.perf_counter()
+    for people in group: pt.lookahead(people, 5, 5).expected_welfare()
+print((time.perf_counter() - started) / len(group))
+"""
+
+
+@cache
+def release():
+    """Options that make a process run release 9375ec0, unpacked from git's history."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder)
+    run("git", "archive", "-o", folder / "release.tar", "9375ec0", cwd=Path(__file__).parents[1])
+    run("tar", "xf", "release.tar", cwd=folder)
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}}
+
+
+def gain(what, results, method, baseline, least, **setting):
+    found = paired(results, method, baseline, **setting)
+    shown = f"{found.percent:+.2f}% ± {found.margin:.2f}, on {found.instances:,} instances"
+    gains.append((what, shown, f"at least {least}%", found.percent >= least))
+
+
+def overlap():
+    names = ["optimal_disjoint", "refined_overlapping", "in_rounds"]
+    results = Runner(-1).compare(large_instances(2000), names, 5, [5, 3], ["expected"])
+    for name, targets in ("refined_overlapping", (3.0, 0.75)), ("in_rounds", (4.0, 2.3)):
+        for size, least in zip((5, 3), targets, strict=True):
+            what = f"`{name}` over `optimal_disjoint`, G={size}"
+            gain(what, results, name, names[0], least, max_pool=size)
+    tree = float(run(sys.executable, "-c", RELEASE_TREE, **release()).stdout)
+    people, name = the_pilot()[1:]
+    for method, most in (pt.refined_overlapping, 3), (pt.in_rounds, 10):
+        what = f"A whole `{method.__name__}` plan / a `lookahead` tree of 9375ec0, N=50, B=5, G=5"
+        ratio(what, each(welfare(method, 5, 5), LARGE[:100], 2), tree, most=most)
+        healthy = np.arange(len(people)) % 40 > 0
+        played = each(lambda size, m=method, h=healthy: m(people, 30, size).play(h), [10], 1)
+        limit(f"`{method.__name__}` on {name}, B=30, G=10, every round", played, 5)
+
+
+def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
-    roster, name = (
-        (pilot, "the pilot")
-        if pilot.exists()
-        else (shipped("data") / "example_roster.csv", "the example roster")
-    )
-    people, rng = pt.read_population(roster, quiet=True), np.random.default_rng(0)
+    roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
+    name = "the pilot" if pilot.exists() else "the example roster"
+    return roster, pt.read_population(roster, quiet=True), name
+
+
+def rosters():
+    (roster, people, name), rng = the_pilot(), np.random.default_rng(0)
     limit(
         f"`refined_disjoint` on {name}, B=26, G=5",
         each(welfare(pt.refined_disjoint, 26, 5), [people]),
@@ -244,7 +293,7 @@ def starting():
 if __name__ == "__main__":
     sections = {
         section.__name__: section
-        for section in (methods, rosters, training, jobs, scaling, starting)
+        for section in (methods, overlap, rosters, training, jobs, scaling, starting)
     }
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")
@@ -253,9 +302,10 @@ if __name__ == "__main__":
         sections[name]()
     for heading, rows in (
         ("| Ratio | Measured | Target |", ratios),
+        ("| Gain | Measured | Target |", gains),
         ("| Time | Measured | At most |", limits),
     ):
         print(f"\n{heading}\n|---|---|---|")
         for what, measured, target, met in rows:
             print(f"| {what} | {measured} | {target}{'' if met else ': **missed**'} |")
-    sys.exit(not all(met for *_, met in ratios + limits))
+    sys.exit(not all(met for *_, met in ratios + gains + limits))

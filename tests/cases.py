@@ -88,3 +88,14 @@ def plate(rows=16, columns=24, infected=(3, 30, 55, 100, 172, 237, 262, 297, 323
 def lab_tests(history):
     words = "negative", "positive"
     return [pt.LabTest(at, pool, words[positive]) for at, (pool, positive) in enumerate(history, 1)]
+
+
+@st.composite
+def unlike_the_papers(draw, most=7, budget=4):
+    """Problems with a few risk tiers, nearly everyone healthy or equal utilities; or any at all."""
+    chances = draw(st.sampled_from([(0.25, 0.5, 0.75), (0.95, 0.99, 0.999), (0.6, 0.8, 0.97, 1)]))
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    n, top = int(rng.integers(most // 2, most + 1)), draw(st.sampled_from([1, 3]))
+    people = pt.Population(rng.integers(1, top + 1, n), rng.choice(chances, n))
+    typical = people, int(rng.integers(2, budget + 1)), int(rng.integers(2, 6))
+    return draw(problems(min(most, 6), budget)) if draw(st.integers(0, 3)) == 3 else typical

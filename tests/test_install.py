@@ -15,6 +15,7 @@ import pytest
 from processes import run
 
 from pooltest import compiled
+from pooltest.paper.parameters import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
 LEFT_OUT = (
@@ -94,5 +95,5 @@ def test_an_install_reproduces_in_an_empty_folder(route, source, tmp_path):
         pooltest("reproduce", "04", "--set", "n_instances=4", "--jobs", 1)
         assert "ppo:5+" in (work / "figures" / "budget_sweep.csv").read_text()
     pooltest("notebooks")
-    assert len(list(work.glob("notebooks/*.ipynb"))) == 9
+    assert len(list(work.glob("notebooks/*.ipynb"))) == len(NOTEBOOKS)
     assert set(package.rglob("*")) == before

@@ -48,3 +48,9 @@ def test_the_pilot_at_pools_of_ten(pilot):
     greedy = pt.greedy_dynamic(pilot, 6, 10).expected_welfare()
     assert 5 * best < greedy <= pt.lookahead(pilot, 6, 10).expected_welfare() + 1e-9
     assert greedy <= pt.upper_bound(pilot, 6, 10) < 1.01 * greedy
+
+
+def test_refined_overlapping_is_nearly_their_optimum(theirs):
+    best = theirs[5][1]["optimal_overlapping"]
+    found = ours(theirs, "refined_overlapping", 5)
+    assert (found <= best + 1e-9).all() and found.mean() >= 0.999 * best.mean()

@@ -25,6 +25,11 @@ def test_plans_are_legal_and_worth_what_they_say(name, problem):
         for step, (pool, _) in reversed(list(enumerate(history))):
             assert pool == tuple(sorted(set(pool))) and len(pool) <= max_pool
             assert again.next_pool(history[:step]) == pool  # whatever was asked before
+            now = plan.next_round(history[:step])
+            assert now == [pool for pool, _ in history[step : step + len(now)]] and now
+            if plan.batch is None:
+                assert len(now) == (len(history) - step if plan.pools else 1)
+        assert plan.next_round(history) == []
 
 
 @pytest.mark.parametrize("name", pt.METHODS)

@@ -84,6 +84,20 @@ def notebooks(
 
 
 @app.command()
+def solve(
+    method: Annotated[str, Argument(help="A method whose plans are shipped, such as milp.")],
+    out: Annotated[Path, Option(help="The JSON file to write, or to go on with.")],
+    instances: Annotated[int | None, Option(help="Default: as many as are shipped.")] = None,
+    jobs: Jobs = -1,
+) -> None:
+    """Remake the slow plans that the notebooks read from data/. A rerun resumes."""
+    from pooltest import paper
+
+    plans = paper.solve_plans(method, out, instances, jobs).record["plans"]
+    print(f"{out} holds {len(plans)} plans.")
+
+
+@app.command()
 def train(
     out: Annotated[Path, Option(help="The folder for the weights.")] = Path("weights"),
     variant: Annotated[Texts, Option(help="4, 4+, 5 or 5+. Repeatable. Default: all.")] = None,

@@ -11,6 +11,9 @@ COLOURS = {
     "refined_disjoint": "#997700",
     "milp": "#663333",
     "optimal_overlapping": "#D55E00",
+    "refined_overlapping": "#D55E00",
+    "in_rounds": "#CC6677",
+    "in_rounds:3": "#882255",
     "greedy_dynamic": "#0072B2",
     "greedy_dynamic:gibbs": "#56B4E9",
     "greedy_joint": "#332288",
@@ -32,6 +35,11 @@ LABELS = {
     "refined_disjoint": "Refined disjoint pools (local search)",
     "greedy_dynamic": "Greedy dynamic (exact marginals)",
     "greedy_dynamic:gibbs": "Greedy dynamic (Gibbs marginals)",
+    "greedy_dynamic:gibbs_early": "Greedy dynamic (Gibbs, stopped early)",
+    "refined_overlapping": "Overlapping pools (local search)",
+    "in_rounds": "Two rounds (local search)",
+    "in_rounds:3": "Three rounds (local search)",
+    "in_rounds:4": "Four rounds (local search)",
     "greedy_dynamic:conic": "Greedy dynamic (conic single test)",
     "greedy_joint": "Greedy dynamic (joint chance)",
     "lookahead": "Lookahead",
@@ -40,6 +48,12 @@ LABELS = {
     "optimal_dynamic": "Optimal dynamic",
     "upper_bound": "Upper bound (not a plan)",
 }
+
+
+def label(method: str) -> str:
+    """The readable name of a method."""
+    learned = method.upper().replace(":", " ") if method.startswith("ppo:") else method
+    return LABELS.get(method) or {"supervised": "Supervised", "milp": "MILP"}.get(method, learned)
 
 
 def colour(method: str) -> str:

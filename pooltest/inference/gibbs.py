@@ -25,7 +25,10 @@ class Gibbs(NamedTuple):
     max_iterations: int  # sweeps in all
 
 
-AUTHORS = Gibbs(burn_in=50, window=100, tolerance=0.05, max_iterations=1000)
+# The settings in the authors' code, with a stop on convergence as the paper's text describes.
+EARLY = Gibbs(burn_in=50, window=100, tolerance=0.05, max_iterations=1000)
+# What their code does with them. Its check only ends the burn-in, and passes at its first try.
+AUTHORS = Gibbs(burn_in=51, window=1000, tolerance=0.0, max_iterations=1000)
 
 
 def gibbs_posterior(
@@ -33,12 +36,16 @@ def gibbs_posterior(
     history: History,
     rng: Seed = 0,
     *,
-    burn_in: int = AUTHORS.burn_in,
-    window: int = AUTHORS.window,
-    tolerance: float = AUTHORS.tolerance,
-    max_iterations: int = AUTHORS.max_iterations,
+    burn_in: int = EARLY.burn_in,
+    window: int = EARLY.window,
+    tolerance: float = EARLY.tolerance,
+    max_iterations: int = EARLY.max_iterations,
+    stop_early: bool = False,
 ) -> Floats:
-    """An estimate of `posterior`. The options are those of `Gibbs`, with the authors' values."""
+    """An estimate of `posterior`, by the procedure behind the paper's tables: 949 sweeps are kept.
+
+    With `stop_early`, or any setting of your own, it follows the settings as `Gibbs` describes them.
+    """
     settings = Gibbs(
         whole_number("burn_in", burn_in, 0, 10**9),
         whole_number("window", window, 1, 10**9),
@@ -46,6 +53,7 @@ def gibbs_posterior(
         whole_number("max_iterations", max_iterations, int(burn_in) + 1, 10**9),
     )
     state = State.of(population, history)
+    settings = settings if stop_early or settings != EARLY else AUTHORS
     return sample_marginals(state.p_healthy, state.positives, settings, seed_of(rng), 0)
 
 

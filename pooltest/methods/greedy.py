@@ -4,7 +4,7 @@ from functools import partial
 
 from pooltest.checks import Seed, one_of, seed_of
 from pooltest.compiled import compiled
-from pooltest.inference.gibbs import AUTHORS, sample_marginals
+from pooltest.inference.gibbs import AUTHORS, EARLY, Gibbs, sample_marginals
 from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
 from pooltest.inference.single_test import Solver, joint_pool, single_test_solver
@@ -13,6 +13,8 @@ from pooltest.model.draws import STRIDE
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
+
+SAMPLERS = {"exact": None, "gibbs": AUTHORS, "gibbs_early": EARLY}
 
 
 def greedy_dynamic(
@@ -29,10 +31,10 @@ def greedy_dynamic(
     The paper's own version is `posterior="gibbs"`, `single_test="conic"`.
     """
     budget, max_pool = check_setting(population, budget, max_pool)
-    sampled = one_of("posterior", posterior, ("exact", "gibbs")) == "gibbs"
+    sampler = SAMPLERS[one_of("posterior", posterior, SAMPLERS)]
     solve, seed = single_test_solver(single_test), seed_of(rng)
-    rule = partial(_choose, solve, max_pool, sampled, seed)
-    walk = partial(_walk, budget, max_pool, sampled, seed) if single_test == "exact" else None
+    rule = partial(_choose, solve, max_pool, sampler, seed)
+    walk = partial(_walk, budget, max_pool, sampler, seed) if single_test == "exact" else None
     return Plan(population, budget, max_pool, rule, "greedy_dynamic", walk=walk)
 
 
@@ -44,15 +46,19 @@ def greedy_joint(population: Population, budget: int, max_pool: int) -> Plan:
     )
 
 
-def _choose(solve: Solver, max_pool: int, sampled: bool, seed: int, state: State) -> Pool:
-    health = _beliefs(state.p_healthy, state.positives, sampled, seed, len(state.history))
+def _choose(solve: Solver, max_pool: int, sampler: Gibbs | None, seed: int, state: State) -> Pool:
+    health = _beliefs(state.p_healthy, state.positives, sampler, seed, len(state.history))
     return solve(state.utility, health, max_pool)
 
 
 @compiled
-def _beliefs(p_healthy: Floats, positives: Ints, sampled: bool, seed: int, done: int) -> Floats:
-    if sampled:  # with the draws of this step, so that the same history gets the same pool
-        return sample_marginals(p_healthy, positives, AUTHORS, seed, done * STRIDE)
+def _beliefs(
+    p_healthy: Floats, positives: Ints, sampler: Gibbs | None, seed: int, done: int
+) -> Floats:
+    if (
+        sampler is not None
+    ):  # with the draws of this step, so that the same history gets the same pool
+        return sample_marginals(p_healthy, positives, sampler, seed, done * STRIDE)
     return marginals(p_healthy, positives)
 
 
@@ -60,7 +66,7 @@ def _beliefs(p_healthy: Floats, positives: Ints, sampled: bool, seed: int, done:
 def _walk(
     budget: int,
     max_pool: int,
-    sampled: bool,
+    sampler: Gibbs | None,
     seed: int,
     utility: Floats,
     p_healthy: Floats,
@@ -71,6 +77,6 @@ def _walk(
     while branches:
         branch = branches.pop()
         utility, p_healthy, positives, _, left = branch
-        health = _beliefs(p_healthy, positives, sampled, seed, budget - left)
+        health = _beliefs(p_healthy, positives, sampler, seed, budget - left)
         total += follow(branch, search_pool(utility, health, max_pool), healthy, branches)
     return total

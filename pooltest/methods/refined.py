@@ -1,6 +1,7 @@
 """A good static plan at any size: swap pairs of people until no swap helps, from several starts."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,8 +40,10 @@ def _starts(
         merit = utility[people] * p_healthy[people] ** size
         best = people[np.argsort(-merit, kind="stable")[: budget * size]]
         for key in p_healthy, utility:
-            ordered = best[np.argsort(-key[best], kind="stable")]
-            yield [tuple(pool.tolist()) for pool in np.array_split(ordered, budget)]
+            ordered = best[np.argsort(-key[best], kind="stable")].tolist()
+            each, extra = divmod(len(ordered), budget)
+            ends = [pool * each + min(pool, extra) for pool in range(budget + 1)]
+            yield [tuple(ordered[start:end]) for start, end in pairwise(ends)]
 
 
 def _refine(
@@ -48,14 +51,14 @@ def _refine(
 ) -> list[Pool]:
     # An empty seat holds a nobody, with no utility and no risk, so every move is a swap.
     nobody = len(population)
-    pooled = np.full((budget, max_pool), nobody)
-    for row, pool in zip(pooled, start, strict=False):
-        row[: len(pool)] = pool
-    seats = np.concatenate([pooled.ravel(), np.setdiff1d(people, pooled), [nobody] * max_pool])
-    utility, p_healthy = np.append(population.utility, 0), np.append(population.p_healthy, 1)
+    pooled = [i for pool in start for i in (*pool, *[nobody] * (max_pool - len(pool)))]
+    pooled += [nobody] * (budget * max_pool - len(pooled))
+    seats = np.array(pooled + sorted(set(people.tolist()) - set(pooled)) + [nobody] * max_pool)
+    utility, p_healthy = np.zeros(nobody + 1), np.ones(nobody + 1)
+    utility[:nobody], p_healthy[:nobody] = population.utility, population.p_healthy
     _swap_until_stable(utility, p_healthy, seats, budget, max_pool)
-    rows = seats[: pooled.size].reshape(pooled.shape)
-    return best_first(population, [tuple(row[row != nobody].tolist()) for row in rows])
+    rows = seats[: len(pooled)].reshape(budget, max_pool).tolist()
+    return best_first(population, [tuple(i for i in row if i != nobody) for row in rows])
 
 
 @compiled

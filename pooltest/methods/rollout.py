@@ -1,11 +1,9 @@
-"""Lookahead: score a pool by its exact value when greedy plays the tests after it.
+"""Lookahead: score a pool by its exact value when a simple plan plays the tests after it.
 
-Greedy spends its safest people at once, though they would lift any later pool just as well. So a
-thrifty greedy, which discounts them early on, plays the rollouts wherever it is the better of the two.
-
-The pool chosen scores at least what either greedy would get. So by induction on the tests left, the
-plan is never worse than `greedy_dynamic` when the horizon covers the budget. With more tests left
-than the horizon, each pool is only guaranteed to be as good as greedy's over the horizon.
+The simple plans are greedy, a thrifty greedy, and fixed pools. The pool chosen scores at least what
+each of them would get, and the plan that scored it is a candidate again at the next test. So by
+induction on the tests left, lookahead is never worse than `greedy_dynamic` or `refined_overlapping`
+when the horizon covers the budget. docs/methods.md says what holds when it does not.
 """
 
 from functools import partial
@@ -13,21 +11,18 @@ from functools import partial
 import numpy as np
 
 from pooltest.checks import whole_number
-from pooltest.compiled import compiled
-from pooltest.inference.pool_search import search_pool
-from pooltest.inference.posterior import marginals
-from pooltest.inference.ranking import TIE, contenders, descending, is_better, sorted_pool
+from pooltest.inference.ranking import TIE, contenders
 from pooltest.inference.single_test import joint_pool
+from pooltest.methods.climb import climb, rollout
+from pooltest.methods.floor import Floor
 from pooltest.model import welfare
-from pooltest.model.branches import follow
-from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
-from pooltest.model.history import Pool, State
+from pooltest.model.chance import sweep_cost
+from pooltest.model.history import Pool, State, as_array
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Ints, Population, check_setting
+from pooltest.model.population import Population, check_setting
 
 # These were chosen on other instances than those that the notebooks evaluate.
 THRIFT = 0.2  # the discount on a certainly healthy person, for each test still to come
-PROMISING = 10  # people outside the current pool who may join it
 WIDTH = 18  # neighbours scored before the climb looks again from the best so far
 ROLLOUTS = 60  # at most, for one decision
 FEWEST = 12  # rollouts; if the work allows fewer, the horizon is shortened
@@ -46,28 +41,26 @@ def lookahead(
     breadth: int = 1,
     horizon: int = 6,
 ) -> Plan:
-    """Rollout over `greedy_dynamic`, looking at most `horizon` tests ahead.
+    """Rollout over `greedy_dynamic` and fixed pools, looking at most `horizon` tests ahead.
 
     `effort=2` adds a second level: the best few pools are scored again with lookahead, not greedy,
     playing on. `breadth` multiplies the candidates scored, and the work allowed for one decision.
     """
     budget, max_pool = check_setting(population, budget, max_pool)
     effort, horizon = whole_number("effort", effort, 1, 2), whole_number("horizon", horizon, 1, 12)
-    scale = whole_number("breadth", breadth, 1, 100)
-    rule = partial(_second_level if effort == 2 else _first_level, budget, max_pool, horizon, scale)
+    setting = Floor(population, budget, max_pool), horizon, whole_number("breadth", breadth, 1, 100)
+    rule = partial(_second_level if effort == 2 else _first_level, budget, *setting)
     return Plan(population, budget, max_pool, rule, "lookahead")
 
 
-def _first_level(end: int, max_pool: int, horizon: int, scale: int, state: State) -> Pool:
-    return _ranked(state, min(end - len(state.history), horizon), max_pool, scale)[0]
+def _first_level(end: int, floor: Floor, horizon: int, scale: int, state: State) -> Pool:
+    return _ranked(state, min(end - len(state.history), horizon), floor, scale)[0]
 
 
-def _second_level(budget: int, max_pool: int, horizon: int, scale: int, state: State) -> Pool:
+def _second_level(budget: int, floor: Floor, horizon: int, scale: int, state: State) -> Pool:
     end = min(budget, len(state.history) + horizon)
-    value = partial(
-        welfare.of_tree, state, partial(_first_level, end, max_pool, horizon, scale), end
-    )
-    best, *others = _ranked(state, end - len(state.history), max_pool, scale, FINALISTS)
+    value = partial(welfare.of_tree, state, partial(_first_level, end, floor, horizon, scale), end)
+    best, *others = _ranked(state, end - len(state.history), floor, scale, FINALISTS)
     best_value = value(best) if others else 0.0
     for pool in others:
         if (score := value(pool)) > best_value * (1 + TIE):
@@ -75,10 +68,29 @@ def _second_level(budget: int, max_pool: int, horizon: int, scale: int, state: S
     return best
 
 
-def _ranked(state: State, tests: int, max_pool: int, scale: int, count: int = 1) -> list[Pool]:
-    """The `count` best pools that the climb meets, best first."""
+def _ranked(state: State, tests: int, floor: Floor, scale: int, count: int = 1) -> list[Pool]:
+    """The best pool, and up to `count - 1` runners-up."""
+    pools, value, tests = _climbed(state, tests, floor.max_pool, scale, count)
+    to_the_end = len(state.history) + tests == floor.budget
+    if not to_the_end and tests == 1:
+        return pools
+    fixed, fixed_value = floor.at(state.history)
+    if fixed and (fixed_value > value * (1 + 1e3 * TIE) if to_the_end else floor.beats_greedy):
+        # Any of them keeps the floor. Take the one that greedy does best after.
+        def score(pool: Pool) -> float:
+            return rollout(*state[1:], as_array(pool), tests, floor.max_pool, 0.0)
+
+        return [max(fixed[:FEWEST], key=score), *pools][: count if to_the_end else 1]
+    return pools
+
+
+def _climbed(
+    state: State, tests: int, max_pool: int, scale: int, count: int
+) -> tuple[list[Pool], float, int]:
+    """The `count` best pools that the climb meets, the best one's score, and the tests that it covers."""
     if tests == 1:
-        return [joint_pool(state, max_pool, LAST_TEST_STEPS)]
+        pool = joint_pool(state, max_pool, LAST_TEST_STEPS)
+        return [pool], state.gain(pool) * state.p_negative(pool), 1
     _, utility, p_healthy, positives = state
     people, thrift = np.arange(len(utility)), THRIFT
     if len(people) > SHORTLIST_FROM:
@@ -90,135 +102,10 @@ def _ranked(state: State, tests: int, max_pool: int, scale: int, count: int = 1)
         people = np.union1d(contenders(untested, p_healthy, tests * max_pool), suspects)
         utility, p_healthy = utility[people], p_healthy[people]
         positives = np.where(positives < 0, -1, np.searchsorted(people, positives))
-    pools, values = _climb(utility, p_healthy, positives, tests, max_pool, scale, thrift)
-    order = [0] if count == 1 else [0, *(1 + np.argsort(-values[1:], kind="stable")[: count - 1])]
-    return [tuple(people[pools[at][pools[at] >= 0]].tolist()) for at in order]
-
-
-@compiled
-def _discounted(utility: Floats, health: Floats, tests: int, thrift: float) -> Floats:
-    """Utilities as thrifty greedy sees them: the safest people count for less while tests remain."""
-    if thrift == 0 or tests == 1:
-        return utility
-    seen = np.empty(len(utility))
-    for person in range(len(utility)):
-        seen[person] = utility[person] * (1 - thrift * min(tests - 1, 4) * health[person] ** 8)
-    return seen
-
-
-@compiled
-def rollout(
-    utility: Floats,
-    p_healthy: Floats,
-    positives: Ints,
-    pool: Ints,
-    tests: int,
-    max_pool: int,
-    thrift: float,
-) -> float:
-    """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
-    total, unknown = 0.0, np.empty(0, np.bool_)
-    branches = [(utility, p_healthy, positives, 1.0, tests)]
-    while branches:
-        branch = branches.pop()
-        utility, p_healthy, positives, _, left = branch
-        if left < tests:
-            health = marginals(p_healthy, positives)
-            pool = search_pool(_discounted(utility, health, left, thrift), health, max_pool)
-        total += follow(branch, pool, unknown, branches)
-    return total
-
-
-@compiled
-def _neighbours(utility: Floats, health: Floats, pool: Ints, max_pool: int) -> tuple[Ints, Floats]:
-    """Moves as rows of (member who leaves, person who joins), -1 for none, and their quick values."""
-    total, chance = pool_utility(utility, pool), 1.0
-    merit = np.empty(len(utility))
-    for person in range(len(utility)):
-        merit[person] = (total + utility[person]) * health[person] if utility[person] > 0 else 0.0
-    for person in pool:
-        merit[person], chance = 0.0, chance * health[person]
-    promising = descending(merit, PROMISING)
-    moves = np.empty(((len(pool) + 1) * (PROMISING + 1), 2), np.int64)
-    values, count = np.empty(len(moves)), 0
-    for out in range(-1, len(pool)):
-        for into in range(-1, len(promising)):
-            size = len(pool) - (out >= 0) + (into >= 0)
-            if 0 < size <= max_pool and (out >= 0 if into < 0 else merit[promising[into]] > 0):
-                leaves, joins = pool[out] if out >= 0 else -1, promising[into] if into >= 0 else -1
-                new_total, new_chance = total, chance
-                if leaves >= 0:
-                    new_total, new_chance = total - utility[leaves], chance / health[leaves]
-                if joins >= 0:
-                    new_total, new_chance = new_total + utility[joins], new_chance * health[joins]
-                moves[count, 0], moves[count, 1] = leaves, joins
-                # Drops come first: a safer, smaller pool is what greedy overlooks most.
-                values[count] = new_total * new_chance if joins >= 0 else np.inf
-                count += 1
-    return moves[:count], values[:count]
-
-
-@compiled
-def _climb(
-    utility: Floats,
-    p_healthy: Floats,
-    positives: Ints,
-    tests: int,
-    max_pool: int,
-    scale: int,
-    thrift: float,
-) -> tuple[Ints, Floats]:
-    """The pools scored, padded with -1, and their values. The best is in row 0."""
-    health = marginals(p_healthy, positives)
     step = 2 * len(utility) * max_pool + 6 * sweep_cost(p_healthy, positives) + 500
     while tests > 2 and (step << tests) * FEWEST > WORK * scale:
         tests -= 1
-    limit = max(2, min(ROLLOUTS * scale, WORK * scale // (step << tests)))
-    pools, values = np.empty((limit, max_pool), np.int64), np.empty(limit)
-    pools.fill(-1)
-    best = search_pool(utility, health, max_pool)
-    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool, 0.0), 1
-    seen = _discounted(utility, health, tests, thrift)
-    if thrift:  # whichever greedy does better from here plays all the rollouts
-        pool = search_pool(seen, health, max_pool)
-        value = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
-        if value > values[0] * (1 + TIE):
-            best, values[0] = pool, value
-        else:
-            seen, thrift = utility, 0.0
-    for place, person in enumerate(best):
-        pools[0, place] = person
-    members, moved = np.empty(max_pool + 1, np.int64), len(best) > 0
-    while moved:
-        centre, moved, tried = best, False, 0
-        moves, promise = _neighbours(seen, health, centre, max_pool)
-        for move in descending(promise, len(promise)):
-            if count == limit or tried == WIDTH * scale:
-                break
-            size = 0
-            for place in range(len(centre) + 1):
-                members[size] = centre[place] if place < len(centre) else moves[move, 1]
-                size += members[size] >= 0 and members[size] != moves[move, 0]
-            pool = sorted_pool(members[:size])
-            for place in range(max_pool):
-                pools[count, place] = pool[place] if place < size else -1
-            if _repeats(pools, count) or negative_chance(p_healthy, positives, pool) == 0:
-                continue
-            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
-            if is_better(values[count], pool, values[0], best):
-                best, moved, values[0], values[count] = pool, True, values[count], values[0]
-                for place in range(max_pool):
-                    pools[0, place], pools[count, place] = pools[count, place], pools[0, place]
-            count, tried = count + 1, tried + 1
-    return pools[:count], values[:count]
-
-
-@compiled
-def _repeats(pools: Ints, row: int) -> bool:
-    for earlier in range(row):
-        for place in range(pools.shape[1]):
-            if pools[earlier, place] != pools[row, place]:
-                break
-        else:
-            return True
-    return False
+    limits = max(2, min(ROLLOUTS * scale, WORK * scale // (step << tests))), WIDTH * scale
+    pools, values = climb(utility, p_healthy, positives, tests, max_pool, *limits, thrift)
+    order = [0] if count == 1 else [0, *(1 + np.argsort(-values[1:], kind="stable")[: count - 1])]
+    return [tuple(people[pools[at][pools[at] >= 0]].tolist()) for at in order], values[0], tests

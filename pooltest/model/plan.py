@@ -39,6 +39,7 @@ class Plan:
     pools: tuple[Pool, ...] | None = None  # all the pools, if the plan is static
     report: Mapping[str, Any] = field(default_factory=dict)  # what a solver says of its answer
     walk: Walk | None = None  # gives the same welfare as following `rule`, only faster
+    batch: Callable[[State], list[Pool]] | None = None  # `rule`'s pool, and the rest of its round
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
 
     draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from `drawing`
@@ -70,6 +71,16 @@ class Plan:
     def next_pool(self, history: History = ()) -> Pool | None:
         """The pool to test after `history`, or None when the plan is over."""
         return self.decide(State.of(self.population, history))
+
+    def next_round(self, history: History = ()) -> list[Pool]:
+        """The pools that can be run now, without waiting for a result. The first is `next_pool`."""
+        state = State.of(self.population, history)
+        done, pool = len(state.history), self.decide(state)
+        if pool is None or (self.pools is None and self.batch is None):
+            return [pool] if pool else []
+        return (self.batch(state) if self.batch else list((self.pools or ())[done:]))[
+            : self.budget - done
+        ]
 
     def decide(self, state: State) -> Pool | None:
         """`next_pool`, for a state that is already worked out."""

@@ -5,12 +5,27 @@ claims. `reproduce` runs whole notebooks.
 """
 
 from pooltest.drawing.charts import lines, welfare_by_budget
+from pooltest.paper import verdicts
 from pooltest.paper.authors import read_authors
+from pooltest.paper.baseline import milp_baseline
 from pooltest.paper.batch import copy_notebooks, reproduce
 from pooltest.paper.claims import Claim, agreement, all_hold, published
-from pooltest.paper.instances import instances_of, large_instances, small_instances
-from pooltest.paper.plots import gains, heatmaps, learning_curves, welfare_scatter
-from pooltest.paper.policies import bucket_picks, training_records
+from pooltest.paper.instances import (
+    instances_of,
+    large_instances,
+    other_populations,
+    small_instances,
+)
+from pooltest.paper.plots import (
+    gain_by_runs,
+    gain_lines,
+    gains,
+    heatmaps,
+    learning_curves,
+    welfare_scatter,
+)
+from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
+from pooltest.paper.solved import shipped_plans, solve_plans
 from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of
 from pooltest.paper.sweep import Runner

@@ -11,6 +11,7 @@ from pooltest.files import shipped
 from pooltest.paper.summaries import SETTING
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
+OURS = "ours"  # the section of a finding that is not the paper's
 AGREEMENT = 3  # combined standard errors within which two independent means agree
 
 # The published row that each of our methods is set beside, where the names differ.

@@ -27,6 +27,8 @@ class Instances(Sequence[Instance]):
     seed: int
     whole_utilities: bool  # from {1, 2, 3}, or else uniform on [0, 1]
     prevalence: float = 0.5  # chances of infection are uniform from 0 to twice this
+    tiers: tuple[float, ...] = ()  # if given, each chance of being healthy is one of these
+    equal: bool = False  # whether every utility is 1
 
     def __post_init__(self) -> None:
         whole_number("n", self.n, least=1)
@@ -42,7 +44,9 @@ class Instances(Sequence[Instance]):
         rng = _generator(self.seed, self.numbers[at])
         utility = rng.integers(1, 4, self.n) if self.whole_utilities else rng.random(self.n)
         p_healthy = 1 - 2 * self.prevalence * (1 - rng.random(self.n))
-        return _complete(Population(utility, p_healthy), rng)
+        if self.tiers:
+            p_healthy = rng.choice(self.tiers, self.n)
+        return _complete(Population(np.ones(self.n) if self.equal else utility, p_healthy), rng)
 
 
 def small_instances(n: int, count: int, seed: int = 0) -> Instances:
@@ -53,6 +57,16 @@ def small_instances(n: int, count: int, seed: int = 0) -> Instances:
 def large_instances(count: int, seed: int = 0, n: int = 50, prevalence: float = 0.5) -> Instances:
     """As in Table 2: utilities are 1, 2 or 3. The default prevalence is the paper's."""
     return Instances(range(whole_number("count", count)), n, seed, True, prevalence)
+
+
+def other_populations(count: int, seed: int = 0, n: int = 50) -> dict[str, Instances]:
+    """Kinds of population unlike the paper's, each of which changes one thing in Table 2's."""
+    paper = large_instances(count, seed, n)
+    return {
+        "three risk tiers": replace(paper, tiers=(0.25, 0.5, 0.75)),
+        "nearly all healthy": replace(paper, prevalence=0.02),
+        "equal utilities": replace(paper, equal=True),
+    }
 
 
 def instances_of(populations: Iterable[Population], seed: int = 0) -> list[Instance]:

@@ -148,6 +148,7 @@ NOTEBOOKS = {
         ),
         {"samples": 20},
     ),
+    "10_overlap_or_waiting": Notebook(_SWEEP, {"n_instances": 4}),
 }
 
 

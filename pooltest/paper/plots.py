@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pooltest.checks import listed
-from pooltest.drawing.style import canvas, colour
-from pooltest.paper.summaries import SETTING, Z, paired, setting_label
+from pooltest.drawing.style import canvas, colour, label
+from pooltest.paper.summaries import SETTING, paired, setting_label
+
+AXES = {"budget": "budget B (tests)", "max_pool": "largest pool G"}
 
 
 def welfare_scatter(
@@ -28,8 +30,8 @@ def welfare_scatter(
     fits = {"our fit": np.polyfit(x, y, 1) if x.nunique() > 1 else None, "paper's fit": paper}
     for (name, fit), style, shade in zip(fits.items(), "-:", ("#D55E00", "black"), strict=True):
         if fit is not None:
-            label = f"{name}: y = {fit[0]:.2f}x {'+' if fit[1] >= 0 else '−'} {abs(fit[1]):.2f}"
-            axes.plot(ends, np.polyval(fit, ends), style, color=shade, label=label)
+            text = f"{name}: y = {fit[0]:.2f}x {'+' if fit[1] >= 0 else '−'} {abs(fit[1]):.2f}"
+            axes.plot(ends, np.polyval(fit, ends), style, color=shade, label=text)
     mean = f"mean ({x.mean():.2f}, {y.mean():.2f})"
     axes.plot(x.mean(), y.mean(), "X", color="black", mec="white", ms=10, label=mean)
     title = f"Realized welfare on {len(x):,} instances"
@@ -38,24 +40,73 @@ def welfare_scatter(
     return figure
 
 
-def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str) -> Figure:
-    """Each method's paired gain in expected welfare over `baseline`, a panel for each setting."""
-    methods, panels = listed(methods), results.groupby(SETTING, sort=False)
-    size = 4.4 if len(panels) < 3 else 3, 1.3 + 0.36 * len(methods)
+def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str, *, by: str = "") -> Figure:
+    """Each method's paired gain in expected welfare, a panel for each setting or value of `by`."""
+    methods, panels = listed(methods), results.groupby(by or SETTING, sort=False)
+    size = (8 + len(panels)) / len(panels), 1.3 + 0.36 * len(methods)
     figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
     for axes, (setting, rows) in zip(row, panels, strict=True):
         found = [paired(rows, method, baseline) for method in methods]
-        errors = [100 * Z * gain.se / gain.baseline for gain in found]
+        errors = [gain.margin for gain in found]
         widths, colours = [gain.percent for gain in found], list(map(colour, methods))
-        bars = axes.barh(methods, widths, xerr=errors, color=colours)
+        bars = axes.barh(list(map(label, methods)), widths, xerr=errors, color=colours)
         axes.bar_label(bars, fmt="%+.2f", padding=3, fontsize=8)
         axes.axvline(0, color="black", linewidth=0.8)
-        axes.set_title(setting_label(*setting))
+        axes.set_title(setting if by else setting_label(*setting))
         axes.use_sticky_edges = False
-        axes.margins(x=0.22)
+        axes.margins(x=0.3)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     row[0].invert_yaxis()
-    figure.supxlabel(f"expected welfare against {baseline}, % with 95% interval", fontsize=10)
+    figure.supxlabel(f"expected welfare over: {label(baseline)}, % with 95% interval", fontsize=10)
+    return figure
+
+
+def gain_lines(
+    panels: Mapping[str, pd.DataFrame],
+    methods: Sequence[str],
+    baseline: str,
+    along: str | Sequence[str] = "budget",
+    measure: str = "expected",
+) -> Figure:
+    """Paired gains against the column `along`, or one for each panel: a line for each method."""
+    columns = listed(along) * len(panels)
+    figure, row = canvas(len(panels), size=(9.6 / max(len(panels), 2), 4.2), sharey=True)
+    for axes, (title, results), column in zip(row, panels.items(), columns, strict=False):
+        for method in listed(methods):
+            steps = {
+                step: paired(rows, method, baseline, measure)
+                for step, rows in results.groupby(column)
+            }
+            means, errors = zip(*((g.percent, g.margin) for g in steps.values()), strict=True)
+            look = {"color": colour(method), "label": label(method), "ms": 3, "capsize": 2}
+            axes.errorbar(list(steps), means, errors, fmt="o-", lw=1.2, **look)
+        axes.axhline(0, color=colour(baseline), lw=1.2, label=label(baseline))
+        axes.set(title=title, xlabel=AXES.get(column, column), xticks=list(steps))
+    row[0].set_ylabel(f"gain in {measure} welfare,\n% with 95% interval")
+    figure.legend(
+        *row[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=min(3, len(panels) + 1),
+    )
+    return figure
+
+
+def gain_by_runs(results: pd.DataFrame, runs: Mapping[str, int], baseline: str) -> Figure:
+    """Each method's paired gain against the lab runs that it needs, a panel for each setting."""
+    panels = results.groupby(SETTING, sort=False)
+    figure, row = canvas(len(panels), size=(4.8, 4.2), sharey=True)
+    for axes, (setting, rows) in zip(row, panels, strict=True):
+        found = {method: paired(rows, method, baseline) for method in runs}
+        best = pd.Series([gain.percent for gain in found.values()]).groupby([*runs.values()]).max()
+        axes.plot(best, color="#BBBBBB", lw=1)
+        for method, gain in found.items():
+            look = {"color": colour(method), "label": label(method), "capsize": 2}
+            axes.errorbar(runs[method], gain.percent, gain.margin, fmt="o", **look)
+        axes.set(
+            title=setting_label(*setting), xlabel="lab runs", xticks=range(1, best.index.max() + 1)
+        )
+    row[0].set_ylabel("gain in expected welfare,\n% with 95% interval")
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 

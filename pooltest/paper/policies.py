@@ -9,6 +9,7 @@ import pandas as pd
 from pooltest.checks import listed
 from pooltest.learning.buckets import UTILITY_LEVELS, bucket_of
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.paper.claims import published
 from pooltest.paper.instances import Instance
 from pooltest.registry import accepts, method_named
 
@@ -48,3 +49,11 @@ def bucket_picks(
             [f"{b / bands:.2g}–{(b + 1) / bands:.2g}" for b in range(bands)], name="p_healthy"
         ),
     )
+
+
+def fewer_updates(records: pd.DataFrame) -> float:
+    """How many gradient updates the authors' settings make for each of ours, over the same steps."""
+    ours = [
+        settings["batch_size"] / settings["n_epochs"] for settings in records["hyperparameters"]
+    ]
+    return float(np.mean(ours) / published("ppo_steps_per_update"))

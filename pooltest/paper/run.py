@@ -15,7 +15,7 @@ from pooltest.files import locked, write_atomically
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
 from pooltest.paper.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
-from pooltest.paper.summaries import summarise
+from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Runner
 from pooltest.paper.tables import readable, to_csv, to_latex, to_markdown, with_labels
 from pooltest.text import unescaped
@@ -60,7 +60,12 @@ class Run:
 
     def summary(self, results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
         """Means and standard errors, labelled with what ran, beside the paper's."""
-        return beside_paper(with_labels(summarise(results, measure), self.weights))
+        table = with_labels(summarise(results, measure), self.weights)
+        if "shipped" in results:
+            stored = results.loc[results["shipped"].notna(), [*SETTING, "method"]]
+            rows = table.set_index(list(stored)).index.isin(pd.MultiIndex.from_frame(stored))
+            table.loc[rows, "label"] += ", shipped plans"
+        return beside_paper(table)
 
     def table(
         self, name: str, summary: pd.DataFrame, caption: str, digits: int = 2

@@ -31,6 +31,11 @@ class Difference(NamedTuple):
         return 100 * self.mean / self.baseline if self.baseline else np.nan
 
     @property
+    def margin(self) -> float:
+        """Half the width of the 95% interval of `percent`."""
+        return 100 * Z * self.se / self.baseline if self.baseline else np.nan
+
+    @property
     def positive(self) -> bool | None:
         """Whether the gain is above 0; None when its 95% interval leaves that open."""
         return above(self.mean, self.se)

@@ -34,3 +34,20 @@ def test_gibbs_settings_decide_how_many_sweeps_count():
         assert counts == pytest.approx(counts.round()) and 0 < counts.sum() < 3 * sweeps
     with pytest.raises(ValueError, match="max_iterations"):
         pt.gibbs_posterior(people, history, burn_in=10, max_iterations=10)
+
+
+def test_by_default_it_keeps_the_authors_949_sweeps_and_errs_less_for_it():
+    people, history = pt.Population([1] * 5, [0.9] * 5), [(range(5), True)]
+    counts = pt.gibbs_posterior(people, history) * 949
+    assert counts == pytest.approx(counts.round())
+    exact = pt.posterior(people, history)
+    full, early = (
+        np.mean(
+            [
+                abs(pt.gibbs_posterior(people, history, seed, stop_early=stop) - exact).max()
+                for seed in range(200)
+            ]
+        )
+        for stop in (False, True)
+    )
+    assert full < early

@@ -1,0 +1,52 @@
+"""The paper's own static baseline, the MILP: shipped plans, checked against fresh solves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from pooltest.checks import listed
+from pooltest.paper.instances import Instances
+from pooltest.paper.run import Run
+from pooltest.paper.solved import shipped_plans
+
+MEASURES = "expected", "realized", "guarantee"
+
+
+class Baseline(NamedTuple):
+    """The MILP's rows, as a sweep gives them, and where its plans came from."""
+
+    results: pd.DataFrame
+    source: str
+
+
+def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fresh: int) -> Baseline:
+    """The MILP on the first of `instances`, with `fresh` of them solved now for each pool size.
+
+    Where shipped plans cover them, all of those are evaluated, and the quickest are solved again.
+    """
+    plans, sizes = shipped_plans("milp"), listed(max_pools)
+    covered = plans.instances[: len(instances)]
+    if covered != instances[: len(covered)] or fresh > len(plans.instances):
+        source = (
+            f"No shipped plans cover these instances, so {min(fresh, len(instances))} were solved."
+        )
+        rows = (
+            run.compare(instances[:fresh], ["milp"], 5, sizes, MEASURES)
+            if fresh
+            else pd.DataFrame()
+        )
+        return Baseline(rows, source)
+    results = run.compare(covered, {"milp": plans}, 5, sizes, MEASURES).assign(shipped=True)
+    agree = []
+    for size in sizes if fresh else ():
+        sample = [plans.instances[number] for number in plans.quickest(size, fresh)]
+        again = run.compare(sample, ["milp"], 5, size, MEASURES)
+        for (people, *_), now in zip(sample, again.itertuples(), strict=True):
+            before = plans(people, 5, size)
+            allowed = max(now.guarantee, before.report["guarantee"]) + 1e-9
+            agree.append(abs(now.expected - before.expected_welfare()) <= allowed)
+    checked = (
+        f"The quickest {len(agree)} were solved again, and {sum(agree)} agree within the guarantee."
+    )
+    return Baseline(results, f"{plans}\n{checked}" if agree else str(plans))

@@ -1,0 +1,156 @@
+"""Plans that are too slow to find on every run, solved once and shipped in `data/`.
+
+A file holds the plans themselves and no welfare, so a notebook evaluates them afresh.
+"""
+
+import hashlib
+import json
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from pooltest.checks import listed, one_of, whole_number
+from pooltest.files import PathLike, as_path, shipped, write_atomically
+from pooltest.model.history import Pool, State
+from pooltest.model.plan import Plan
+from pooltest.model.population import Population
+from pooltest.notices import progress_bar
+from pooltest.paper.checkpoints import versions
+from pooltest.paper.instances import Instances, large_instances
+from pooltest.parallel import as_finished
+from pooltest.registry import METHODS
+
+SEED = 0
+SHIPPED = {"milp": (100, 5, (5, 3))}  # for each method: instances, budget and pool sizes
+
+
+@dataclass(frozen=True)
+class Solved:
+    """One method's shipped plans. Called like a method, it looks the plan up."""
+
+    record: dict[str, Any]
+
+    @property
+    def instances(self) -> Instances:
+        """The instances that were solved: the first of Table 2's."""
+        count = 1 + max(entry["instance"] for entry in self.record["plans"])
+        return large_instances(count, self.record["seed"])
+
+    def __call__(self, population: Population, budget: int, max_pool: int) -> Plan:
+        wanted, name = (fingerprint(population), budget, max_pool), self.record["method"]
+        for entry in self.record["plans"]:
+            if (entry["people"], self.record["budget"], entry["max_pool"]) == wanted:
+                if "pools" in entry:
+                    return Plan.static(
+                        population, budget, max_pool, entry["pools"], name, entry["report"]
+                    )
+                return Plan(population, budget, max_pool, partial(_in_tree, entry["tree"]), name)
+        raise ValueError(f"no {name} plan is shipped for this instance and setting")
+
+    def __str__(self) -> str:
+        plans = self.record["plans"]
+        minutes = sum(entry["cpu_seconds"] for entry in plans) / 60
+        return (
+            f"{len(plans)} shipped plans, on instances of seed {self.record['seed']}, found in "
+            f"{minutes:.1f} CPU minutes. To remake them: {self.record['command']}"
+        )
+
+    def quickest(self, max_pool: int, count: int) -> list[int]:
+        """The numbers of the instances that took the least time to solve."""
+        plans = [entry for entry in self.record["plans"] if entry["max_pool"] == max_pool]
+        plans.sort(key=lambda entry: entry["cpu_seconds"])
+        return [entry["instance"] for entry in plans[:count]]
+
+
+def shipped_plans(method: str) -> Solved:
+    """The plans of `method` that come with pooltest."""
+    path = shipped("data") / f"{one_of('method', method, SHIPPED)}_plans.json"
+    return Solved(json.loads(path.read_bytes()))
+
+
+def solve_plans(
+    method: str, out: PathLike, instances: int | None = None, n_jobs: int = 1
+) -> Solved:
+    """`pooltest solve`: remake a file of plans. Each is saved as it ends, so a rerun resumes."""
+    count, budget, sizes = SHIPPED[one_of("method", method, SHIPPED)]
+    count = count if instances is None else whole_number("instances", instances, 1, 10**6)
+    record, path = header(method, count), as_path(out)
+    if path.exists():
+        earlier = {}
+        with suppress(ValueError, TypeError):
+            earlier = dict(json.loads(path.read_bytes()))
+        if any(
+            earlier.get(key) != record[key]
+            for key in ("format", "method", "seed", "budget", "versions")
+        ):
+            raise ValueError(
+                f"{out} holds something else, or is from other versions; choose another --out"
+            )
+        record["plans"] = earlier["plans"]
+    done = {(entry["instance"], entry["max_pool"]) for entry in record["plans"]}
+    wanted = [(k, size) for k in range(count) for size in listed(sizes) if (k, size) not in done]
+    calls = {key: partial(_solve, method, budget, *key) for key in wanted}
+    with progress_bar(len(calls), method, "plan") as bar:
+        for _, entry in as_finished(calls, n_jobs):
+            record["plans"].append(entry)
+            save(record, path)
+            bar.update()
+    return Solved(record)
+
+
+def header(method: str, count: int) -> dict[str, Any]:
+    """What a file says of itself, and no plans yet."""
+    command = f"pooltest solve {method} --instances {count} --out {method}_plans.json"
+    about = {"format": 1, "method": method, "seed": SEED, "budget": SHIPPED[method][1]}
+    return about | {"versions": versions(), "command": command, "plans": []}
+
+
+def save(record: dict[str, Any], path: PathLike) -> None:
+    """Write the file, a plan a line."""
+    plans = sorted(record["plans"], key=lambda entry: (entry["instance"], -entry["max_pool"]))
+    top = json.dumps({key: value for key, value in record.items() if key != "plans"})
+    write_atomically(
+        path, top[:-1] + ', "plans": [\n' + ",\n".join(map(json.dumps, plans)) + "\n]}\n"
+    )
+
+
+def fingerprint(population: Population) -> str:
+    """Tells one population from another."""
+    numbers: Sequence[float] = [*population.utility.tolist(), *population.p_healthy.tolist()]
+    return hashlib.sha256(repr(numbers).encode()).hexdigest()[:12]
+
+
+def _solve(method: str, budget: int, number: int, max_pool: int) -> dict[str, Any]:
+    people = large_instances(number + 1, SEED)[number].population
+    entry: dict[str, Any] = {
+        "instance": number,
+        "people": fingerprint(people),
+        "max_pool": max_pool,
+    }
+    started = time.process_time()
+    plan = METHODS[method](people, budget, max_pool)
+    if plan.pools is None:
+        entry["tree"] = _tree(plan, State.of(people))
+    else:
+        entry |= {"pools": plan.pools, "report": plan.report}
+    return entry | {"cpu_seconds": round(time.process_time() - started, 1)}
+
+
+def _results(state: State) -> str:
+    return "".join("+" if positive else "-" for _, positive in state.history)
+
+
+def _tree(plan: Plan, state: State) -> dict[str, Pool]:
+    """Each pool, under the results that lead to it."""
+    pool = plan.decide(state)
+    tree = {_results(state): pool} if pool else {}
+    for positive, _ in state.outcomes(pool) if pool else ():
+        tree |= _tree(plan, state.after(pool or (), positive))
+    return tree
+
+
+def _in_tree(tree: dict[str, Pool], state: State) -> Pool | None:
+    return tree.get(_results(state))

@@ -1,0 +1,43 @@
+"""Our own findings, which get the same test as the paper's claims."""
+
+import pandas as pd
+
+from pooltest.paper.claims import OURS, Claim, all_hold
+from pooltest.paper.summaries import paired
+
+STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynamic"
+
+
+def overlap_or_waiting(
+    ladder: pd.DataFrame, many: pd.DataFrame, others: pd.DataFrame
+) -> list[Claim]:
+    """Notebook 10: `ladder` has every step, `many` more instances, and `others` other populations."""
+    large, small = (paired(many, FIXED, GREEDY, budget=5, max_pool=size) for size in (5, 3))
+    early = paired(many, GREEDY, FIXED, budget=2, max_pool=5)
+    waits = [paired(ladder, "in_rounds", FIXED, max_pool=size) for size in (5, 3)]
+    tiers = others[others.population == "three risk tiers"]
+    loss, static_loss = (paired(tiers, STATIC, greedy) for greedy in (GREEDY, "greedy_disjoint"))
+    wide = others.pivot(index=["population", "instance"], columns="method", values="expected")
+    below = (wide.lookahead < wide[[FIXED, GREEDY]].max(axis=1) - 1e-9).sum()
+    found = [
+        ("At B=5, G=5, fixed overlapping pools beat greedy", f"by {large}", large.positive),
+        ("They do at G=3 as well", f"by {small}", small.positive),
+        ("At B=2, G=5, greedy beats fixed overlapping pools", f"by {early}", early.positive),
+        (
+            "A second round adds to overlap",
+            f"{waits[0]} at G=5 and {waits[1]} at G=3",
+            all_hold(gain.positive for gain in waits),
+        ),
+        ("With three risk tiers, disjoint pools beat greedy", f"by {loss}", loss.positive),
+        (
+            "Greed explains that loss: without waiting, greedy pools lose at least half as much",
+            f"disjoint pools lead them by {static_loss}",
+            static_loss.mean >= loss.mean / 2 if static_loss.positive else static_loss.positive,
+        ),
+        (
+            "Lookahead never falls below greedy or fixed pools, in other populations either",
+            f"below on {below} of {len(wide)} instances",
+            below == 0,
+        ),
+    ]
+    return [Claim(OURS, *finding) for finding in found]

@@ -1,0 +1,33 @@
+import json
+
+import pytest
+
+import pooltest as pt
+from pooltest import paper
+from pooltest.paper import solved
+
+
+def test_the_shipped_milp_plans_keep_their_guarantee():
+    plans = paper.shipped_plans("milp")
+    assert len(plans.instances) >= 100 and "pooltest solve milp" in str(plans)
+    for people, *_ in plans.instances:
+        for size in 5, 3:
+            plan, best = plans(people, 5, size), pt.optimal_disjoint(people, 5, size)
+            shortfall = best.expected_welfare() - plan.expected_welfare()
+            assert -1e-9 <= shortfall <= plan.report["guarantee"] + 1e-6
+    with pytest.raises(ValueError, match="no milp plan is shipped"):
+        plans(paper.large_instances(1, seed=1)[0].population, 5, 5)
+
+
+@pytest.mark.parametrize("method", ["greedy_disjoint", "greedy_dynamic"])
+def test_solving_saves_whole_plans_and_resumes(method, cli, monkeypatch, tmp_path):
+    monkeypatch.setitem(solved.SHIPPED, method, (2, 3, (4,)))
+    command = "solve", method, "-j", 1, "--out"
+    assert "1 plans" in cli(*command, "p.json", "--instances", 1).out
+    assert "2 plans" in cli(*command, "p.json").out
+    plans = solved.Solved(json.loads((tmp_path / "p.json").read_bytes()))
+    for people, *_ in plans.instances:
+        fresh = pt.METHODS[method](people, 3, 4)
+        assert plans(people, 3, 4).expected_welfare() == pytest.approx(fresh.expected_welfare())
+    (tmp_path / "mine.txt").write_text("keep")
+    assert "holds something else" in cli(*command, "mine.txt").err
