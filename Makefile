@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --pr
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml $(CONSTRAINTS)
 
-.PHONY: paper lab check test lint lowest bench browser notebooks
+.PHONY: paper lab check test lint lowest bench browser notebooks site
 
 paper: .venv/base  # every table and figure
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -36,8 +36,11 @@ lowest: | $(BIN)/python  # the quick tests and the lesson, on the oldest version
 bench: .venv/test  # speed and memory, as ratios
 	$(BIN)/python tests/benchmark.py $(ARGS)
 
-browser: .venv/browser  # the lesson's widgets, in Chromium
-	$(PYTEST) -m browser tests/lesson/test_widgets_in_browser.py $(ARGS)
+site: .venv/site  # build/site/index.html, from the committed notebooks and docs
+	$(BIN)/python website/build.py
+
+browser: .venv/browser  # the lesson's widgets and the site, in Chromium
+	$(PYTEST) -m browser tests/lesson/test_widgets_in_browser.py tests/test_site.py $(ARGS)
 
 notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a change
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -51,6 +54,6 @@ $(BIN)/python:
 	$(INSTALL) -e .
 	@touch $@
 
-.venv/test .venv/lab .venv/browser: $(PINS) | $(BIN)/python
+.venv/test .venv/lab .venv/site .venv/browser: $(PINS) | $(BIN)/python
 	$(INSTALL) -e ".[$(@F)]"
 	@touch $@ .venv/base

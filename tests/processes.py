@@ -1,8 +1,11 @@
 """Running the product as a user would, in another process."""
 
+import os
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 POOLTEST = sys.executable, "-m", "pooltest"
 
@@ -23,3 +26,19 @@ def wait_for(condition, seconds=240):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
     return found
+
+
+@contextmanager
+def chromium():
+    """Headless Chromium, kept from calling home."""
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    quiet = ["background-networking", "component-update", "sync", "quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path, args=[f"--disable-{what}" for what in quiet]
+        )
+        yield browser
+        browser.close()

@@ -1,4 +1,5 @@
 import ast
+import re
 import sys
 
 import nbformat
@@ -25,6 +26,23 @@ def test_committed_notebooks_are_clean_and_complete(root, name):
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert sum("nbval-ignore-output" in cell.metadata.get("tags", []) for cell in cells) <= 2
     assert set(notebook.metadata) == {"kernelspec", "language_info"}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebooks_ask_teach_and_lead_on(root, name):
+    cells = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells
+    prose, code = (
+        [c.source for c in cells if c.cell_type == kind] for kind in ("markdown", "code")
+    )
+    assert "?**" in prose[0] and "arxiv.org/abs/2601.22419v1" in prose[0]
+    assert "Things to try" in prose[-1] and re.search(
+        r"\*\*Next:\*\*.*\]\(\d\d_\w+\.ipynb\)", prose[-1]
+    )
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", "\n".join(prose)):
+        assert (root / "notebooks" / link).exists(), link
+    assert max(len(source.splitlines()) for source in code) <= 30
+    if name[:2] not in ("04", "09"):
+        assert any("$$" in text for text in prose) and any("assert " in source for source in code)
 
 
 def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):

@@ -84,6 +84,20 @@ def notebooks(
 
 
 @app.command()
+def handout(
+    seed: Annotated[
+        list[int], Option(help="Each seed has its own people and answers. Repeatable.")
+    ],
+    out: Annotated[Path, Option(help="The folder for them.")] = Path("handouts"),
+) -> None:
+    """Write the lesson for students, with no solutions in it, and a key for each variant."""
+    from pooltest import lesson
+
+    for path in lesson.write_handouts(seed, out):
+        print("wrote", path)
+
+
+@app.command()
 def solve(
     method: Annotated[str, Argument(help="A method whose plans are shipped, such as milp.")],
     out: Annotated[Path, Option(help="The JSON file to write, or to go on with.")],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pooltest.drawing.style import OTHER, canvas, colour
 
@@ -12,9 +12,15 @@ if TYPE_CHECKING:
 
 
 def welfare_by_budget(table: pd.DataFrame) -> Figure:
-    """Figure 2: mean welfare against budget, a line for each method and a panel for each pool size."""
+    """Mean welfare against budget, a line for each method and a panel for each pool size."""
+    figure, row = canvas(table["max_pool"].nunique(), size=(5.2, 4.4), sharey=True)
+    draw_budgets(row, table)
+    return figure
+
+
+def draw_budgets(row: Any, table: pd.DataFrame) -> None:
+    """`welfare_by_budget`, on a row of panels."""
     panels = table.groupby("max_pool", sort=False)
-    figure, row = canvas(len(panels), size=(5.2, 4.4), sharey=True)
     for axes, (max_pool, rows) in zip(row, panels, strict=True):
         for method, line in rows.groupby("method", sort=False):
             count, label = line["instances"].iloc[-1], line["label"].iloc[-1]
@@ -27,7 +33,6 @@ def welfare_by_budget(table: pd.DataFrame) -> Figure:
         axes.locator_params("x", integer=True, nbins=10, steps=None)
     row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
     row[0].legend(fontsize=8)
-    return figure
 
 
 def lines(

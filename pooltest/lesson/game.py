@@ -22,6 +22,11 @@ def classroom(seed: int, n: int = 6) -> Population:
     return Population(rng.integers(1, 6, n), rng.integers(55, 98, n) / 100, ascii_uppercase[:n])
 
 
+def designed_class() -> Population:
+    """Four invented people, chosen so that pooling, overlap and waiting each gain with two tests."""
+    return Population([3, 10, 8, 3], [0.8, 0.3, 1, 0.8], "WXYZ")
+
+
 def dorfman_tests(people: Population, pool: Pool) -> float:
     """The expected tests for one pool, when a positive result has each member tested alone."""
     outcomes = State.of(people).outcomes(pool)

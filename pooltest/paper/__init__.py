@@ -17,6 +17,7 @@ from pooltest.paper.instances import (
     small_instances,
 )
 from pooltest.paper.plots import (
+    budgets_and_gaps,
     gain_by_runs,
     gain_lines,
     gains,

@@ -1,6 +1,7 @@
 """Figures of results. Each takes what a sweep or a summary gives, and returns a Figure."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pooltest.checks import listed
+from pooltest.drawing.charts import draw_budgets
 from pooltest.drawing.style import canvas, colour, label
 from pooltest.paper.summaries import SETTING, paired, setting_label
 
@@ -72,22 +74,54 @@ def gain_lines(
     columns = listed(along) * len(panels)
     figure, row = canvas(len(panels), size=(9.6 / max(len(panels), 2), 4.2), sharey=True)
     for axes, (title, results), column in zip(row, panels.items(), columns, strict=False):
-        for method in listed(methods):
-            steps = {
-                step: paired(rows, method, baseline, measure)
-                for step, rows in results.groupby(column)
-            }
-            means, errors = zip(*((g.percent, g.margin) for g in steps.values()), strict=True)
-            look = {"color": colour(method), "label": label(method), "ms": 3, "capsize": 2}
-            axes.errorbar(list(steps), means, errors, fmt="o-", lw=1.2, **look)
-        axes.axhline(0, color=colour(baseline), lw=1.2, label=label(baseline))
-        axes.set(title=title, xlabel=AXES.get(column, column), xticks=list(steps))
+        _draw_gains(axes, results, methods, baseline, column, measure)
+        axes.set_title(title)
     row[0].set_ylabel(f"gain in {measure} welfare,\n% with 95% interval")
     figure.legend(
         *row[0].get_legend_handles_labels(),
         loc="outside lower center",
         ncols=min(3, len(panels) + 1),
     )
+    return figure
+
+
+def _draw_gains(
+    axes: Any,
+    results: pd.DataFrame,
+    methods: Sequence[str],
+    baseline: str,
+    column: str,
+    measure: str,
+) -> None:
+    for method in listed(methods):
+        steps = {
+            step: paired(rows, method, baseline, measure) for step, rows in results.groupby(column)
+        }
+        means, errors = zip(*((g.percent, g.margin) for g in steps.values()), strict=True)
+        look = {"color": colour(method), "label": label(method), "ms": 3, "capsize": 2}
+        axes.errorbar(
+            list(steps),
+            means,
+            errors,
+            fmt="o--" if method.startswith("ppo") else "o-",
+            lw=1.2,
+            **look,
+        )
+    axes.axhline(0, color=colour(baseline), lw=1.2, label=label(baseline))
+    axes.set(xlabel=AXES.get(column, column), xticks=list(steps))
+
+
+def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) -> Figure:
+    """Figure 2: welfare against budget, and below it each line's paired distance from `baseline`."""
+    panels = results.groupby("max_pool", sort=False)
+    figure, grid = canvas(len(panels), 2, (5.2, 3.6), sharex=True, sharey="row")
+    draw_budgets(grid[: len(panels)], table)
+    methods = [method for method in table["method"].unique() if method != baseline]
+    for axes, (_, rows) in zip(grid[len(panels) :], panels, strict=True):
+        _draw_gains(axes, rows, methods, baseline, "budget", table["measure"].iloc[0])
+    for axes in grid[: len(panels)]:
+        axes.set_xlabel("")
+    grid[len(panels)].set_ylabel("gain over the disjoint pools,\n% with 95% interval")
     return figure
 
 

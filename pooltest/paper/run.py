@@ -17,16 +17,8 @@ from pooltest.paper.claims import Claim, beside_paper, claims_table
 from pooltest.paper.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
 from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Runner
-from pooltest.paper.tables import readable, to_csv, to_latex, to_markdown, with_labels
+from pooltest.paper.tables import claims_page, readable, to_csv, to_latex, with_labels
 from pooltest.text import unescaped
-
-CLAIMS_HEADING = """# The paper's claims, checked
-
-Each verdict is computed by the notebook named. "unclear" means that the 95% interval allows both
-answers. A figure after ± is the half-width of that interval. `manifest.json` has the parameters,
-and `quick` marks a run on fewer instances. Brackets say where a question goes beyond the paper's words.
-
-"""
 
 
 class Run:
@@ -132,6 +124,6 @@ class Run:
         manifest |= dict.fromkeys([*self.files, f"claims.csv#{self.notebook}"], entry)
         return {
             "claims.csv": to_csv(claims),
-            "claims.md": CLAIMS_HEADING + to_markdown(claims),
+            "claims.md": claims_page(claims),
             "manifest.json": json.dumps(manifest, indent=1, sort_keys=True) + "\n",
         }

@@ -10,12 +10,28 @@ from pooltest.drawing.style import LABELS
 from pooltest.learning.imitation import load_model
 from pooltest.learning.ppo_stages import Stage
 from pooltest.methods.integer_programme import milp
-from pooltest.paper.claims import distance_from_paper
+from pooltest.paper.claims import OURS, distance_from_paper
 from pooltest.paper.summaries import SETTING, setting_label
 from pooltest.text import as_text
 
 LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}
+CLAIMS_PAGE = """# Claims, checked
+
+Each verdict is computed by the notebook named. "unclear" means that the 95% interval allows both
+answers. A figure after ± is the half-width of that interval. `manifest.json` has the parameters,
+and `quick` marks a run on fewer instances.
+
+## The paper's claims
+
+They are in our words. Brackets say where our reading goes beyond the paper's.
+
+{theirs}
+## Our own findings
+
+The paper does not make these statements. We put them to the same test, and some fail it.
+
+{ours}"""
 
 
 def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "") -> str:
@@ -75,22 +91,40 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
-    """A booktabs table of a summary."""
+    """A booktabs table that fits a one-column article. A sweep of budgets gets a column for each."""
 
     def escaped(text: str) -> str:
         return re.sub(r"[\\~^<>|\[&%$#_{}]", lambda m: LATEX.get(m[0], "\\" + m[0]), text)
 
     def line(cells: Iterable[object]) -> str:
-        return " & ".join(escaped(str(cell)) for cell in cells) + r" \\"
+        return r"\raggedright " + " & ".join(escaped(str(cell)) for cell in cells) + r" \\"
 
-    shown = readable(table, digits).reset_index().drop(columns="paper's row", errors="ignore")
-    columns = "ll" + "r" * (shown.shape[1] - 2)
-    lines = [r"\begin{table*}", r"\centering\scriptsize", rf"\caption{{{escaped(caption)}}}"]
-    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", line(shown.columns)]
-    for _, rows in shown.groupby("setting", sort=False):
-        lines.append(r"\midrule")
-        lines += [line(["" if at else row[0], *row[1:]]) for at, row in enumerate(rows.values)]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
+    if table.groupby(["n", "max_pool", "method"])["budget"].nunique().max() > 2:
+        shown = _by_budget(table, digits)
+        caption += f" The largest standard error is {table['se'].max():.{digits}f}."
+    else:
+        shown = readable(table, digits)
+        shown = shown.drop(columns=["expected (SE)", "paper's row", "SEs apart"], errors="ignore")
+    share = 0.98 - 0.1 * shown.shape[1] - 0.11 * sum("(SE)" in title for title in shown)
+    columns = rf"@{{}}p{{{share:.2f}\linewidth}}{'r' * shown.shape[1]}@{{}}"
+    lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+    lines += [rf"\caption{{{escaped(caption)}}}", rf"\begin{{tabular}}{{{columns}}}"]
+    lines += [r"\toprule", line(["method", *shown.columns])]
+    for setting, rows in shown.groupby("setting", sort=False):
+        title = (
+            rf"\multicolumn{{{shown.shape[1] + 1}}}{{@{{}}l}}{{\textit{{{escaped(setting)}}}}} \\"
+        )
+        lines += [r"\midrule", title, *(line([key[1], *row]) for key, row in rows.iterrows())]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+
+
+def _by_budget(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for (n, size, _), line in table.groupby(["n", "max_pool", "method"], sort=False):
+        last = line.iloc[-1]
+        key = f"N={n}, G={size}, {last['instances']:,} instances", last["label"]
+        rows[key] = {f"B={row.budget}": f"{row.mean:.{digits}f}" for row in line.itertuples()}
+    return pd.DataFrame(rows).T.fillna("").rename_axis(["setting", "method"])
 
 
 def to_markdown(table: pd.DataFrame) -> str:
@@ -100,3 +134,11 @@ def to_markdown(table: pd.DataFrame) -> str:
     ]
     rows = [list(table.columns), ["---"] * table.shape[1], *cells]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def claims_page(claims: pd.DataFrame) -> str:
+    """`claims.md`: the paper's claims with their sections, and then ours."""
+    ours = claims["section"] == OURS
+    return CLAIMS_PAGE.format(
+        theirs=to_markdown(claims[~ours]), ours=to_markdown(claims[ours].drop(columns="section"))
+    )

@@ -2,22 +2,15 @@
 
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
 
 import nbformat
 import pytest
-from processes import wait_for
+from processes import chromium, wait_for
 
 pytestmark = pytest.mark.browser
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
 
 
 @pytest.fixture
@@ -58,15 +51,10 @@ def lesson_url(root, tmp_path):
 
 
 def test_a_student_drags_a_slider_and_plays_a_round(lesson_url, tmp_path):
-    from playwright.sync_api import expect, sync_playwright
+    from playwright.sync_api import expect
 
-    chromium = (
-        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    )
-    assert chromium, "install Chromium, or set CHROMIUM to its path"
     expect.set_options(timeout=120_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1300, "height": 1000})
         page.goto(lesson_url)
         expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
@@ -98,4 +86,3 @@ def test_a_student_drags_a_slider_and_plays_a_round(lesson_url, tmp_path):
         page.get_by_role("button", name="New round").click()
         expect(status).to_contain_text("Tests left: 3")
         expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
-        browser.close()

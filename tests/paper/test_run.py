@@ -11,3 +11,14 @@ def test_claims_are_the_same_in_whatever_order_notebooks_finish(tmp_path):
 
     first = finish("01_examples", "08_lesson")
     assert finish("08_lesson", "01_examples") == first and first[0].count(",'+1,") == 2
+
+
+def test_our_findings_stand_apart_from_the_papers_claims(tmp_path):
+    claims = [Claim("ours", "Mine", "1", False), Claim("4.2", "Theirs", "2", True)]
+    Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": tmp_path}).finish(claims)
+    theirs, ours = (
+        (tmp_path / "figures" / "claims.md").read_text("utf-8").split("## Our own findings")
+    )
+    assert (
+        "| 4.2 | Theirs" in theirs and "Mine" not in theirs and "| Mine | 1 | does not hold" in ours
+    )

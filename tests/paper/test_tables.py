@@ -1,7 +1,10 @@
 import io
+import shutil
 
 import pandas as pd
+import pytest
 from cases import METHODS, NAMED
+from processes import run
 
 from pooltest.drawing import charts
 from pooltest.drawing.style import table_html, use_style
@@ -32,3 +35,14 @@ def test_method_names_stay_text_in_tables_and_plots():
     html = table_html(tables.readable(table))
     assert "<b>" not in html and "mathjax_ignore" in html
     charts.welfare_by_budget(table).savefig(io.BytesIO(), format="png")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+@pytest.mark.parametrize("size", [10, 11, 12])
+def test_the_shipped_tables_fit_a_one_column_article(root, tmp_path, size):
+    names = [shutil.copy(path, tmp_path) and path.stem for path in root.glob("figures/*.tex")]
+    body = "".join(rf"\input{{{name}}}\clearpage " for name in names)
+    start = rf"\documentclass[{size}pt]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+    (tmp_path / "all.tex").write_text(start + body + r"\end{document}")
+    log = run("pdflatex", "-interaction=nonstopmode", "all.tex", cwd=tmp_path).stdout
+    assert len(names) >= 5 and "Overfull" not in log and "too large" not in log

@@ -1,4 +1,4 @@
-"""Our own findings, which get the same test as the paper's claims."""
+"""What the methods beyond the paper show. Our own findings get the same test as its claims."""
 
 import pandas as pd
 
@@ -6,6 +6,37 @@ from pooltest.paper.claims import OURS, Claim, all_hold
 from pooltest.paper.summaries import paired
 
 STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynamic"
+
+
+def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
+    """Notebook 07: `results` at fifty people, and `known` where the optimum is."""
+    gains = [paired(results, "lookahead", GREEDY, max_pool=size) for size in (5, 3)]
+    shares = [
+        paired(results, GREEDY, STATIC, max_pool=size).mean
+        / paired(results, "lookahead", STATIC, max_pool=size).mean
+        for size in (5, 3)
+    ]
+    solved = known[known.method == "optimal_dynamic"]
+    return [
+        Claim(
+            "Appendix B",
+            "Greedy is not optimal, at N=50 either",
+            f"lookahead gains {gains[0]} at G=5 and {gains[1]} at G=3",
+            all_hold(gain.positive for gain in gains),
+        ),
+        Claim(
+            "4.1",
+            "Optimal dynamic plans are out of reach past N=5, B=3",
+            f"solved up to N={solved.n.max()}, and up to B={solved.budget.max()}",
+            solved.n.max() <= 5,
+        ),
+        Claim(
+            "Abstract",
+            "Greedy captures much of the gain from adapting (we ask for a third of the best known)",
+            f"{shares[0]:.0%} of lookahead's gain over static at G=5, {shares[1]:.0%} at G=3",
+            min(shares) > 1 / 3,
+        ),
+    ]
 
 
 def overlap_or_waiting(
@@ -21,7 +52,7 @@ def overlap_or_waiting(
     below = (wide.lookahead < wide[[FIXED, GREEDY]].max(axis=1) - 1e-9).sum()
     found = [
         ("At B=5, G=5, fixed overlapping pools beat greedy", f"by {large}", large.positive),
-        ("They do at G=3 as well", f"by {small}", small.positive),
+        ("At B=5, G=3, fixed overlapping pools beat greedy", f"by {small}", small.positive),
         ("At B=2, G=5, greedy beats fixed overlapping pools", f"by {early}", early.positive),
         (
             "A second round adds to overlap",

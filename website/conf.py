@@ -1,0 +1,15 @@
+"""Sphinx settings. `build.py` gathers the pages, and nothing is fetched or executed."""
+
+project = html_title = "pooltest"
+author = "The pooltest contributors"
+extensions = ["myst_nb", "sphinx-mathjax-offline"]
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+nb_code_prompt_show = "Show the solution"
+nb_code_prompt_hide = "Hide the solution"
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+html_show_copyright = html_copy_source = False
