@@ -80,7 +80,7 @@ def test_a_game_by_keyboard_on_a_phone_shows_the_librarys_numbers(site, page, lu
 
 
 @pytest.mark.browser
-def test_mathematics_folds_and_search(site, page):
+def test_mathematics_folds_search_and_the_menu(site, page):
     page.goto((site / "notebooks" / "08_lesson.html").as_uri())
     page.locator("mjx-container").first.wait_for()
     assert not page.get_by_text("# Solution 1").is_visible()
@@ -88,3 +88,8 @@ def test_mathematics_folds_and_search(site, page):
     assert page.get_by_text("# Solution 1").is_visible()
     page.goto((site / "search.html").as_uri() + "?q=Dorfman")
     page.locator("#search-results a", has_text="lesson").first.wait_for()
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((site / "index.html").as_uri())
+    page.locator("button.primary-toggle:visible").click()
+    page.get_by_role("link", name="The game", exact=True).first.click()
+    assert page.url.endswith("game.html")

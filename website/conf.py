@@ -9,7 +9,12 @@ myst_heading_anchors = 3
 nb_code_prompt_show = "Show the solution"
 nb_code_prompt_hide = "Hide the solution"
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+html_theme_options = {
+    "use_download_button": False,
+    "home_page_in_toc": True,
+    "navbar_persistent": [],
+}
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_show_copyright = html_copy_source = False
+html_show_search_summary = False  # it would fetch pages, which a browser refuses for local files
