@@ -12,7 +12,15 @@ from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
 from pooltest.inference.sampling import sampled_posterior
 from pooltest.inference.single_test import best_pool
-from pooltest.lab import LabTest, advise, read_population, read_results, record_result
+from pooltest.lab import (
+    LabTest,
+    advise,
+    fill_result,
+    read_population,
+    read_results,
+    record_result,
+    send_pools,
+)
 from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.methods.bound import upper_bound
@@ -26,6 +34,7 @@ from pooltest.methods.refined import refined_disjoint
 from pooltest.methods.rollout import lookahead
 from pooltest.methods.rounds import in_rounds
 from pooltest.methods.simple_static import greedy_disjoint, individual
+from pooltest.model.assay import Assay
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
@@ -35,6 +44,7 @@ from pooltest.registry import METHODS
 Plan.draw = draw_plan
 
 __all__ = ["METHODS", *METHODS, "upper_bound", "best_pool", "draw_plan"]
-__all__ += ["Estimate", "History", "Plan", "Pool", "Population", "State", "cleared"]
+__all__ += ["Assay", "Estimate", "History", "Plan", "Pool", "Population", "State", "cleared"]
 __all__ += ["gibbs_posterior", "p_negative", "posterior", "sampled_posterior"]
 __all__ += ["LabTest", "advise", "read_population", "read_results", "record_result"]
+__all__ += ["fill_result", "send_pools"]

@@ -21,7 +21,7 @@ MOVED = {
     "experiments.claims": "paper.claims",
     "experiments.forecast": "lab.forecasts",
     "experiments.instances": "paper.instances",
-    "experiments.labels": "paper.tables",
+    "experiments.labels": "drawing.style paper.tables",
     "experiments.parallel": "parallel",
     "experiments.policies": "paper.policies",
     "experiments.registry": "registry",

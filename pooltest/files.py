@@ -1,17 +1,18 @@
 """Where the shipped files are, and how to write a file without ever leaving half of one."""
 
-import hashlib
 import os
 import shutil
-import tempfile
+import sys
+import time
 import uuid
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 PathLike = str | os.PathLike[str]
 WINDOWS = os.name == "nt"
 LONGEST_PATH = 260
+PATIENCE = 120  # seconds to wait for a lock
 
 
 def as_path(path: PathLike) -> Path:
@@ -69,10 +70,40 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             draft.unlink()
 
 
-def locked(path: PathLike) -> AbstractContextManager[Any]:
-    """Keeps this user's other processes from updating `path` at the same time."""
+@contextmanager
+def locked(path: PathLike) -> Iterator[None]:
+    """Keeps everyone else, whichever user they are, from updating `path` at the same time.
+
+    Where the system can, it locks the folder itself, which leaves no file behind.
+    """
     from filelock import FileLock
 
-    key = os.fsencode(f"{os.path.expanduser('~')}:{os.path.realpath(as_path(path))}")
-    name = f"pooltest-{hashlib.sha256(key).hexdigest()[:16]}.lock"
-    return FileLock(Path(tempfile.gettempdir(), name), timeout=30)
+    target = Path(os.path.realpath(as_path(path)))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as held:
+        if not _lock_folder(target.parent, held):
+            held.enter_context(FileLock(target.with_name(f".{target.name}.lock"), PATIENCE, 0o666))
+        yield
+
+
+def _lock_folder(folder: Path, held: ExitStack) -> bool:
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    deadline = time.monotonic() + PATIENCE
+    try:
+        handle = os.open(folder, os.O_RDONLY)
+    except OSError:
+        return False
+    held.callback(os.close, handle)
+    while time.monotonic() < deadline:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            time.sleep(0.01)
+        except OSError:  # as on some network drives
+            return False
+        else:
+            return True
+    raise TimeoutError(f"another program is still updating a file in {folder}; try again")

@@ -33,6 +33,8 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:conic": {"single_test": "conic"},
     "greedy_dynamic:gibbs_early": {"posterior": "gibbs_early"},
     **{f"in_rounds:{count}": {"rounds": count} for count in (3, 4)},
+    **{f"refined_overlapping:max_uses={cap}": {"max_uses": cap} for cap in (2, 3)},
+    "in_rounds:max_uses=2": {"max_uses": 2},
     "lookahead:2": {"effort": 2},
     "lookahead:wide": {"breadth": 4},
     **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},

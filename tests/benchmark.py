@@ -12,19 +12,21 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 import oracle
+import pandas as pd
 from processes import POOLTEST, run, wait_for
 
 import pooltest as pt
 from pooltest.files import shipped
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.paper.instances import large_instances, small_instances
-from pooltest.paper.summaries import paired
+from pooltest.paper.summaries import difference, paired
 from pooltest.paper.sweep import Runner
+from pooltest.parallel import as_finished
 
 LARGE = [instance.population for instance in large_instances(200)]
 SMALL = [instance.population for instance in small_instances(5, 200)]
@@ -161,6 +163,59 @@ def overlap():
         limit(f"`{method.__name__}` on {name}, B=30, G=10, every round", played, 5)
 
 
+def campaigns(people, number):
+    """Realized welfare with 30 tests in pools of 5, on one draw: in 30 runs, and in three."""
+    healthy = people.draw_health(np.random.default_rng(number))
+    truth, tests, history = dict(zip(people.names, healthy, strict=True)), [], []
+    for _ in range(3):
+        for label, names, _ in pt.advise(people, tests, 30, 5, pools=10).pools:
+            tests.append(
+                pt.LabTest(label, names, "negative" if all(map(truth.get, names)) else "positive")
+            )
+        now = pt.Population(pt.State.of(people, history).utility, pt.posterior(people, history))
+        history += pt.refined_disjoint(now, 10, 5).play(healthy)
+    ours = {
+        people.names.index(name)
+        for test in tests
+        if test.result == "negative"
+        for name in test.names
+    }
+    thirty, once = (
+        method(people, 30, 5).realized_welfare(healthy)
+        for method in (pt.lookahead, pt.refined_disjoint)
+    )
+    return thirty, oracle.worth(people, ours), oracle.worth(people, pt.cleared(history)), once
+
+
+def lab_days():
+    roster, people, name = the_pilot()
+    calls = {number: partial(campaigns, people, number) for number in range(300)}
+    thirty, three, afresh, once = (
+        pd.DataFrame(dict(as_finished(calls, -1))).T.sort_index().T.to_numpy()
+    )
+    for what, ours, theirs, least in (
+        ("three runs of ten over `lookahead`'s thirty", three, thirty, -0.5),
+        ("three runs of ten over disjoint pools chosen afresh for each", three, afresh, 0),
+        ("one run of disjoint pools over `lookahead`'s thirty", once, thirty, None),
+    ):
+        found = difference(pd.Series(ours), pd.Series(theirs))
+        shown = f"{found.percent:+.3f}% ± {found.margin:.3f}, on {found.instances} draws"
+        met = least is None or found.percent >= least - 1e-9
+        gains.append(
+            (f"On {name}, G=5: {what}", shown, "" if least is None else f"at least {least}%", met)
+        )
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        crowd = Path(folder, "crowd.csv")
+        rows = (f"{n},{rng.uniform(1, 5):.2f},{rng.uniform(0.9, 1):.4f}\n" for n in range(5000))
+        crowd.write_text("id,utility,p_healthy\n" + "".join(rows))
+        for who, path, most in (name, roster, 5), ("5,000 people", crowd, 15):
+            command = partial(
+                run, *POOLTEST, "next", path, "--budget", 30, "--max-pool", 10, "--pools", 10
+            )
+            limit(f"`pooltest next --pools 10` on {who}, B=30, G=10", seconds(command, 2), most)
+
+
 def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
     roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
@@ -293,7 +348,7 @@ def starting():
 if __name__ == "__main__":
     sections = {
         section.__name__: section
-        for section in (methods, overlap, rosters, training, jobs, scaling, starting)
+        for section in (methods, overlap, lab_days, rosters, training, jobs, scaling, starting)
     }
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")

@@ -99,3 +99,7 @@ def unlike_the_papers(draw, most=7, budget=4):
     people = pt.Population(rng.integers(1, top + 1, n), rng.choice(chances, n))
     typical = people, int(rng.integers(2, budget + 1)), int(rng.integers(2, 6))
     return draw(problems(min(most, 6), budget)) if draw(st.integers(0, 3)) == 3 else typical
+
+
+RATE = st.lists(st.sampled_from([1, 0.999, 0.93, 0.7, 0.55]), min_size=1, max_size=3)
+RATES = st.tuples(RATE, RATE)  # sensitivities and specificities, by pool size

@@ -134,3 +134,39 @@ def best_dynamic(people, budget, max_pool):
         )
 
     return best(tuple(worlds(people)), frozenset(), budget)
+
+
+def reading_chance(pool, positive, healthy, sensitivity, specificity):
+    """The chance of one reading. Each rate is a list by pool size."""
+    se, sp = (rates[min(len(pool), len(rates)) - 1] for rates in (sensitivity, specificity))
+    reads_positive = se if is_positive(pool, healthy) else 1 - sp
+    return reads_positive if positive else 1 - reads_positive
+
+
+def noisy_worlds(people, history, *rates):
+    """Each state of health, with its chance of occurring and giving these readings."""
+    return [
+        (healthy, chance * prod(reading_chance(*test, healthy, *rates) for test in history))
+        for healthy, chance in worlds(people)
+    ]
+
+
+def audit(people, next_pool, rates, readings=(), believed=()):
+    """Healthy utility and infected people cleared. The plan disbelieves what it thinks impossible."""
+    pool = next_pool(believed)
+    if not pool:
+        done, found = cleared(readings), noisy_worlds(people, readings, *rates)
+        welfare = sum(c * worth(people, [i for i in done if healthy[i]]) for healthy, c in found)
+        return welfare, sum(c * sum(not healthy[i] for i in done) for healthy, c in found)
+    possible = {is_positive(pool, healthy) for healthy, _ in worlds(people, believed)}
+    one, two = (
+        audit(
+            people,
+            next_pool,
+            rates,
+            [*readings, (pool, read)],
+            [*believed, (pool, read if read in possible else not read)],
+        )
+        for read in (False, True)
+    )
+    return one[0] + two[0], one[1] + two[1]

@@ -12,11 +12,12 @@ from typer import Argument, Option
 from pooltest import lab, learning
 from pooltest.checks import MissingExtraError, one_of
 from pooltest.files import explained
-from pooltest.lab.campaign import LIMITS
+from pooltest.lab.advice import CAUTION
 from pooltest.lab.columns import ROLES
-from pooltest.lab.records import RESULTS
+from pooltest.lab.records import PENDING, RESULTS
 from pooltest.learning.imitation import SETTINGS
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
+from pooltest.model.assay import Assay
 from pooltest.model.population import Population
 
 app = typer.Typer(
@@ -150,7 +151,7 @@ def train(
     print(written or f"Every stage is already trained in {out}.")
 
 
-@app.command("next", epilog=LIMITS)
+@app.command("next", epilog=f"Infections are taken to be independent. {CAUTION}")
 def next_pool(
     roster: Annotated[Path, Argument(help="A CSV, TSV or xlsx file with one row a person.")],
     budget: Annotated[int, Option(help="Tests in all, those already done included.")],
@@ -158,6 +159,19 @@ def next_pool(
     results: Annotated[Path | None, Option(help="The results so far: test,person,result.")] = None,
     method: Annotated[str, Option(help="Any method, such as greedy_dynamic.")] = "lookahead",
     absent: Annotated[Texts, Option(help="Leave this person out. Repeatable.")] = None,
+    pools: Annotated[int, Option(help="Choose this many pools together, for one lab run.")] = 1,
+    save: Annotated[
+        bool, Option("--save", help="Add the pools to the results as pending.")
+    ] = False,
+    more: Annotated[bool, Option("--more", help="With --save: this is not a repeat.")] = False,
+    present: Annotated[
+        Path | None, Option(help="A list of the people whose samples are here.")
+    ] = None,
+    max_uses: Annotated[int | None, Option(help="The most pools a person is ever in.")] = None,
+    sensitivity: Annotated[
+        str, Option(help="Such as 0.95; or by pool size, 0.99,0.97,0.95.")
+    ] = "1",
+    specificity: Annotated[str, Option(help="Likewise.")] = "1",
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     name_column: NameColumn = None,
     utility_column: UtilityColumn = None,
@@ -172,28 +186,46 @@ def next_pool(
     results_sheet: Annotated[Text, Option(help="The results' sheet, in a workbook.")] = None,
     encoding: Encoding = None,
 ) -> None:
-    """Print the next pool to test. Writes nothing."""
+    """Print the next pools to test. Writes nothing without --save."""
+    if (save and not results) or (more and not save):
+        raise ValueError("--save needs --results, and --more needs --save")
+    assay = Assay(_rates("sensitivity", sensitivity), _rates("specificity", specificity))
     people, columns = _people(locals()), _columns(locals())
+    arrived = lab.read_present(present, people, encoding) if present else None
     tests = lab.Results()
     if results:
         tests = lab.read_results(
             results, encoding, columns=columns, sheet=results_sheet, people=people
         )
-    _note(*tests.notes)
-    advice = lab.advise(people, tests, budget, max_pool, method, absent or [])
+    _note(*tests.notes, *getattr(arrived, "notes", ()))
+    options: dict[str, Any] = {"method": method, "absent": absent or [], "pools": pools}
+    options |= {"present": arrived, "max_uses": max_uses, "assay": assay}
+    if save and results:
+        options |= {"more": more, "encoding": encoding, "columns": columns}
+        advice = lab.send_pools(results, people, budget, max_pool, **options)
+    else:
+        advice = lab.advise(people, tests, budget, max_pool, **options)
     _note(*advice.notes)
-    keys = "pool", "p_negative", "cleared", "infected", "tests_left", "sampled"
-    fields = {key: getattr(advice, key) for key in keys} | {"method": method, "limits": LIMITS}
-    print(json.dumps(fields) if as_json else advice)
+    print(json.dumps(advice.as_json() | {"method": method}) if as_json else advice)
+
+
+def _rates(name: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise ValueError(
+            f"--{name} takes numbers from 0 to 1, such as 0.95 for 95%, not {text!r}"
+        ) from None
 
 
 @app.command()
 def record(
     file: Annotated[Path, Argument(help="The results sheet. It is made if it is not there.")],
-    names: Annotated[
-        list[str], Argument(help="Everyone in the pool. Put -- before a name that starts with -.")
-    ],
     result: Annotated[str, Option(help="negative, positive or inconclusive.")],
+    names: Annotated[
+        Texts, Argument(help="Everyone in the pool. Put -- before a name that starts with -.")
+    ] = None,
+    test: Annotated[Text, Option(help="Or the label of a pending test, with no names.")] = None,
     roster: Annotated[Path | None, Option(help="Refuse names that are not in this roster.")] = None,
     name_column: NameColumn = None,
     utility_column: UtilityColumn = None,
@@ -207,16 +239,24 @@ def record(
     ignore_column: IgnoreColumn = None,
     encoding: Encoding = None,
 ) -> None:
-    """Add one test to a results sheet."""
-    result = one_of("result", result.lower(), RESULTS)
-    people = _people(locals(), quiet=True) if roster else None
-    names = lab.as_in_roster(people, names) if people else names
-    tests = lab.record_result(
-        file, names, result, encoding, columns=_columns(locals()), people=people
-    )
-    print(f"Recorded test {tests[-1].label} in {file}: {result}, {len(names)} in the pool.")
+    """Add one test to a results sheet, or give a pending one its result."""
+    result = one_of("result", result.lower(), (*RESULTS, PENDING))
+    if bool(names) == (test is not None):
+        raise ValueError("give either the names in the pool, or --test with a pending test's label")
+    people, columns = _people(locals(), quiet=True) if roster else None, _columns(locals())
+    if names:
+        names = lab.as_in_roster(people, names) if people else names
+        tests = lab.record_result(file, names, result, encoding, columns=columns, people=people)
+        print(f"Recorded test {tests[-1].label} in {file}: {result}, {len(names)} in the pool.")
+    else:
+        tests = lab.fill_result(file, str(test), result, encoding, columns=columns, people=people)
+        waiting = ", ".join(one.label for one in tests if one.result == PENDING) or "none"
+        print(f"Test {test} in {file} is {result}. Still pending: {waiting}.")
     if clash := lab.contradiction(tests):  # it is kept, since either result may be the wrong one
-        _note(f"Warning: {clash}. Correct the sheet before you run `pooltest next`.")
+        _note(
+            f"Warning: {clash}. Correct the sheet before you run `pooltest next`, or give it "
+            "--sensitivity and --specificity if the test may have erred."
+        )
 
 
 def _people(options: dict[str, Any], quiet: bool = False) -> Population:

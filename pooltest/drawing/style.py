@@ -52,6 +52,8 @@ LABELS = {
 
 def label(method: str) -> str:
     """The readable name of a method."""
+    if cap := method.partition(":max_uses=")[2]:
+        return f"{label(method.partition(':')[0]).partition(' (')[0]}, at most {cap} a person"
     learned = method.upper().replace(":", " ") if method.startswith("ppo:") else method
     return LABELS.get(method) or {"supervised": "Supervised", "milp": "MILP"}.get(method, learned)
 

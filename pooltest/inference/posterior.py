@@ -1,20 +1,46 @@
 """Exact posteriors: a backward pass over the sweep of `pooltest.model.chance`."""
 
+import warnings
+from typing import TYPE_CHECKING
+
 from pooltest.compiled import compiled
+from pooltest.model.assay import Assay, check_assay
 from pooltest.model.chance import CLOSES, JOINS, PERSON, START, plan_sweep, run_sweep
 from pooltest.model.history import History, Pool, State, check_pool
 from pooltest.model.population import Floats, Ints, Population
 
+if TYPE_CHECKING:
+    from pooltest.inference.beliefs import Beliefs
 
-def posterior(population: Population, history: History) -> Floats:
-    """Each person's exact chance of being healthy, given the results so far."""
+
+def posterior(population: Population, history: History, assay: Assay | None = None) -> Floats:
+    """Each person's exact chance of being healthy, given the results so far.
+
+    Under an imperfect `assay`, a history too tangled for that is sampled, with a warning.
+    """
+    if assay is not None and not check_assay(assay).perfect:
+        return _under(assay, population, history).health
     state = State.of(population, history)
     return marginals(state.p_healthy, state.positives)
 
 
-def p_negative(population: Population, history: History, pool: Pool) -> float:
+def p_negative(
+    population: Population, history: History, pool: Pool, assay: Assay | None = None
+) -> float:
     """The exact joint chance that `pool` tests negative, given the results so far."""
+    if assay is not None and not check_assay(assay).perfect:
+        beliefs, pool = _under(assay, population, history), check_pool(pool, len(population))
+        return assay.p_negative(len(pool), beliefs.all_healthy(pool))
     return State.of(population, history).p_negative(check_pool(pool, len(population)))
+
+
+def _under(assay: Assay, population: Population, history: History) -> "Beliefs":
+    from pooltest.inference.beliefs import SAMPLED, beliefs_after  # which builds on this file
+
+    beliefs = beliefs_after(population, history, assay)
+    if beliefs.sampled:
+        warnings.warn(SAMPLED, stacklevel=3)
+    return beliefs
 
 
 @compiled

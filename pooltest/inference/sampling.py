@@ -47,10 +47,12 @@ class Draws:
             row[[self.place[person] for person in pool]] = True
         generator, now = np.random.default_rng(seed_of(rng)), np.ones(len(people), np.bool_)
         steps = max(1, min(len(self.pools) // 3, MOST_STEPS // SAMPLES))
-        chain = *_lists(member), *_lists(member.T), 1 - prior[people], now, steps, generator
-        _run(*chain, np.empty((CHUNK, len(people)), np.bool_))  # the burn-in, from all infected
+        chain = *as_lists(member), *as_lists(member.T), 1 - prior[people], now, steps, generator
+        run_chain(
+            *chain, np.empty((CHUNK, len(people)), np.bool_)
+        )  # the burn-in, from all infected
         for start in range(0, samples, CHUNK):
-            _run(*chain, self.infected[start : start + CHUNK])
+            run_chain(*chain, self.infected[start : start + CHUNK])
         # No result lifts anyone above their prior, and no sample proves an infection.
         estimate = np.maximum(1 - self.infected.mean(axis=0), 0.5 / samples)
         self.health[people] = np.minimum(estimate, prior[people])
@@ -62,13 +64,13 @@ class Draws:
         return float(outside * (1 - self.infected[:, inside].any(axis=1).mean()))
 
 
-def _lists(table: Flags) -> tuple[Ints, Ints]:
+def as_lists(table: Flags) -> tuple[Ints, Ints]:
     """The true columns of each row, one row after another, and where each row starts."""
     return np.nonzero(table)[1].copy(), np.append(0, np.cumsum(table.sum(axis=1)))
 
 
 @compiled
-def _run(
+def run_chain(
     members: Ints,
     members_at: Ints,
     pools: Ints,

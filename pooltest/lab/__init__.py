@@ -1,12 +1,16 @@
-"""For a roster of one's own: read it and the results so far, get the next pool, record its result.
+"""For a roster of one's own: read it and the results so far, get the next pools, record their results.
 
+`send_pools` and `fill_result` keep track of pools that are at the lab.
 `forecast` says what other methods and budgets would buy.
 """
 
 from pooltest.drawing.charts import welfare_by_budget
-from pooltest.lab.campaign import Advice, advise, contradiction
+from pooltest.lab.advice import Advice
+from pooltest.lab.arrivals import read_present
+from pooltest.lab.campaign import advise, contradiction
 from pooltest.lab.forecasts import forecast
 from pooltest.lab.names import as_in_roster
+from pooltest.lab.pending import fill_result, send_pools
 from pooltest.lab.plots import standing
 from pooltest.lab.recording import record_result
 from pooltest.lab.records import LabTest, Results

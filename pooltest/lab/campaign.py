@@ -1,93 +1,60 @@
 """A real campaign: named people, results as a lab reports them, and what to test next."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from pooltest.checks import listed, whole_number
-from pooltest.inference.posterior import marginals
-from pooltest.inference.sampling import Draws
-from pooltest.inference.single_test import exact_pool, joint_pool
+from pooltest.inference.beliefs import SAMPLED, beliefs_after
+from pooltest.lab.advice import LIMITS as LIMITS
+from pooltest.lab.advice import Advice, NextPool
+from pooltest.lab.choosing import Request, choose
 from pooltest.lab.names import Directory
-from pooltest.lab.records import RESULTS, LabTest
-from pooltest.model.chance import TangleError, sweep_cost
-from pooltest.model.history import History, Pool, State, cleared
-from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Population, check_population
+from pooltest.lab.records import PENDING, RESULTS, LabTest, next_number
+from pooltest.methods.fixed_overlap import room_after
+from pooltest.model.assay import PERFECT, Assay, check_assay
+from pooltest.model.history import History, Pool, cleared
+from pooltest.model.population import Population, check_population
 from pooltest.registry import Method, method_named
-from pooltest.text import percent, plain_text
 
 CERTAIN = "is certainly healthy in the roster"
-PLANNING_COST = 300_000  # steps for one exact chance, past which a method's thousands take too long
-SAMPLED = "Too many positive pools overlap for exact chances, so these chances are sampled."
-AS_IF_INDEPENDENT = (
-    "With so many overlapping positive pools, the pool was planned as if people were independent "
-    "at their present chances, and then trimmed on its joint chance."
-)
-LIMITS = (
-    "The model assumes perfect tests and independent infections. "
-    "This is a planning aid, not a medical device."
-)
+MOST_POOLS = 1000
 
 
-@dataclass(frozen=True)
-class Advice:
-    """Where a campaign stands, and its next pool: empty when there is nothing left to do."""
-
-    pool: list[str]
-    p_negative: float | None
-    cleared: list[str]
-    infected: list[str]
-    tests_left: int
-    p_healthy: Floats  # everyone's posterior
-    notes: list[str]
-    sampled: bool = False  # whether the chances are estimates
-
-    def __str__(self) -> str:
-        def shown(names: list[str], between: str = "; ") -> str:
-            return between.join(plain_text(name, 1000) for name in names) or "nobody"
-
-        if self.pool:
-            chance = f"Chance that it is negative: {percent(self.p_negative or 0, 1)}"
-            chance += " (sampled)" * self.sampled
-            lines = [f"Next pool ({len(self.pool)}):", "  " + shown(self.pool, "\n  "), chance]
-        else:
-            why = "no test could clear anyone more" if self.tests_left else "the budget is used up"
-            lines = [f"No next pool: {why}."]
-        lines.append(f"Cleared ({len(self.cleared)}): {shown(self.cleared)}")
-        lines.append(f"Certainly infected ({len(self.infected)}): {shown(self.infected)}")
-        return "\n".join([*lines, f"Tests left: {self.tests_left}", LIMITS])
-
-
-def history_of(people: Population, tests: Sequence[LabTest], directory: Directory) -> History:
-    """The conclusive tests as a history. Results that cannot all be true are refused."""
+def history_of(
+    people: Population, tests: Sequence[LabTest], directory: Directory, assay: Assay = PERFECT
+) -> History:
+    """The conclusive tests as a history. Results that cannot all be true under `assay` are refused."""
     pools = [(test, directory.pool(test)) for test in tests]
-    cleared_by = {
-        person: test.label for test, pool in pools if test.result == "negative" for person in pool
-    }
+
+    def sure(test: LabTest, result: str) -> bool:
+        """Whether the test has this result, and the assay cannot give it in error."""
+        return test.result == result and 0 in assay.chances(len(test.names), result == "positive")
+
+    cleared_by = {i: test.label for test, pool in pools if sure(test, "negative") for i in pool}
     for test, pool in pools:
-        if test.result not in RESULTS:
-            raise ValueError(f"test {test.label}: the result must be one of {', '.join(RESULTS)}")
-        if test.result == "negative" and (ill := [i for i in pool if people.p_healthy[i] == 0]):
+        if test.result not in (*RESULTS, PENDING):
+            raise ValueError(
+                f"test {test.label}: the result must be one of {', '.join(RESULTS)}, {PENDING}"
+            )
+        if sure(test, "negative") and (ill := [i for i in pool if people.p_healthy[i] == 0]):
             raise ValueError(
                 f"test {test.label} is negative, which contradicts the roster: it gives "
                 f"{people.names[ill[0]]!r} no chance of being healthy"
             )
-        if test.result == "positive" and all(
+        if sure(test, "positive") and all(
             i in cleared_by or people.p_healthy[i] == 1 for i in pool
         ):
             why = {i: f"was negative in test {cleared_by[i]}" for i in pool if i in cleared_by}
             but = "; ".join(f"{people.names[i]!r} {why.get(i, CERTAIN)}" for i in pool)
             raise ValueError(f"contradictory results: test {test.label} is positive, but {but}")
     return [
-        (pool, test.result == "positive") for test, pool in pools if test.result != "inconclusive"
+        (pool, t.result == "positive") for t, pool in pools if t.result in ("negative", "positive")
     ]
 
 
 def contradiction(tests: Sequence[LabTest]) -> str:
-    """Why these results cannot all be true, whatever the roster; empty if they can."""
+    """Why these results cannot all be true of perfect tests, whatever the roster; empty if they can."""
     named = sorted({name for test in tests for name in test.names})
     try:
         history_of(Population([1] * len(named), [0.5] * len(named), named), tests, Directory(named))
@@ -103,80 +70,79 @@ def advise(
     max_pool: int,
     method: str | Method = "lookahead",
     absent: Iterable[str] = (),
+    *,
+    pools: int = 1,
+    present: Iterable[str] | None = None,
+    max_uses: int | None = None,
+    assay: Assay | None = None,
 ) -> Advice:
-    """The next pool after `tests`, which need not be the pools that were suggested.
+    """The next `pools` pools, chosen together, after `tests`, which need not be those suggested.
 
-    An inconclusive test uses up budget and tells nothing. `absent` people are left out of the pool,
-    but their earlier results still count.
+    An inconclusive or pending test uses up budget and tells nothing. Only people who are `present`,
+    not `absent`, and in fewer than `max_uses` pools so far are pooled; everyone's results still count.
     """
     check_population(people)
     if check := getattr(tests, "check_against", None):
         check(people)
-    directory, tests = Directory(people.names), [_as_test(test) for test in listed(tests)]
-    history = history_of(people, tests, directory)
+    label, directory, assay = (
+        getattr(tests, "next_number", 0),
+        Directory(people.names),
+        check_assay(assay),
+    )
+    tests = [_as_test(test) for test in listed(tests)]
+    history, label = history_of(people, tests, directory, assay), max(label, next_number(tests))
     tests_left = max(whole_number("budget", budget) - len(tests), 0)
     max_pool = min(whole_number("max_pool", max_pool, least=1), len(people))
-    make_plan = method if callable(method) else method_named(method)
-    utility = people.utility.copy()
-    utility[[directory.find(name, "absent") for name in listed(absent)]] = 0
-    present = Population(utility, people.p_healthy, people.names)
-    state = State.of(present, history)
-    notes, p_negative = list(directory.notes.values()), state.p_negative
-    try:
-        cost, health = sweep_cost(*state[2:]), marginals(*state[2:])
-    except TangleError:
-        draws = Draws(state)
-        cost, health, p_negative = None, draws.health, draws.p_negative
-        notes.append(SAMPLED)
+    count, make_plan = (
+        whole_number("pools", pools, 1, MOST_POOLS),
+        method if callable(method) else method_named(method),
+    )
+
+    room = np.full(len(people), 10**9)
+    if max_uses is not None:
+        room = np.minimum(room, min(whole_number("max_uses", max_uses, least=1), 10**9))
+        room = room_after(room, [directory.pool(test) for test in tests])
+    if present is not None:
+        arrived = [directory.find(name, "present") for name in listed(present)]
+        room[np.setdiff1d(np.arange(len(people)), arrived).astype(int)] = 0
+    room[[directory.find(name, "absent") for name in listed(absent)]] = 0
+    available = Population(people.utility * (room > 0), people.p_healthy, people.names)
+
+    beliefs = beliefs_after(people, history, assay)
+    notes = [*directory.notes.values(), *[SAMPLED] * beliefs.sampled]
     if len(tests) > budget:
         notes.append(f"{len(tests)} tests are recorded, which is more than the budget of {budget}.")
-    pool: Pool | None = None if tests_left else ()
-    if tests_left and cost is not None and cost <= PLANNING_COST:
-        with suppress(TangleError):  # a result that the method imagines may be one too many
-            plan = make_plan(present, len(history) + tests_left, max_pool)
-            pool = _useful_pool(plan, state, health)
-            if not pool and (pool := joint_pool(state, max_pool)):
-                notes.append("The method has no useful pool left, so this is the best single test.")
-    if pool is None:
-        afresh = Population(state.utility, health, people.names)
-        offer = make_plan(afresh, tests_left, max_pool).next_pool()
-        pool = _trimmed(offer or exact_pool(state.utility, health, max_pool), afresh, p_negative)
-        notes.append(AS_IF_INDEPENDENT)
+    out = [directory.pool(test) for test in tests if test.result == PENDING]
+    asked = Request(make_plan, count, tests_left, max_pool, room, out, notes)
+    chosen: list[Pool] = choose(available, history, assay, beliefs, asked) if tests_left else []
+    if chosen and len(chosen) < count:
+        why = "the budget has no more" if len(chosen) == tests_left else "no more would help now"
+        notes.append(f"This run has {len(chosen)} of the {count} pools asked for: {why}.")
 
     def names(indices: Iterable[int]) -> list[str]:
         return [people.names[person] for person in sorted(indices)]
 
-    chance, infected = p_negative(pool) if pool else None, names(np.flatnonzero(health == 0))
-    found = names(pool), chance, names(cleared(history)), infected
-    return Advice(*found, tests_left, health, notes, sampled=cost is None)
+    run = [
+        NextPool(str(number), names(pool), assay.p_negative(len(pool), beliefs.all_healthy(pool)))
+        for number, pool in enumerate(chosen, label)
+    ]
+    return Advice(
+        pool=run[0].names if run else [],
+        p_negative=run[0].p_negative if run else None,
+        cleared=names(cleared(history)),
+        infected=names(np.flatnonzero(beliefs.health == 0).tolist()),
+        tests_left=tests_left,
+        p_healthy=beliefs.health,
+        notes=notes,
+        sampled=beliefs.sampled,
+        pools=run,
+        pending=names({person for pool in out for person in pool}),
+        risk={people.names[i]: 1 - beliefs.health.item(i) for i in sorted(cleared(history))},
+        assay=assay,
+    )
 
 
 def _as_test(test: LabTest) -> LabTest:
     if not isinstance(test, tuple | list) or len(test) != 3:
         raise ValueError(f"tests must be a list of LabTest(label, names, result), not of {test!r}")
     return LabTest(*test)
-
-
-def _trimmed(offer: Pool, people: Population, p_negative: Callable[[Pool], float]) -> Pool:
-    """`offer` without the members who cost more than they bring, by the pool's joint chance."""
-
-    def value(pool: Pool) -> float:
-        return p_negative(pool) * sum(map(people.utility.item, pool))
-
-    pool = tuple(person for person in offer if people.pool_value([person]) > 0)
-    # If the joint chance bears the method out, it had its reasons for the whole pool.
-    while len(pool) > 1 and (now := value(pool)) < 0.9 * people.pool_value(pool):
-        fewer = max((pool[:at] + pool[at + 1 :] for at in range(len(pool))), key=value)
-        if now > 0 and value(fewer) <= now:
-            break
-        pool = fewer
-    return pool
-
-
-def _useful_pool(plan: Plan, state: State, health: Floats) -> Pool:
-    """The plan's next pool without the people it cannot help. A static plan offers each in turn."""
-    for offer in [plan.decide(state) or ()] if plan.pools is None else plan.pools:
-        pool = tuple(person for person in offer if state.utility[person] * health[person] > 0)
-        if pool and (offer, True) not in state.history and state.p_negative(pool) > 0:
-            return pool
-    return ()

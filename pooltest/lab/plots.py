@@ -4,7 +4,7 @@ from typing import Any
 
 from pooltest.drawing.style import canvas
 from pooltest.drawing.trees import RESULT_COLOURS
-from pooltest.lab.campaign import Advice
+from pooltest.lab.advice import Advice
 from pooltest.model.population import Population
 from pooltest.text import plain_text
 
@@ -15,17 +15,21 @@ def standing(people: Population, advice: Advice) -> Any:
     groups = {
         "cleared": (advice.cleared, RESULT_COLOURS[False], "o"),
         "certainly infected": (advice.infected, RESULT_COLOURS[True], "X"),
-        "next pool": (advice.pool, "#009E73", "D"),
+        "pending": (set(advice.pending).difference(advice.cleared), "#E69F00", "s"),
+        "next": ([name for pool in advice.pools for name in pool.names], "#009E73", "D"),
     }
-    rest = set(people.names).difference(advice.cleared, advice.infected, advice.pool)
-    for label, (members, colour, marker) in {"waiting": (rest, "#BBBBBB", "o"), **groups}.items():
+    rest = set(people.names).difference(*(members for members, *_ in groups.values()))
+    for label, (members, colour, marker) in {
+        "not cleared": (rest, "#BBBBBB", "o"),
+        **groups,
+    }.items():
         wanted = set(members)
         if chosen := [person for person, name in enumerate(people.names) if name in wanted]:
             points = people.utility[chosen], advice.p_healthy[chosen]
             axes.scatter(*points, c=colour, marker=marker, s=26, label=f"{label} ({len(chosen)})")
     axes.set(xlabel="utility", ylabel="chance of being healthy now")
-    figure.legend(loc="outside upper center", ncols=4)
+    figure.legend(loc="outside upper center", ncols=5)
     listed = "\n".join(["Next pool:", *(plain_text(name, 28) for name in advice.pool[:20])])
-    if advice.pool:
+    if len(advice.pools) == 1:
         axes.text(1.02, 1, listed, transform=axes.transAxes, va="top", parse_math=False)
     return figure

@@ -5,17 +5,66 @@ import io
 import os
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from pooltest.checks import listed, one_of
 from pooltest.files import PathLike, as_path, locked, write_atomically
 from pooltest.lab.columns import OURS, Columns, Layout
-from pooltest.lab.pools import normal_label
-from pooltest.lab.records import RESULTS, LabTest
+from pooltest.lab.records import PENDING, RESULTS, LabTest, Results, next_number
 from pooltest.lab.results import MAX_TESTS, open_sheet, tests_in
 from pooltest.model.population import Population
 from pooltest.sheets.decoding import Decoded
 from pooltest.sheets.table import MAX_ROWS
 from pooltest.text import as_text, tidy
+
+
+class OpenSheet:
+    """A CSV sheet that is being changed, under the caller's lock. It may not exist yet."""
+
+    def __init__(
+        self,
+        path: PathLike,
+        encoding: str | None,
+        columns: Columns | None,
+        people: Population | None,
+    ) -> None:
+        self.path = path = as_path(path)
+        self._read = partial(open_sheet, path, encoding, columns, people=people)
+        layout = self._read()
+        if (layout and not layout.table.decoded) or path.suffix.lower() == ".xlsx":
+            raise ValueError(f"results can only be added to a CSV file; save {path} as one")
+        if layout and not os.access(path, os.W_OK):
+            raise ValueError(f"{path} is read-only")
+        self.content = path.read_bytes() if layout else ",".join(OURS).encode()
+        layout = layout or open_sheet(path, None, columns, content=self.content)
+        assert layout and layout.table.decoded
+        self.layout, self.decoded, self.tests = layout, layout.table.decoded, tests_in(layout)
+
+    def add(self, new: Sequence[LabTest]) -> Results:
+        """Write these tests after the others."""
+        table, lines = (
+            self.layout.table,
+            [line for test in new for line in _lines(self.layout, test)],
+        )
+        if len(self.tests) + len(new) > MAX_TESTS or len(table.rows) + len(lines) > MAX_ROWS:
+            raise ValueError(
+                f"{self.path} would pass the limit of {MAX_TESTS:,} tests or {MAX_ROWS:,} rows"
+            )
+        return self.replace(
+            _extended(self.content, self.decoded, lines, table.source), [*self.tests, *new]
+        )
+
+    def replace(self, content: bytes, expected: Sequence[LabTest]) -> Results:
+        """Write `content`, but only if it reads back as the `expected` tests."""
+        after = self._read(content=content)
+        now = tests_in(after) if after else Results()
+        if [found[1:] for found in now] != [wanted[1:] for wanted in expected]:
+            raise ValueError(
+                f"{self.path} would not read back as it should after this change, so it is unchanged. "
+                "Give --encoding, or type the test into the sheet"
+            )
+        write_atomically(self.path, content)
+        return now
 
 
 def record_result(
@@ -30,48 +79,25 @@ def record_result(
     """Add one test to the sheet, atomically, and return all its tests.
 
     The new rows follow the sheet's layout, encoding and delimiter. `columns` and `people` are as
-    for `read_results`.
+    for `read_results`. For a test that is already there as pending, use `fill_result`.
     """
-    one_of("result", result, RESULTS)
+    one_of("result", result, (*RESULTS, PENDING))
     members = tuple(tidy(str(name)) for name in listed(names))
     if isinstance(names, str) or not members or not all(members):
         raise ValueError("give a list of the names in the pool, none of them empty")
     if repeated := [name for at, name in enumerate(members) if name in members[:at]]:
         raise ValueError(f"{repeated[0]!r} is named twice in one test")
-    path = as_path(path)
     with locked(path):
-        layout = open_sheet(path, encoding, columns, people=people)
-        if (layout and not layout.table.decoded) or path.suffix.lower() == ".xlsx":
-            raise ValueError(f"results can only be added to a CSV file; save {path} as one")
-        if layout and not os.access(path, os.W_OK):
-            raise ValueError(f"{path} is read-only")
-        content = path.read_bytes() if layout else ",".join(OURS).encode()
-        layout = layout or open_sheet(path, None, columns, content=content)
-        assert layout and layout.table.decoded
-        tests, table = tests_in(layout), layout.table
-        if len(tests) >= MAX_TESTS or len(table.rows) + len(members) > MAX_ROWS:
-            raise ValueError(
-                f"{path} would pass the limit of {MAX_TESTS:,} tests or {MAX_ROWS:,} rows"
-            )
-        test = LabTest(_next_label(layout, tests), members, result)
-        content = _extended(content, layout.table.decoded, _lines(layout, test), table.source)
-
-        # Nothing is written unless it reads back as the old tests and the new one.
-        after = open_sheet(path, encoding, columns, people=people, content=content)
-        now = tests_in(after) if after else []
-        if [found[1:] for found in now] != [wanted[1:] for wanted in [*tests, test]]:
-            raise ValueError(
-                f"{path} would not read back as it should with this test added, so it is unchanged. "
-                "Give --encoding, or type the test into the sheet"
-            )
-        write_atomically(path, content)
-    return now
-
-
-def _next_label(layout: Layout, tests: list[LabTest]) -> int:
-    cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
-    labels = [*cells, *(test.label for test in tests)]
-    return max([len(tests), *(int(label) for label in labels if label.isdecimal())]) + 1
+        sheet = OpenSheet(path, encoding, columns, people)
+        for test in sheet.tests:
+            if test.result == PENDING and set(map(str.casefold, test.names)) == set(
+                map(str.casefold, members)
+            ):
+                raise ValueError(
+                    f"this pool is test {test.label}, which is pending. Fill it in with --test "
+                    f"{test.label} (in Python, fill_result), so that it is not counted twice"
+                )
+        return sheet.add([LabTest(next_number(sheet.tests), members, result)])
 
 
 def _lines(layout: Layout, test: LabTest) -> list[str]:

@@ -10,14 +10,25 @@ from pooltest.model.population import Population
 from pooltest.text import unescaped
 
 RESULTS = ("negative", "positive", "inconclusive")
+PENDING = "pending"  # sent to the lab, with no result yet
+WAITING: tuple[str, ...] = (
+    PENDING,
+    "processing",
+    "in progress",
+    "in process",
+    "running",
+    "queued",
+    "submitted",
+)
+WAITING += ("awaiting", "awaiting result", "awaiting results", "result pending", "pendiente")
 DASHES = ("-", "−", "–")  # a negative result, or no result at all
 SPELLINGS = {
     "negative": ("negative", "neg", *DASHES, "-ve", "not detected", "negativo"),
     "positive": ("positive", "pos", "+", "+ve", "detected", "positivo"),
     "inconclusive": ("inconclusive", "invalid", "indeterminate", "void", "failed"),
+    PENDING: WAITING,
 }
 MEANINGS = {way: result for result, ways in SPELLINGS.items() for way in ways}
-WAITING = ("pending", "processing", "in progress", "awaiting", "not tested", "not run", "queued")
 NO_VALUE = re.compile(r"nan|n/a|na|none|null|-?inf|[-−–—]+|[?\"]|#\D.*[!?]|#n/a|")
 
 
@@ -33,7 +44,10 @@ class _Fields(NamedTuple):
 
 
 class LabTest(_Fields):
-    """One pooled test: its label, the names in it, and one of `RESULTS`. One text is one name."""
+    """One pooled test: its label, the names in it, and one of `RESULTS` or "pending".
+
+    One text is one name.
+    """
 
     __slots__ = ()
 
@@ -45,5 +59,12 @@ class Results(list[LabTest]):
     """The tests of a sheet, in order. `notes` says what was read, and from which columns."""
 
     notes: Sequence[str] = ()
+    next_number: int = 0  # a label that no row of the sheet has reached
     # Refuses the sheet if a column that was not used holds names from this roster.
     check_against: Callable[[Population], None] | None = None
+
+
+def next_number(tests: Sequence[LabTest]) -> int:
+    """The label for a new test."""
+    numbers = [int(test.label) for test in tests if test.label.isdecimal()]
+    return max(max([len(tests), *numbers]) + 1, getattr(tests, "next_number", 0))

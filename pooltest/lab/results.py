@@ -24,6 +24,7 @@ from pooltest.lab.records import (
     DASHES,
     MEANINGS,
     NO_VALUE,
+    PENDING,
     RESULTS,
     WAITING,
     LabTest,
@@ -31,10 +32,10 @@ from pooltest.lab.records import (
     plain,
 )
 from pooltest.model.population import Population
-from pooltest.sheets.table import Row, read_table, words
+from pooltest.sheets.table import Row, is_blank, read_table, words
 
 MAX_TESTS = 1000
-DOUBTS = {*WAITING, "cancelled", "canceled", "rejected", "fail", "error"}
+DOUBTS = {*WAITING, "not tested", "not run", "cancelled", "canceled", "rejected", "fail", "error"}
 DOUBTS |= {way for way, result in MEANINGS.items() if result == "inconclusive"}
 
 
@@ -57,7 +58,7 @@ def read_results(
         state = "is empty" if as_path(path).exists() else "does not exist yet"
         results.notes = [f"{path} {state}, so there are no results so far."]
         return results
-    results = Results(tests_in(layout))
+    results = tests_in(layout)
     results.notes = [_summary(layout, results), *layout.table.notes, *_unused(layout)]
     results.check_against = partial(_check_against, layout)
     return results
@@ -78,11 +79,8 @@ def open_sheet(
     chosen = chosen_headers(columns)
     if content is None and not hasattr(source, "itertuples"):
         path = as_path(source)
-        if not os.path.lexists(path):
+        if not os.path.lexists(path) or is_blank(path):
             return None
-        tiny = path.is_file() and path.stat().st_size < 100
-        if tiny and not path.read_bytes().strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"):
-            return None  # nothing but a byte-order mark and white space
     score = partial(header_score, chosen=chosen)
     table = read_table(source, score, encoding, sheet, content=content, runs_on=_runs_on)
     return find_layout(table, chosen, Directory(people.names) if people else None)
@@ -98,14 +96,16 @@ def _check_against(layout: Layout, people: Population) -> None:
     refuse_other_names(layout, Directory(people.names))
 
 
-def tests_in(layout: Layout) -> list[LabTest]:
+def tests_in(layout: Layout) -> Results:
     """Every test of a sheet: each pool, and then its members' follow-ups."""
-    tests = []
+    tests = Results()
     for label, pool in pools_in(layout).items():
         names = [name for entry in pool for name in entry.names]
         tests += [LabTest(label, names, pool[0].result), *_followups(layout, label, pool)]
     if len(tests) > MAX_TESTS:
         raise ValueError(f"{layout.table.source} has more than the limit of {MAX_TESTS:,} tests")
+    cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
+    tests.next_number = 1 + max((int(cell) for cell in cells if cell.isdecimal()), default=0)
     return tests
 
 
@@ -115,6 +115,13 @@ def pools_in(layout: Layout) -> dict[str, list[Entry]]:
     rows = zip(table.rows, _labels(layout), _results(layout), strict=True)
     pools = group(layout, [Entry(row, label, _names(layout, row), r) for row, label, r in rows])
     for label, pool in pools.items():
+        typed = {entry.result for entry in pool} - {PENDING}
+        if layout.ours and len(typed) == 1 and any(entry.result == PENDING for entry in pool):
+            pool[:] = [entry._replace(result=min(typed)) for entry in pool]
+            table.notes.append(
+                f"Test {label} is {min(typed)} in some rows and pending in the rest. A pool has one "
+                f"result, so it counts as {min(typed)}."
+            )
         _check_pool(layout, label, pool)
     worded = [label for label in pools if not label.isdecimal()]
     if 0 < len(worded) < len(pools) and len(layout.people) == 1:
@@ -165,6 +172,8 @@ def _results(layout: Layout) -> list[str]:
         said = {at: cell for at, cell in cells.items() if not NO_VALUE.fullmatch(cell)}
         said |= {at: cell for at, cell in cells.items() if cell in DASHES and at in signs}
         main = layout.result[0]
+        if not said and status_columns(layout, row):
+            said = {main: PENDING}
         if not said:
             said = {main: plain(table.cell(row, main))}
             if said[main] in DASHES and spelt and not layout.ours:
@@ -172,7 +181,7 @@ def _results(layout: Layout) -> list[str]:
                 raise table.fault(row, main, f"{cause}. Write the result in words")
         for at, cell in said.items():
             if cell not in MEANINGS:
-                cause = f"{row.at(at)!r} is not one of {', '.join(RESULTS)}"
+                cause = f"{row.at(at)!r} is not one of {', '.join(RESULTS)}, {PENDING}"
                 raise table.fault(row, at, f"{cause}. {way_out('result', 'ignore')}")
         if len({MEANINGS[cell] for cell in said.values()}) > 1:
             raise refusal(table, said, f"disagree in row {row.number}", "result", "followup")
@@ -183,8 +192,14 @@ def _results(layout: Layout) -> list[str]:
     return found
 
 
+def status_columns(layout: Layout, row: Row) -> list[int]:
+    """The columns, besides the results, in which a row says that its test is still out."""
+    others = (at for at, kind in layout.others.items() if kind not in ("person", "personal"))
+    return [at for at in others if plain(row.at(at)) in WAITING]
+
+
 def _check_others(layout: Layout, row: Row, said: str) -> None:
-    for at, kind in layout.others.items() if MEANINGS[said] != "inconclusive" else ():
+    for at, kind in layout.others.items() if MEANINGS[said] in ("negative", "positive") else ():
         cell = plain(row.at(at))
         against_dash = said in DASHES and (
             (kind == "signal" and re.fullmatch(r"[1-3]\d([.,]\d+)?", cell))

@@ -10,8 +10,9 @@ from pooltest.methods.greedy import greedy_dynamic
 from pooltest.methods.round_search import WORK, RoundSearch
 from pooltest.model.chance import TangleError
 from pooltest.model.history import History, Pool, State
-from pooltest.model.plan import REMEMBERED
-from pooltest.model.population import Population
+from pooltest.model.plan import REMEMBERED, Plan
+from pooltest.model.population import Flags, Population
+from pooltest.model.welfare import of_history
 
 EXACT_UP_TO = 10  # tests for which greedy's value is worked out; past that it is sampled
 SAMPLED_TESTS = 2000
@@ -54,17 +55,23 @@ class Floor:
     def beats_greedy(self) -> bool:
         """Whether the fixed pools are worth at least as much as greedy, over the whole budget."""
         greedy = greedy_dynamic(self.population, self.budget, self.max_pool)
-        rng, gains = np.random.default_rng(0), 0.0
-        draws = max(5, SAMPLED_TESTS // min(self.budget, 2 * len(self.population)))
         try:
             if self.budget <= EXACT_UP_TO:
                 return self.start[1] >= greedy.expected_welfare()
-            for _ in range(draws):  # each test counts by its expected gain, which is less noisy
-                state = State.of(self.population)
-                while pool := greedy.decide(state):
-                    negative = state.p_negative(pool)
-                    gains += negative * state.gain(pool)
-                    state = state.after(pool, bool(rng.random() >= negative))
+            rng, draws = np.random.default_rng(0), SAMPLED_TESTS // min(self.budget, 200)
+            leads = np.array(
+                [self._leads(greedy, self.population.draw_health(rng)) for _ in range(draws)]
+            )
         except TangleError:
             return False
-        return self.start[1] >= gains / draws
+        return bool(leads.mean(axis=0)[leads.std(axis=0).argmin()] <= 0)
+
+    def _leads(self, greedy: Plan, healthy: Flags) -> tuple[float, float]:
+        """Two unbiased estimates of greedy's lead. The first is the steadier if most are cleared."""
+        state, expected = State.of(self.population), 0.0
+        while pool := greedy.decide(state):
+            expected += state.p_negative(pool) * state.gain(pool)
+            state = state.after(pool, not all(map(healthy.item, pool)))
+        fixed = [(pool, not all(map(healthy.item, pool))) for pool in self.start[0]]
+        realized = of_history(self.population, state.history) - of_history(self.population, fixed)
+        return realized, expected - self.start[1]

@@ -53,12 +53,10 @@ class State(NamedTuple):
     @classmethod
     def of(cls, population: Population, history: History = ()) -> "State":
         """The state after `history`, which must be well formed and possible."""
-        check_population(population)
-        if not isinstance(history, Iterable):
-            raise ValueError(f"a history is a list of (pool, positive) pairs, not {history!r}")
+        tests = check_history(population, history)
         state = cls((), population.utility.copy(), population.p_healthy.copy(), as_array(()))
-        for test in history:
-            state = state.after(*_check_test(test, len(population)))
+        for pool, positive in tests:
+            state = state.after(pool, positive)
         if state.history:
             state._check_possible(population)
         return state
@@ -94,6 +92,14 @@ class State(NamedTuple):
             else:
                 continue
             raise ValueError(f"impossible history: test {number}, of pool {pool}, {cause}")
+
+
+def check_history(population: Population, history: Any) -> History:
+    """`history` in its proper form, whether or not it is possible."""
+    check_population(population)
+    if not isinstance(history, tuple | Iterable):
+        raise ValueError(f"a history is a list of (pool, positive) pairs, not {history!r}")
+    return [_check_test(test, len(population)) for test in history]
 
 
 def _check_test(test: Any, size: int) -> tuple[Pool, bool]:

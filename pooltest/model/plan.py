@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
+from pooltest.model import audit as auditing
 from pooltest.model import welfare
+from pooltest.model.assay import Assay, check_assay
 from pooltest.model.history import History, Pool, State, check_pool
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
@@ -131,6 +133,19 @@ class Plan:
         if weighted:
             return welfare.weighted_mean(self.population, self.realized_welfare, samples, rng, mass)
         return welfare.plain_mean(self.population, self.realized_welfare, samples, rng)
+
+    def audit(self, assay: Assay, samples: int | None = None, rng: Seed = 0) -> auditing.Audit:
+        """Under an imperfect test: `.welfare` of the healthy cleared, and the infected `.missed`.
+
+        It is exact for a static plan, or one of up to ten tests, unless `samples` is given.
+        """
+        assay = check_assay(assay)
+        if samples is None and self.pools is not None:
+            return auditing.of_static_pools(self.population, self.pools, assay)
+        if samples is None and self.budget <= auditing.EXACT_UP_TO:
+            return auditing.of_tree(self.population, self.decide, assay)
+        count = auditing.SAMPLES if samples is None else samples
+        return auditing.sampled(self.population, self.decide, assay, count, rng)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"walk": None}  # compiled code would be compiled again where it arrives

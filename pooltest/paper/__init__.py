@@ -23,6 +23,7 @@ from pooltest.paper.plots import (
     gains,
     heatmaps,
     learning_curves,
+    welfare_against_missed,
     welfare_scatter,
 )
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from pooltest.checks import listed, one_of, whole_number
 from pooltest.learning.ppo_stages import MAX_POOLS, VARIANTS
+from pooltest.model.assay import Assay
 from pooltest.paper.authors import FILES
 from pooltest.registry import METHODS, OPTIONS
 
@@ -61,6 +62,18 @@ def _texts(name: str, value: Any) -> list[str]:
     return [str(item) for item in listed(value) if item != ""]
 
 
+def _rates(name: str, value: Any) -> list[float]:
+    """One rate, or one for each pool size."""
+    try:
+        rates = [
+            float(part.strip(" []()")) for text in _texts(name, value) for part in text.split(",")
+        ]
+    except ValueError:
+        raise ValueError(f"{name} takes numbers from 0 to 1, not {value!r}") from None
+    Assay(**{name: rates})
+    return rates
+
+
 def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
     by_text = {str(choice): choice for choice in choices}
     items = [item.strip(" '\"[]()") for text in _texts(name, value) for item in text.split(",")]
@@ -96,8 +109,14 @@ CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "max_pool": partial(_whole, least=1, most=1000),
     "method": partial(one_of, choices=[*METHODS, *OPTIONS]),
     "absent": _texts,
+    "pools": partial(_whole, least=1, most=1000),
+    "save": _flag,
+    "present": _existing,
+    "max_uses": _whole,
+    "sensitivity": _rates,
+    "specificity": _rates,
 }
-PATHS = ("authors_data", "weights", "train_into", "roster", "results")
+PATHS = ("authors_data", "weights", "train_into", "roster", "results", "present")
 PLUMBING = ("n_jobs", "out_dir", "scheduler")  # these never change a result
 
 
@@ -145,10 +164,17 @@ NOTEBOOKS = {
             "columns",
             "encoding",
             "forecast_seconds",
+            "pools",
+            "save",
+            "present",
+            "max_uses",
+            "sensitivity",
+            "specificity",
         ),
         {"samples": 20},
     ),
     "10_overlap_or_waiting": Notebook(_SWEEP, {"n_instances": 4}),
+    "11_imperfect_tests": Notebook((*_SWEEP, "sensitivity", "specificity"), {"n_instances": 4}),
 }
 
 

@@ -174,3 +174,28 @@ def learning_curves(records: pd.DataFrame) -> Figure:
     figure.supxlabel("training steps (millions)", fontsize=10)
     figure.supylabel("mean realized welfare", fontsize=10)
     return figure
+
+
+def welfare_against_missed(panels: Mapping[str, pd.DataFrame], assay: str, baseline: str) -> Figure:
+    """Each method's welfare and missed infections under an assay, both paired against `baseline`."""
+    figure, row = canvas(len(panels), size=(4.9, 4.8))
+    for axes, (title, results) in zip(row, panels.items(), strict=True):
+        for method in results["method"].unique():
+            x, y = (
+                paired(results, method, baseline, f"{assay}: {part}")
+                for part in ("missed", "welfare")
+            )
+            cap = method.partition("max_uses=")[2]
+            look = {"color": colour(method), "label": label(method), "capsize": 2, "lw": 1}
+            axes.errorbar(
+                x.percent,
+                y.percent,
+                y.margin,
+                x.margin,
+                fmt="^vs"[int(cap) % 3] if cap else "o",
+                **look,
+            )
+        axes.set(title=title, xlabel="more infected people cleared, %")
+    row[0].set_ylabel(f"gain in welfare, %, over:\n{label(baseline)}")
+    figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure

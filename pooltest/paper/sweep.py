@@ -14,6 +14,7 @@ import pandas as pd
 from pooltest.checks import listed, one_of, whole_number
 from pooltest.files import PathLike, as_path
 from pooltest.methods.bound import upper_bound
+from pooltest.model.assay import Assay, check_assay
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats
 from pooltest.notices import progress_bar
@@ -45,11 +46,13 @@ class Runner:
         budget: int | Iterable[int],
         max_pool: int | Iterable[int],
         measures: Sequence[str] = ("expected", "realized"),
+        assays: Mapping[str, Assay] | None = None,
     ) -> pd.DataFrame:
         """Every method on every instance and setting: one row each, with a column for each measure.
 
         A method is a name or a function. Sweeps that hold a function are never checkpointed, because
-        we cannot tell when its code has changed.
+        we cannot tell when its code has changed. Each of `assays` adds each plan's audit, in the
+        columns "<its name>: welfare" and "<its name>: missed".
         """
         named = dict(methods) if isinstance(methods, Mapping) else _named(listed(methods))
         functions = {name: self._function(method) for name, method in named.items()}
@@ -57,10 +60,16 @@ class Runner:
         measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
         if not cells or not len(instances):
             raise ValueError("a sweep needs at least one instance, method, budget and pool size")
-        evaluate = partial(_evaluate, functions=functions, cells=cells, measures=measures)
+        audited = [check_assay(assay) for assay in (assays or {}).values()]
+        evaluate = partial(
+            _evaluate, functions=functions, cells=cells, measures=measures, assays=audited
+        )
+        measures = measures + [
+            f"{name}: {part}" for name in assays or {} for part in ("welfare", "missed")
+        ]
         folder = None
         if self.checkpoints and all(isinstance(method, str) for method in named.values()):
-            key = sweep_key(instances, (named, cells, measures), self.weights)
+            key = sweep_key(instances, (named, cells, measures, audited), self.weights)
             folder = as_path(self.checkpoints) / key
         values = np.empty((len(instances), len(cells), len(measures)))
         label = shorten(", ".join(named), 44, placeholder=" ...")
@@ -133,8 +142,9 @@ def _evaluate(
     functions: dict[str, Method],
     cells: list[Cell],
     measures: list[str],
+    assays: list[Assay],
 ) -> Floats:
-    values = np.full((len(instances), len(cells), len(measures)), np.nan)
+    values = np.full((len(instances), len(cells), len(measures) + 2 * len(assays)), np.nan)
     seeded = {name for name, function in functions.items() if accepts(function, "rng")}
     drawn = list(instances)
     for column, (max_pool, budget, name) in enumerate(cells):
@@ -142,7 +152,9 @@ def _evaluate(
             options = {"rng": seed} if name in seeded else {}
             plan: Any = functions[name](people, budget, max_pool, **options)
             if functions[name] is upper_bound:
-                values[row, column] = [plan if m == "expected" else np.nan for m in measures]
+                values[row, column, : len(measures)] = [
+                    plan if m == "expected" else np.nan for m in measures
+                ]
                 continue
             if not isinstance(plan, Plan) or plan.budget > budget or plan.max_pool > max_pool:
                 raise ValueError(
@@ -156,4 +168,8 @@ def _evaluate(
                     values[row, column, place] = plan.realized_welfare(healthy)
                 else:
                     values[row, column, place] = plan.report.get(measure, np.nan)
+            if assays:
+                values[row, column, len(measures) :] = [
+                    x for a in assays for x in plan.audit(a)[:2]
+                ]
     return values

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from pooltest.drawing.style import LABELS
+from pooltest.drawing.style import label
 from pooltest.learning.imitation import load_model
 from pooltest.learning.ppo_stages import Stage
 from pooltest.methods.integer_programme import milp
@@ -47,7 +47,7 @@ def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "")
         steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in chain})
         played = f"{' and '.join(steps)} steps a budget" if chain else "best single test only"
         return f"PPO {method[4:]} ({played})"
-    return LABELS.get(method, method)
+    return label(method)
 
 
 def with_labels(table: pd.DataFrame, weights: str = "") -> pd.DataFrame:

@@ -90,6 +90,12 @@ def matching(cells: list[str], header: str) -> list[int]:
     return exact or [at for at, cell in enumerate(cells) if cell and words(cell) == words(header)]
 
 
+def is_blank(path: Path) -> bool:
+    """Whether a file holds nothing but a byte-order mark and white space."""
+    tiny = path.is_file() and path.stat().st_size < 100
+    return tiny and not path.read_bytes().strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+
+
 def read_table(
     source: Any,
     score: Score,

@@ -72,3 +72,28 @@ def overlap_or_waiting(
         ),
     ]
     return [Claim(OURS, *finding) for finding in found]
+
+
+def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
+    """Notebook 11, on the paper's instances under one assay."""
+    capped = f"{FIXED}:max_uses=2"
+    questions = [
+        ("greedy still clears more healthy utility than disjoint pools", GREEDY, STATIC, "welfare"),
+        (
+            "fixed overlapping pools still clear more of it than disjoint ones",
+            FIXED,
+            STATIC,
+            "welfare",
+        ),
+        ("fixed overlapping pools still clear more of it than greedy", FIXED, GREEDY, "welfare"),
+        ("a second round still adds to overlap", "in_rounds", FIXED, "welfare"),
+        ("greedy clears more infected people than disjoint pools do", GREEDY, STATIC, "missed"),
+        ("overlap clears more infected people than disjoint pools do", FIXED, STATIC, "missed"),
+        ("a cap of two pools a person clears fewer infected people", FIXED, capped, "missed"),
+    ]
+    claims = []
+    for text, method, baseline, part in questions:
+        gain = paired(results, method, baseline, f"{assay}: {part}")
+        measured = f"by {gain.percent:+.2f}% ± {gain.margin:.2f}"
+        claims.append(Claim(OURS, f"With an imperfect test, {text}", measured, gain.positive))
+    return claims
