@@ -21,6 +21,7 @@ from pooltest.lab import (
     record_result,
     send_pools,
 )
+from pooltest.learning.adjusted_plan import learned_greedy
 from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.methods.bound import upper_bound

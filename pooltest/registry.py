@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from pooltest.checks import one_of
+from pooltest.learning.adjusted_plan import learned_greedy
 from pooltest.learning.imitation import supervised
 from pooltest.learning.ppo_plan import ppo
 from pooltest.learning.ppo_stages import VARIANTS
@@ -25,7 +26,14 @@ Method = Callable[..., Plan]
 
 _STATIC: list[Method] = [individual, greedy_disjoint, optimal_disjoint, milp, optimal_overlapping]
 _DYNAMIC: list[Method] = [greedy_dynamic, optimal_dynamic, supervised, ppo]
-_OURS: list[Method] = [refined_disjoint, refined_overlapping, in_rounds, greedy_joint, lookahead]
+_OURS: list[Method] = [
+    refined_disjoint,
+    refined_overlapping,
+    in_rounds,
+    greedy_joint,
+    learned_greedy,
+    lookahead,
+]
 METHODS = {method.__name__: method for method in _STATIC + _DYNAMIC + _OURS}
 
 OPTIONS: dict[str, dict[str, Any]] = {

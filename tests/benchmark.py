@@ -216,6 +216,45 @@ def lab_days():
             limit(f"`pooltest next --pools 10` on {who}, B=30, G=10", seconds(command, 2), most)
 
 
+def beyond():
+    names = ["greedy_dynamic", "learned_greedy", "lookahead"]
+    results = Runner(-1).compare(large_instances(2000), names, 5, 5, ["expected"])
+    for name, least in ("learned_greedy", 1.2), ("lookahead", 2.1):
+        gain(f"`{name}` over `greedy_dynamic`, G=5", results, name, names[0], least)
+    learned, greedy = (
+        each(welfare(m, 5, 5), LARGE, 9) for m in (pt.learned_greedy, pt.greedy_dynamic)
+    )
+    ratio("`learned_greedy` / `greedy_dynamic`, N=50, B=5, G=5", learned, greedy, most=2)
+    pt.optimal_dynamic(LARGE[0], 3, 2).expected_welfare()
+    for budget, size in (2, 5), (3, 3):
+        mean = each(welfare(pt.optimal_dynamic, budget, size), LARGE, 1)
+        limit(
+            f"`optimal_dynamic` and its welfare, N=50, B={budget}, G={size}, mean of 200", mean, 0.1
+        )
+
+
+def whole_paper():
+    first = "import pooltest as pt; pt.greedy_dynamic(pt.Population([1, 2], [0.9, 0.6]), 2, 2).next_pool()"
+    times = []
+    for where in release(), {"env": os.environ}:
+        with tempfile.TemporaryDirectory() as folder:
+
+            def timed(cache, *command, where=where):
+                env = where["env"] | {"NUMBA_CACHE_DIR": str(Path(folder, cache))}
+                return seconds(partial(run, *command, cwd=where.get("cwd"), env=env))
+
+            command = *POOLTEST, "reproduce", "--out", folder
+            cold = timed("paper", *command, "01", "02", "03", "04", "05", "06")
+            timed("paper", *command, "07", "08", "09", "--quick")  # to compile the rest
+            times.append(
+                (cold, timed("paper", *command), timed("first", sys.executable, "-c", first))
+            )
+    (old_cold, old_all, old_first), (cold, everything, first_call) = times
+    ratio("Notebooks 01 to 06 with an empty Numba cache: 9375ec0 / now", old_cold, cold, 1.5)
+    ratio("Every notebook, compiled already: now / 9375ec0's nine", everything, old_all, most=1)
+    ratio("A first call with an empty Numba cache: now / 9375ec0", first_call, old_first, most=1.2)
+
+
 def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
     roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
@@ -348,7 +387,18 @@ def starting():
 if __name__ == "__main__":
     sections = {
         section.__name__: section
-        for section in (methods, overlap, lab_days, rosters, training, jobs, scaling, starting)
+        for section in (
+            methods,
+            overlap,
+            beyond,
+            lab_days,
+            whole_paper,
+            rosters,
+            training,
+            jobs,
+            scaling,
+            starting,
+        )
     }
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")

@@ -121,12 +121,18 @@ def train(
     steps: Annotated[float | None, Option(help="For each budget. Default: the paper's.")] = None,
     seed: Annotated[int, Option(help="The random seed.")] = 0,
     supervised: Annotated[bool, Option("--supervised", help="Train those, not PPO.")] = False,
+    greedy: Annotated[bool, Option("--greedy", help="Train learned_greedy, in minutes.")] = False,
     people: Annotated[int | None, Option(help="With --supervised: an N of your own.")] = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
 ) -> None:
     """Train PPO policies, by default the paper's whole grid. A rerun skips finished stages."""
-    if supervised:
+    if greedy:
+        if supervised or variant or max_pool or scheduler or (budget, people) != (None, None):
+            raise ValueError("--greedy takes only --out, --seed, --steps and --jobs")
+        _note("Training three seeds, a minute or two each")
+        paths = learning.train_greedy(out, seed, steps, jobs)
+    elif supervised:
         if variant or steps is not None or scheduler:
             raise ValueError("--variant, --steps and --scheduler are for PPO, not --supervised")
         settings = list(SETTINGS)

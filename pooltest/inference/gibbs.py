@@ -15,6 +15,14 @@ from pooltest.model.draws import uniform
 from pooltest.model.history import History, State
 from pooltest.model.population import Floats, Ints, Population
 
+# The pools' counts of infections are packed into whole numbers, so that one sum updates several.
+LANES, BITS = 4, 15
+FULL = sum(
+    (1 << BITS - 1) - 1 << BITS * lane for lane in range(LANES)
+)  # carries in each lane above 0
+AHEAD = 8  # sweeps whose random draws are made at once, which is quicker
+LARGEST = 1 << BITS - 1  # suspects
+
 
 class Gibbs(NamedTuple):
     """The sampler's settings."""
@@ -59,13 +67,13 @@ def gibbs_posterior(
 
 @compiled
 def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
-    """The unresolved people in positive pools, and a 0/1 table of [suspect, pool]."""
+    """The unresolved people in positive pools, and for each a 1 in the lane of each of their pools."""
     n_pools = 0
     for person in positives:
         n_pools += person < 0
     row_of = np.zeros(len(p_healthy), np.int64)  # one more than the row, and 0 for none
     people = np.empty(len(positives), np.int64)
-    member = np.zeros((len(positives), n_pools), np.int64)
+    member = np.zeros((len(positives), (n_pools + LANES - 1) // LANES), np.int64)
     pool, rows = 0, 0
     for person in positives:
         if person < 0:
@@ -74,7 +82,7 @@ def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
             if row_of[person] == 0:
                 people[rows] = person
                 rows = row_of[person] = rows + 1
-            member[row_of[person] - 1, pool] = 1
+            member[row_of[person] - 1, pool // LANES] |= 1 << BITS * (pool % LANES)
     return people[:rows], member
 
 
@@ -85,34 +93,46 @@ def sample_marginals(
     """Estimates of everyone's chance of being healthy, from the draws of `seed` after `drawn`."""
     burn_in, window, tolerance, max_iterations = settings
     people, member = _suspects(p_healthy, positives)
-    n, n_pools = len(people), member.shape[1]
-    infections, prior = np.zeros(n_pools, np.int64), np.empty(n)
+    n, n_words = len(people), member.shape[1]
+    if n >= LARGEST:
+        raise ValueError("Gibbs sampling takes at most 16,383 people in positive pools")
+    infections, prior = np.zeros(n_words, np.int64), np.empty(n)
     table = np.zeros((5, n), np.int64)
     order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
     for row in range(n):
         order[row], prior[row] = row, p_healthy[people[row]]
         infected[row] = uniform(seed, drawn + row) >= prior[row]
-        for pool in range(n_pools):
-            infections[pool] += member[row, pool] * infected[row]
-    kept = 0
+        for word in range(n_words):
+            infections[word] += member[row, word] * infected[row]
+    kept, first = (
+        0,
+        infections[0] if n else 0,
+    )  # the first word is usually all, and stays in a register
+    check, draws = window, np.empty(AHEAD * n)
     for sweep in range(max_iterations if n else 0):
-        drawn += n
+        if sweep % AHEAD == 0:
+            for at in range(len(draws)):
+                draws[at] = uniform(seed, drawn + n * (sweep + 1) + at)
         for place in range(n):
             # One draw does twice: its whole part shuffles, and its fraction resamples.
-            draw = uniform(seed, drawn + place) * (n - place)
+            draw = draws[np.uint64(sweep % AHEAD * n + place)] * (n - place)
             other = np.uint64(place + int(draw))  # unsigned indices need no check for negatives
             who = np.uint64(order[other])
             order[other], order[place] = order[place], who
             was, now = infected[who], int(draw - int(draw) >= prior[who])
-            for pool in range(n_pools):
-                now |= member[who, pool] & (infections[pool] == was)
-            for pool in range(n_pools):
-                infections[pool] += member[who, pool] * (now - was)
+            now |= ~((first - member[who, 0] * was + FULL) >> BITS - 1) & member[who, 0] != 0
+            if n_words > 1:
+                for word in range(1, n_words):
+                    others = infections[word] - member[who, word] * was
+                    now |= ~((others + FULL) >> BITS - 1) & member[who, word] != 0
+                for word in range(1, n_words):
+                    infections[word] += member[who, word] * (now - was)
+            first += member[who, 0] * (now - was)
             infected[who] = now
             recent[who] += (sweep >= burn_in) * (1 - now)
         kept += sweep >= burn_in
-        if kept and kept % window == 0:
-            settled = kept > window
+        if kept == check:
+            settled, check = kept > window, check + window
             for row in range(n):
                 settled &= abs(recent[row] - earlier[row]) < tolerance * window
                 total[row], earlier[row], recent[row] = total[row] + recent[row], recent[row], 0

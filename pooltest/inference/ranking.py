@@ -1,11 +1,9 @@
 """Comparing people and pools. Ties go to the smaller pool, then to the lower indices."""
 
-import heapq
-
 import numpy as np
 
-from pooltest.compiled import compiled
-from pooltest.model.population import Floats, Ints
+from pooltest.compiled import compiled, compiled_lean
+from pooltest.model.population import Flags, Floats, Ints
 
 TIE = 1e-12  # values closer than this, relative to their size, are equal
 
@@ -15,18 +13,23 @@ def contenders(utility: Floats, p_healthy: Floats, places: int) -> Ints:
 
     A plan with that many places in its pools can always swap anyone else for someone better.
     """
-    healthiest: list[float] = []  # a heap of the best chances among those of higher utility
-    kept = []
-    order = np.lexsort((-p_healthy, -utility))
-    order = order[(utility * p_healthy)[order] > 0]
-    for person, p in zip(order.tolist(), p_healthy[order].tolist(), strict=True):
-        if len(healthiest) < places:
-            heapq.heappush(healthiest, p)
-            kept.append(person)
-        elif p > healthiest[0]:
-            heapq.heapreplace(healthiest, p)
-            kept.append(person)
-    return np.array(sorted(kept), dtype=np.int64)
+    kept = np.zeros(len(utility), np.bool_)
+    healthiest = np.zeros(min(places, len(utility)))
+    _mark(
+        np.lexsort((-p_healthy, -utility)), utility * p_healthy, p_healthy.copy(), healthiest, kept
+    )
+    return kept.nonzero()[0]
+
+
+@compiled_lean
+def _mark(order: Ints, alone: Floats, p_healthy: Floats, healthiest: Floats, kept: Flags) -> None:
+    """`healthiest` holds the best chances among those of higher utility, lowest first."""
+    for person in order:
+        if len(healthiest) and alone[person] > 0 and p_healthy[person] > healthiest[0]:
+            kept[person], at = True, 1
+            while at < len(healthiest) and healthiest[at] < p_healthy[person]:
+                healthiest[at - 1], at = healthiest[at], at + 1
+            healthiest[at - 1] = p_healthy[person]
 
 
 @compiled

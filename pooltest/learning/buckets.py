@@ -8,7 +8,7 @@ random person joins the pool, or it stops. Training and evaluation both use thes
 import numpy as np
 from numpy.typing import NDArray
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_lean
 from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
 from pooltest.model.population import Floats, Ints
@@ -29,7 +29,7 @@ def bucket_of(utility: float, health: float, bands: int) -> int:
     return min(int(health * bands), bands - 1) * UTILITY_LEVELS + int(utility) - 1
 
 
-@compiled
+@compiled_lean
 def sort_into_buckets(
     utility: Floats, health: Floats, bands: int, bucket: Ints, seen: Singles
 ) -> None:
@@ -44,7 +44,7 @@ def sort_into_buckets(
             seen[bucket[person]] += COUNT_SCALE
 
 
-@compiled
+@compiled_lean
 def draw_person(
     utility: Floats, health: Floats, bucket: Ints, seen: Singles, action: int, luck: float
 ) -> int:
@@ -80,13 +80,19 @@ def logits(network: Floats, seen: Singles, scratch: Floats) -> Floats:
         signal[0] = 1.0
         for unit in range(inputs):
             signal[unit + 1] = max(outputs[unit], 0.0)  # ReLU; observations are never negative
-        matrix = network[start : start + (inputs + 1) * width].reshape(inputs + 1, width)
-        np.dot(signal[: inputs + 1], matrix, outputs[:width])
-        inputs, start = width, start + matrix.size
+        for unit in range(width):
+            outputs[unit] = 0.0
+        for source in range(inputs + 1):
+            weight = signal[source]
+            if weight > 0:  # about half are 0
+                row = network[start + source * width :]
+                for unit in range(width):
+                    outputs[unit] += weight * row[unit]
+        inputs, start = width, start + (inputs + 1) * width
     return outputs[:inputs]
 
 
-@compiled
+@compiled_lean
 def best_action(scores: Floats, seen: Singles) -> int:
     """The likeliest legal action: no empty bucket, and no stop on an empty pool."""
     stop = len(seen) - 2

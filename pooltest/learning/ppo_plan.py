@@ -1,14 +1,14 @@
 """The paper's PPO method, played from trained weights without torch."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from pooltest.checks import Seed, seed_of
+from pooltest.checks import Seed, one_of, seed_of
 from pooltest.compiled import compiled
 from pooltest.files import PathLike
 from pooltest.learning.buckets import UTILITY_LEVELS, next_pool
-from pooltest.learning.ppo_stages import Stage
+from pooltest.learning.ppo_stages import VARIANTS, Stage
 from pooltest.learning.weights import stacked
 from pooltest.model.branches import follow
 from pooltest.model.draws import STRIDE, uniform
@@ -35,16 +35,26 @@ def ppo(
     likeliest action, and `rng` decides who is drawn from a bucket.
     """
     budget, places = check_setting(population, budget, max_pool)
-    stage = Stage(variant, int(max_pool), budget, weights)
-    networks = stacked(stage.load())
+    setting = one_of("variant", variant, VARIANTS), int(max_pool), budget
+    networks, bands = _networks(*setting, weights) if weights else _shipped_networks(*setting)
     if not set(population.utility.tolist()) <= set(range(UTILITY_LEVELS + 1)):
         raise ValueError(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
-    player = networks, stage.bands, places, seed_of(rng)
+    player = networks, bands, places, seed_of(rng)
     rule, walk = partial(_rule, player, budget), partial(_walk, player, budget)
     return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
+
+
+def _networks(
+    variant: str, max_pool: int, budget: int, folder: PathLike | None = None
+) -> tuple[Floats, int]:
+    stage = Stage(variant, max_pool, budget, folder)
+    return stacked(stage.load()), stage.bands
+
+
+_shipped_networks = cache(_networks)  # a sweep asks for every plan, and these files never change
 
 
 def _rule(player: Player, budget: int, state: State) -> Pool:

@@ -1,31 +1,35 @@
 """The search inside `lookahead`: climb from greedy's pool, scoring each by an exact rollout.
 
-Greedy spends its safest people at once, though they would lift any later pool just as well. So a
-thrifty greedy, which discounts them early on, plays the rollouts wherever it is the better of the two.
+Greedy spends its safest people at once, though they would lift any later pool just as well. So the
+learned greedy, which saves them, plays the rollouts wherever it is the better of the two.
 """
 
 import numpy as np
 
 from pooltest.compiled import compiled
-from pooltest.inference.pool_search import search_pool
+from pooltest.inference.pool_search import search_joint_pool, search_pool
 from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, descending, is_better, sorted_pool
+from pooltest.methods.adjusted import adjusted_pool, adjusted_utility
 from pooltest.model.branches import follow
-from pooltest.model.chance import negative_chance, pool_utility
+from pooltest.model.chance import after_negative, after_positive, negative_chance, pool_utility
 from pooltest.model.population import Floats, Ints
 
 PROMISING = 10  # people outside the current pool who may join it
+LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool
 
 
 @compiled
-def _discounted(utility: Floats, health: Floats, tests: int, thrift: float) -> Floats:
-    """Utilities as thrifty greedy sees them: the safest people count for less while tests remain."""
-    if thrift == 0 or tests == 1:
-        return utility
-    seen = np.empty(len(utility))
-    for person in range(len(utility)):
-        seen[person] = utility[person] * (1 - thrift * min(tests - 1, 4) * health[person] ** 8)
-    return seen
+def _shares_a_positive(pool: Ints, positives: Ints) -> bool:
+    """Whether two members were in one positive pool, which is where marginals mislead most."""
+    together = 0
+    for suspect in positives:
+        together = 0 if suspect < 0 else together
+        for person in pool:
+            together += person == suspect
+        if together > 1:
+            return True
+    return False
 
 
 @compiled
@@ -36,7 +40,7 @@ def rollout(
     pool: Ints,
     tests: int,
     max_pool: int,
-    thrift: float,
+    network: Floats,
 ) -> float:
     """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
     total, unknown = 0.0, np.empty(0, np.bool_)
@@ -45,8 +49,9 @@ def rollout(
         branch = branches.pop()
         utility, p_healthy, positives, _, left = branch
         if left < tests:
-            health = marginals(p_healthy, positives)
-            pool = search_pool(_discounted(utility, health, left, thrift), health, max_pool)
+            pool = adjusted_pool(network, utility, p_healthy, positives, left, max_pool)
+            if left == 1 and tests == 2 and _shares_a_positive(pool, positives):
+                pool = search_joint_pool(utility, p_healthy, positives, max_pool, LAST_TEST_STEPS)
         total += follow(branch, pool, unknown, branches)
     return total
 
@@ -89,22 +94,23 @@ def climb(
     max_pool: int,
     limit: int,
     width: int,
-    thrift: float,
+    network: Floats,
 ) -> tuple[Ints, Floats]:
     """At most `limit` pools scored, padded with -1, and their values. The best is in row 0."""
     health = marginals(p_healthy, positives)
     pools, values = np.empty((limit, max_pool), np.int64), np.empty(limit)
     pools.fill(-1)
     best = search_pool(utility, health, max_pool)
-    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool, 0.0), 1
-    seen = _discounted(utility, health, tests, thrift)
-    if thrift:  # whichever greedy does better from here plays all the rollouts
+    values[0], count = rollout(utility, p_healthy, positives, best, tests, max_pool, network[:0]), 1
+    seen = utility
+    if len(network) and len(best):  # whichever greedy does better from here plays all the rollouts
+        seen = adjusted_utility(network, utility, p_healthy, health, best, tests, max_pool)
         pool = search_pool(seen, health, max_pool)
-        value = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
+        value = rollout(utility, p_healthy, positives, pool, tests, max_pool, network)
         if value > values[0] * (1 + TIE):
             best, values[0] = pool, value
         else:
-            seen, thrift = utility, 0.0
+            seen, network = utility, network[:0]
     for place, person in enumerate(best):
         pools[0, place] = person
     members, moved = np.empty(max_pool + 1, np.int64), len(best) > 0
@@ -123,7 +129,7 @@ def climb(
                 pools[count, place] = pool[place] if place < size else -1
             if _repeats(pools, count) or negative_chance(p_healthy, positives, pool) == 0:
                 continue
-            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool, thrift)
+            values[count] = rollout(utility, p_healthy, positives, pool, tests, max_pool, network)
             if is_better(values[count], pool, values[0], best):
                 best, moved, values[0], values[count] = pool, True, values[count], values[0]
                 for place in range(max_pool):
@@ -141,3 +147,32 @@ def _repeats(pools: Ints, row: int) -> bool:
         else:
             return True
     return False
+
+
+@compiled
+def rescored(
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    pool: Ints,
+    tests: int,
+    max_pool: int,
+    limit: int,
+    width: int,
+    network: Floats,
+) -> float:
+    """`rollout`, but with the next pool chosen by a short climb in each branch."""
+    negative = negative_chance(p_healthy, positives, pool)
+    total = negative * pool_utility(utility, pool)
+    if negative > 0:
+        left, health = after_negative(utility, p_healthy, pool)
+        total += (
+            negative
+            * climb(left, health, positives, tests - 1, max_pool, limit, width, network)[1][0]
+        )
+    if negative < 1:
+        longer = after_positive(positives, pool)
+        total += (1 - negative) * climb(
+            utility, p_healthy, longer, tests - 1, max_pool, limit, width, network
+        )[1][0]
+    return total

@@ -8,10 +8,11 @@ import numpy as np
 from pooltest.methods.fixed_overlap import padded, refined_overlapping, room_left
 from pooltest.methods.greedy import greedy_dynamic
 from pooltest.methods.round_search import WORK, RoundSearch
+from pooltest.methods.simple_static import disjoint_shortlist
 from pooltest.model.chance import TangleError
 from pooltest.model.history import History, Pool, State
 from pooltest.model.plan import REMEMBERED, Plan
-from pooltest.model.population import Flags, Population
+from pooltest.model.population import Flags, Ints, Population
 from pooltest.model.welfare import of_history
 
 EXACT_UP_TO = 10  # tests for which greedy's value is worked out; past that it is sampled
@@ -26,6 +27,13 @@ class Floor:
     budget: int
     max_pool: int
     known: dict[History, tuple[list[Pool], float]] = field(default_factory=dict)
+
+    @cached_property
+    def people(self) -> Ints:
+        """Everyone whom greedy could test within the budget."""
+        if not len(self.population.worth_testing()):
+            return self.population.worth_testing()
+        return disjoint_shortlist(self.population, self.budget, self.max_pool)[0]
 
     @cached_property
     def start(self) -> tuple[list[Pool], float]:

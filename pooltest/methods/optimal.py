@@ -10,6 +10,7 @@ test of T turns it into f[S | T], and a positive one into f[S] - f[S | T]. Three
 """
 
 import math
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -19,12 +20,15 @@ from pooltest.compiled import compiled
 from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, sorted_pool
 from pooltest.inference.single_test import joint_pool
+from pooltest.methods.few_tests import FewTests, TooLargeError
+from pooltest.methods.rollout import lookahead
 from pooltest.methods.subsets import all_pools, count_pools, members_of
 from pooltest.model.chance import negative_chance, pool_utility
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
+SMALL = 12  # people; with more, two or three tests go to the search of `few_tests`
 MAX_PEOPLE = 20
 MAX_STEPS = 2.5e10  # of `_steps`, which counts as if nothing were pruned
 
@@ -39,10 +43,29 @@ class Pools(NamedTuple):
 
 
 def optimal_dynamic(population: Population, budget: int, max_pool: int) -> Plan:
-    """The exactly best plan. With pools of 5 it reaches 12 people at 3 tests, and 8 at 4."""
+    """The exactly best plan. With pools of 5 it reaches the paper's 50 people at 3 tests, and 8 at 4."""
     budget, max_pool = check_setting(population, budget, max_pool)
-    _check_size(len(population.worth_testing()), budget, max_pool)
-    return Plan(population, budget, max_pool, partial(_choose, budget, max_pool), "optimal_dynamic")
+    n, root = len(population.worth_testing()), None
+    if budget in (2, 3) and n > SMALL:
+        guess = lookahead(population, budget, max_pool).next_pool() if budget == 3 else ()
+        with suppress(TooLargeError):
+            root = FewTests(State.of(population), budget, max_pool, guess or ())
+    if root is None:
+        _check_size(n, budget, max_pool)
+    rule = (
+        partial(_choose_of_many, root, budget, max_pool)
+        if root
+        else partial(_choose, budget, max_pool)
+    )
+    return Plan(population, budget, max_pool, rule, "optimal_dynamic")
+
+
+def _choose_of_many(root: FewTests, budget: int, max_pool: int, state: State) -> Pool:
+    if not state.history:
+        return root.best
+    if len(state.history) == budget - 1:
+        return joint_pool(state, max_pool, math.inf)
+    return FewTests(state, 2, max_pool, limit=2**62).best
 
 
 def _choose(budget: int, max_pool: int, state: State) -> Pool:

@@ -22,6 +22,7 @@ Walk = Callable[[Floats, Floats, Ints, Flags], float]
 
 REMEMBERED = 10_000  # decisions that a plan keeps, so that evaluating it again is cheap
 LONGEST_WALK = 8  # tests; Ctrl-C cannot stop compiled code, so larger trees are walked in Python
+NO_POSITIVES = np.empty(0, np.int64)
 UNKNOWN = np.empty(0, np.bool_)  # in place of who is healthy, for an expectation
 
 
@@ -109,7 +110,7 @@ class Plan:
         if self.pools is not None:
             return welfare.of_static_pools(self.population, self.pools)
         if self.walk and 0 < self.budget <= LONGEST_WALK:
-            return self.walk(*State.of(self.population)[1:], UNKNOWN)
+            return self.walk(*self._start(), UNKNOWN)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 
     def realized_welfare(self, healthy: ArrayLike) -> float:
@@ -119,7 +120,7 @@ class Plan:
             history = [(pool, not all(map(truth.item, pool))) for pool in self.pools]
             return welfare.of_history(self.population, history)
         if self.walk and 0 < self.budget <= LONGEST_WALK:
-            return self.walk(*State.of(self.population)[1:], truth)
+            return self.walk(*self._start(), truth)
         return welfare.of_history(self.population, self.play(truth))
 
     def monte_carlo_welfare(
@@ -146,6 +147,9 @@ class Plan:
             return auditing.of_tree(self.population, self.decide, assay)
         count = auditing.SAMPLES if samples is None else samples
         return auditing.sampled(self.population, self.decide, assay, count, rng)
+
+    def _start(self) -> tuple[Floats, Floats, Ints]:
+        return self.population.utility.copy(), self.population.p_healthy.copy(), NO_POSITIVES
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"walk": None}  # compiled code would be compiled again where it arrives

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -58,9 +58,14 @@ class Population:
     def __repr__(self) -> str:
         return f"Population of {len(self)}, mean p_healthy {self.p_healthy.mean():.4g}"
 
+    @cached_property
+    def _ruled_out(self) -> bool:
+        """Whether anyone's health is certain, so that some states are impossible."""
+        return bool(((self.p_healthy == 0) | (self.p_healthy == 1)).any())
+
     def worth_testing(self) -> Ints:
         """The people whom a test could clear for a gain."""
-        return np.flatnonzero(self.utility * self.p_healthy)
+        return (self.utility * self.p_healthy).nonzero()[0]
 
     def pool_value(self, pool: Sequence[int]) -> float:
         """The expected utility that `pool` clears as the only test."""
@@ -83,8 +88,7 @@ class Population:
         ):
             raise ValueError(f"healthy must hold True or False for each of {len(self)} people")
         flags = truth.astype(bool)
-        impossible = self.p_healthy == ~flags
-        if np.count_nonzero(impossible):
+        if self._ruled_out and (impossible := self.p_healthy == ~flags).any():
             person = impossible.argmax()
             raise ValueError(
                 f"healthy[{person}] is {flags[person]}, which is impossible when p_healthy is "

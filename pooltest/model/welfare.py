@@ -71,6 +71,8 @@ def of_tree(start: State, decide: Decide, budget: int, first: Pool | None = None
 
 def of_static_pools(population: Population, pools: Sequence[Pool]) -> float:
     """Expected welfare person by person, which needs no tree: one of their pools is the first negative."""
+    if sum(map(len, pools)) == len(set().union(*pools)):  # disjoint
+        return sum(map(population.pool_value, pools), 0.0)
     pools_of = defaultdict(list)
     for pool in pools:
         for person in pool:

@@ -16,6 +16,7 @@ from pooltest.paper.instances import (
     other_populations,
     small_instances,
 )
+from pooltest.paper.later import later_experiment
 from pooltest.paper.plots import (
     budgets_and_gaps,
     gain_by_runs,

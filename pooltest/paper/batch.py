@@ -1,13 +1,18 @@
 """Running notebooks in batch: check the request, run them, and sum up."""
 
 import json
+import signal
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import joblib
 import pandas as pd
 
 from pooltest.checks import listed, one_of, require_extra
@@ -87,15 +92,8 @@ def _find(name: str) -> Path:
 
 def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
     """Run each notebook, print a summary, and return the tables that these notebooks wrote."""
-    from pooltest.paper.kernel import execute  # papermill is slow to load
-
     (out / "build").mkdir(parents=True, exist_ok=True)
-    for number, (source, parameters) in enumerate(runs, 1):
-        print(f"[{number}/{len(runs)}] {source.stem}", file=sys.stderr, flush=True)
-        started = time.perf_counter()
-        execute(source, out / "build" / source.name, {**parameters, "out_dir": str(out.resolve())})
-        print(f"\r      done in {time.perf_counter() - started:.0f} s", file=sys.stderr, flush=True)
-
+    _execute_all(runs, out)
     stems, folder = [run.source.stem for run in runs], out / "figures"
     listing = folder / "manifest.json"
     manifest = json.loads(listing.read_bytes()) if listing.exists() else {}
@@ -113,6 +111,49 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
         else:
             _sum_up_table(name, table)
     return tables
+
+
+def _execute_all(runs: Sequence[Job], out: Path) -> None:
+    """With every core at our disposal, two notebooks run at once, from the two ends of the list.
+
+    One then fills the cores while the other starts, compiles or draws.
+    """
+    from pooltest.paper.kernel import Kernels, execute  # papermill is slow to load
+
+    waiting, kernels = deque(enumerate(runs, 1)), Kernels()
+    limited = any(
+        job.parameters.get("n_jobs", -1) > 0 or job.parameters.get("scheduler") for job in runs
+    )
+    alone = limited or len({job.source.name for job in runs}) < len(runs) or joblib.cpu_count() < 2
+
+    def work(take: Callable[[], tuple[int, Job]]) -> None:
+        while not kernels.stopped:
+            try:
+                number, (source, parameters) = take()
+            except IndexError:
+                return
+            title, started = f"\r[{number}/{len(runs)}] {source.stem}", time.perf_counter()
+            print(title.ljust(79), file=sys.stderr, flush=True)
+            execute(
+                source,
+                out / "build" / source.name,
+                {**parameters, "out_dir": str(out.resolve())},
+                kernels,
+            )
+            done = f"\r      {source.stem} done in {time.perf_counter() - started:.0f} s"
+            print(done.ljust(79), file=sys.stderr, flush=True)
+
+    threads, main = ThreadPoolExecutor(2), threading.current_thread() is threading.main_thread()
+    theirs = signal.signal(signal.SIGTERM, signal.default_int_handler) if main else None
+    try:
+        lanes = [threads.submit(work, take) for take in (waiting.popleft, waiting.pop)[: 2 - alone]]
+        for lane in as_completed(lanes):
+            lane.result()
+    finally:
+        kernels.stop()
+        threads.shutdown(wait=False)
+        if main:
+            signal.signal(signal.SIGTERM, theirs)
 
 
 def _sum_up_table(name: str, table: pd.DataFrame) -> None:

@@ -2,9 +2,7 @@
 
 import logging
 import re
-import signal
 import sys
-import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -33,33 +31,43 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
 
 
-def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
+class _Engine(NBClientEngine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, *args: Any, keep: Any, **options: Any) -> Any:
+        keep(nb_man.nb)
+        return super().execute_managed_notebook(nb_man, *args, **options)
+
+
+papermill_engines.register("pooltest", _Engine)
+
+
+class Kernels:
+    """The kernels of one batch. Stopping does not wait for compiled code or a solver: it ends them."""
+
+    def __init__(self) -> None:
+        self.managers: list[AsyncKernelManager] = []
+        self.stopped = False
+
+    def stop(self) -> None:
+        """End every kernel and its workers, and start no more."""
+        self.stopped = True
+        for manager in list(self.managers):
+            _kill(manager)
+
+
+def execute(
+    source: Path, target: Path, parameters: Mapping[str, Any], kernels: Kernels | None = None
+) -> None:
     """Run `source` and save it as `target`. A failing cell raises a ValueError that names it."""
-    manager = AsyncKernelManager(kernel_spec_manager=_ThisPython())
+    manager, batch = AsyncKernelManager(kernel_spec_manager=_ThisPython()), kernels or Kernels()
+    batch.managers.append(manager)
     executed: list[Any] = []
-    stopped = threading.Event()
 
-    def stop_now(*_: Any) -> None:
-        """Ctrl-C does not wait for compiled code or a solver: it ends the kernel and its workers."""
-        stopped.set()
-        _kill(manager)
-        raise KeyboardInterrupt
+    def go_on(**_: Any) -> None:
+        if batch.stopped:  # while this kernel was starting
+            raise DeadKernelError
 
-    def take_signals(chosen: Mapping[Any, Any] | None = None, **_: Any) -> None:
-        if threading.current_thread() is threading.main_thread():
-            for number, handler in (chosen or dict.fromkeys(handlers, stop_now)).items():
-                signal.signal(number, handler)
-
-    class Engine(NBClientEngine):
-        @classmethod
-        def execute_managed_notebook(cls, nb_man: Any, *args: Any, **options: Any) -> Any:
-            executed.append(nb_man.nb)
-            return super().execute_managed_notebook(nb_man, *args, **options)
-
-    papermill_engines.register("pooltest", Engine)
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-    take_signals()
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         papermill.execute_notebook(
             _read(source),  # papermill would take a path for a format string
@@ -69,7 +77,8 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
             kernel_name="python3",
             progress_bar=False,
             km=manager,
-            on_cell_start=take_signals,  # nbclient installs its own, slower handlers
+            on_cell_start=go_on,
+            keep=executed.append,
             store_widget_state=False,
         )
     except papermill.PapermillExecutionError as error:
@@ -85,10 +94,8 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     finally:
         _kill(manager)
         manager.cleanup_connection_file()
-        take_signals(handlers)
-        if stopped.is_set():  # papermill swallows the first one
-            raise KeyboardInterrupt
-        if executed:
+        batch.managers.remove(manager)
+        if executed and not batch.stopped:
             write_atomically(target, nbformat.writes(executed[0]))
 
 

@@ -24,7 +24,10 @@ from pooltest.parallel import as_finished
 from pooltest.registry import METHODS
 
 SEED = 0
-SHIPPED = {"milp": (100, 5, (5, 3))}  # for each method: instances, budget and pool sizes
+SHIPPED = {
+    "milp": (100, 5, (5, 3)),
+    "optimal_dynamic": (24, 3, (5,)),
+}  # for each method: instances, budget and pool sizes
 
 
 @dataclass(frozen=True)

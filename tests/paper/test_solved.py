@@ -31,3 +31,13 @@ def test_solving_saves_whole_plans_and_resumes(method, cli, monkeypatch, tmp_pat
         assert plans(people, 3, 4).expected_welfare() == pytest.approx(fresh.expected_welfare())
     (tmp_path / "mine.txt").write_text("keep")
     assert "holds something else" in cli(*command, "mine.txt").err
+
+
+def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
+    plans = paper.shipped_plans("optimal_dynamic")
+    assert len(plans.instances) >= 20
+    for people, *_ in plans.instances:
+        assert (
+            plans(people, 3, 5).expected_welfare()
+            >= pt.lookahead(people, 3, 5).expected_welfare() - 1e-9
+        )

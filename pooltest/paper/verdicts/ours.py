@@ -3,19 +3,21 @@
 import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, all_hold
-from pooltest.paper.summaries import paired
+from pooltest.paper.summaries import above, paired
 
 STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynamic"
 
 
 def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
-    """Notebook 07: `results` at fifty people, and `known` where the optimum is."""
+    """Notebook 07: `results` with five tests, and `known` where the optimum is."""
     gains = [paired(results, "lookahead", GREEDY, max_pool=size) for size in (5, 3)]
     shares = [
         paired(results, GREEDY, STATIC, max_pool=size).mean
         / paired(results, "lookahead", STATIC, max_pool=size).mean
         for size in (5, 3)
     ]
+    fifty = [rows for _, rows in known[known.n == 50].groupby(["budget", "max_pool"], sort=False)]
+    near = [paired(rows, "lookahead", "optimal_dynamic") for rows in fifty]
     solved = known[known.method == "optimal_dynamic"]
     return [
         Claim(
@@ -36,7 +38,38 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
             f"{shares[0]:.0%} of lookahead's gain over static at G=5, {shares[1]:.0%} at G=3",
             min(shares) > 1 / 3,
         ),
+        Claim(
+            OURS,
+            "At N=50 with two or three tests, lookahead reaches 99.8% of the optimum",
+            ", ".join(f"{100 + gap.percent:.2f}%" for gap in near),
+            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in near),
+        ),
     ]
+
+
+def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
+    """Notebook 05: each training seed on the paper's instances, and the chosen one on others."""
+    each = [
+        paired(seeds, name, GREEDY, max_pool=5) for name in seeds.method.unique() if name != GREEDY
+    ]
+    others = {
+        name: paired(rows, "learned_greedy", GREEDY)
+        for name, rows in unseen.groupby("case", sort=False)
+    }
+    worst = min(others, key=lambda name: others[name].percent)
+    found = [
+        (
+            "A learned policy beats greedy at B=5, G=5, from every training seed",
+            ", ".join(f"{gain.percent:+.2f}%" for gain in each),
+            all_hold(gain.positive for gain in each),
+        ),
+        (
+            "The learned policy beats greedy in every setting that it never saw",
+            f"its worst is {others[worst]}, with {worst}",
+            all_hold(gain.positive for gain in others.values()),
+        ),
+    ]
+    return [Claim(OURS, *finding) for finding in found]
 
 
 def overlap_or_waiting(

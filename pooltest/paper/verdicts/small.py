@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pooltest.paper.claims import Claim, agreement, all_hold, published
+from pooltest.paper.claims import OURS, Claim, agreement, all_hold, published
 from pooltest.paper.summaries import Difference, above, paired
 
 GREEDY = "greedy_dynamic:gibbs"
@@ -33,7 +33,7 @@ def examples(ours: Mapping[str, float], adapting: float) -> list[Claim]:
     return [*claims, Claim("Example 2", text, measured, adapting > 1e-9)]
 
 
-def small_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
+def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFrame) -> list[Claim]:
     """Notebook 02. "Optimal static" can mean either of two rows, so both are checked."""
 
     def both(method: str, baseline: str) -> list[Difference]:
@@ -81,6 +81,8 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
             grows(*imitation[::-1]),
         ),
     ]
+    same = (later["ours"].round(6) == later["authors"]).sum()
+    again = f"{same} of {len(later)} means agree", same == len(later)
     leads = f"greedy leads by {versus[0]} and {versus[1]}", all_hold(gap.positive for gap in versus)
     return [
         agreement(
@@ -88,4 +90,5 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
         ),
         *(Claim("4.1", *finding) for finding in found),
         Claim("3.2", "The supervised model does not beat greedy", *leads),
+        Claim(OURS, "The authors' later experiment recurs to six decimals", *again),
     ]
