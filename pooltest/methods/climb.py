@@ -20,16 +20,23 @@ LAST_TEST_STEPS = 2e4  # for the joint search, which starts from greedy's pool
 
 
 @compiled
-def _shares_a_positive(pool: Ints, positives: Ints) -> bool:
-    """Whether two members were in one positive pool, which is where marginals mislead most."""
-    together = 0
-    for suspect in positives:
-        together = 0 if suspect < 0 else together
-        for person in pool:
-            together += person == suspect
-        if together > 1:
-            return True
-    return False
+def _last_test(
+    utility: Floats, p_healthy: Floats, positives: Ints, max_pool: int, careful: bool
+) -> float:
+    """What greedy's last test gains. If `careful`, a pool that marginals misjudge is chosen again."""
+    health = marginals(p_healthy, positives)
+    pool, total, chance, suspects = search_pool(utility, health, max_pool), 0.0, 1.0, 0
+    for person in pool:
+        total, chance = total + utility[person], chance * health[person]
+        for suspect in positives:
+            suspects += suspect == person
+    if suspects < 2:  # then the members are independent
+        return total * chance
+    joint = negative_chance(p_healthy, positives, pool)
+    if careful and joint < chance * (1 - TIE):
+        pool = search_joint_pool(utility, p_healthy, positives, max_pool, LAST_TEST_STEPS)
+        return pool_utility(utility, pool) * negative_chance(p_healthy, positives, pool)
+    return total * joint
 
 
 @compiled
@@ -47,11 +54,12 @@ def rollout(
     branches = [(utility, p_healthy, positives, 1.0, tests)]
     while branches:
         branch = branches.pop()
-        utility, p_healthy, positives, _, left = branch
+        utility, p_healthy, positives, reach, left = branch
+        if left == 1 < tests:
+            total += reach * _last_test(utility, p_healthy, positives, max_pool, tests == 2)
+            continue
         if left < tests:
             pool = adjusted_pool(network, utility, p_healthy, positives, left, max_pool)
-            if left == 1 and tests == 2 and _shares_a_positive(pool, positives):
-                pool = search_joint_pool(utility, p_healthy, positives, max_pool, LAST_TEST_STEPS)
         total += follow(branch, pool, unknown, branches)
     return total
 

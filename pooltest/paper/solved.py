@@ -9,7 +9,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from pooltest.checks import listed, one_of, whole_number
@@ -27,6 +27,7 @@ SEED = 0
 SHIPPED = {
     "milp": (100, 5, (5, 3)),
     "optimal_dynamic": (24, 3, (5,)),
+    "lookahead": (2000, 5, (5, 3)),
 }  # for each method: instances, budget and pool sizes
 
 
@@ -36,6 +37,22 @@ class Solved:
 
     record: dict[str, Any]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker reads shipped plans for itself, once, and is not sent them with every chunk."""
+        method = self.record["method"]
+        return (
+            (shipped_plans, (method,))
+            if self is shipped_plans(method)
+            else (Solved, (self.record,))
+        )
+
+    @cached_property
+    def _entries(self) -> dict[tuple[str, int, int], Any]:
+        budget = self.record["budget"]
+        return {
+            (entry["people"], budget, entry["max_pool"]): entry for entry in self.record["plans"]
+        }
+
     @property
     def instances(self) -> Instances:
         """The instances that were solved: the first of Table 2's."""
@@ -43,15 +60,13 @@ class Solved:
         return large_instances(count, self.record["seed"])
 
     def __call__(self, population: Population, budget: int, max_pool: int) -> Plan:
-        wanted, name = (fingerprint(population), budget, max_pool), self.record["method"]
-        for entry in self.record["plans"]:
-            if (entry["people"], self.record["budget"], entry["max_pool"]) == wanted:
-                if "pools" in entry:
-                    return Plan.static(
-                        population, budget, max_pool, entry["pools"], name, entry["report"]
-                    )
-                return Plan(population, budget, max_pool, partial(_in_tree, entry["tree"]), name)
-        raise ValueError(f"no {name} plan is shipped for this instance and setting")
+        entry = self._entries.get((fingerprint(population), budget, max_pool))
+        name = self.record["method"]
+        if entry is None:
+            raise ValueError(f"no {name} plan is shipped for this instance and setting")
+        if "pools" in entry:
+            return Plan.static(population, budget, max_pool, entry["pools"], name, entry["report"])
+        return Plan(population, budget, max_pool, partial(_in_tree, entry["tree"]), name)
 
     def __str__(self) -> str:
         plans = self.record["plans"]
@@ -68,6 +83,7 @@ class Solved:
         return [entry["instance"] for entry in plans[:count]]
 
 
+@cache
 def shipped_plans(method: str) -> Solved:
     """The plans of `method` that come with pooltest."""
     path = shipped("data") / f"{one_of('method', method, SHIPPED)}_plans.json"
@@ -77,7 +93,7 @@ def shipped_plans(method: str) -> Solved:
 def solve_plans(
     method: str, out: PathLike, instances: int | None = None, n_jobs: int = 1
 ) -> Solved:
-    """`pooltest solve`: remake a file of plans. Each is saved as it ends, so a rerun resumes."""
+    """`pooltest solve`: remake a file of plans. They are saved as they end, so a rerun resumes."""
     count, budget, sizes = SHIPPED[one_of("method", method, SHIPPED)]
     count = count if instances is None else whole_number("instances", instances, 1, 10**6)
     record, path = header(method, count), as_path(out)
@@ -96,10 +112,13 @@ def solve_plans(
     done = {(entry["instance"], entry["max_pool"]) for entry in record["plans"]}
     wanted = [(k, size) for k in range(count) for size in listed(sizes) if (k, size) not in done]
     calls = {key: partial(_solve, method, budget, *key) for key in wanted}
+    saved = 0.0
     with progress_bar(len(calls), method, "plan") as bar:
         for _, entry in as_finished(calls, n_jobs):
             record["plans"].append(entry)
-            save(record, path)
+            if time.monotonic() > saved + 2 or len(record["plans"]) == len(done) + len(calls):
+                save(record, path)
+                saved = time.monotonic()
             bar.update()
     return Solved(record)
 
@@ -116,7 +135,11 @@ def save(record: dict[str, Any], path: PathLike) -> None:
     plans = sorted(record["plans"], key=lambda entry: (entry["instance"], -entry["max_pool"]))
     top = json.dumps({key: value for key, value in record.items() if key != "plans"})
     write_atomically(
-        path, top[:-1] + ', "plans": [\n' + ",\n".join(map(json.dumps, plans)) + "\n]}\n"
+        path,
+        top[:-1]
+        + ', "plans": [\n'
+        + ",\n".join(json.dumps(plan, separators=(",", ":")) for plan in plans)
+        + "\n]}\n",
     )
 
 
@@ -139,7 +162,7 @@ def _solve(method: str, budget: int, number: int, max_pool: int) -> dict[str, An
         entry["tree"] = _tree(plan, State.of(people))
     else:
         entry |= {"pools": plan.pools, "report": plan.report}
-    return entry | {"cpu_seconds": round(time.process_time() - started, 1)}
+    return entry | {"cpu_seconds": round(time.process_time() - started, 2)}
 
 
 def _results(state: State) -> str:

@@ -41,3 +41,12 @@ def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
             plans(people, 3, 5).expected_welfare()
             >= pt.lookahead(people, 3, 5).expected_welfare() - 1e-9
         )
+
+
+def test_the_shipped_lookahead_trees_are_what_it_finds_today():
+    """If this fails after a change to lookahead, remake them with the command in the file."""
+    plans = paper.shipped_plans("lookahead")
+    for people, *_ in plans.instances[::200]:
+        for size in 5, 3:
+            fresh = pt.lookahead(people, 5, size).expected_welfare()
+            assert plans(people, 5, size).expected_welfare() == pytest.approx(fresh, rel=1e-9)

@@ -1,4 +1,4 @@
-"""The paper's own static baseline, the MILP: shipped plans, checked against fresh solves."""
+"""Rows of a sweep that come from shipped plans where those cover it, checked against fresh ones."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,14 +13,14 @@ from pooltest.paper.solved import shipped_plans
 MEASURES = "expected", "realized", "guarantee"
 
 
-class Baseline(NamedTuple):
-    """The MILP's rows, as a sweep gives them, and where its plans came from."""
+class Rows(NamedTuple):
+    """A method's rows, as a sweep gives them, and where its plans came from."""
 
     results: pd.DataFrame
     source: str
 
 
-def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fresh: int) -> Baseline:
+def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fresh: int) -> Rows:
     """The MILP on the first of `instances`, with `fresh` of them solved now for each pool size.
 
     Where shipped plans cover them, all of those are evaluated, and the quickest are solved again.
@@ -36,7 +36,7 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
             if fresh
             else pd.DataFrame()
         )
-        return Baseline(rows, source)
+        return Rows(rows, source)
     results = run.compare(covered, {"milp": plans}, 5, sizes, MEASURES).assign(shipped=True)
     agree = []
     for size in sizes if fresh else ():
@@ -49,4 +49,20 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
     checked = (
         f"The quickest {len(agree)} were solved again, and {sum(agree)} agree within the guarantee."
     )
-    return Baseline(results, f"{plans}\n{checked}" if agree else str(plans))
+    return Rows(results, f"{plans}\n{checked}" if agree else str(plans))
+
+
+def lookahead_rows(run: Run, instances: Instances, fresh: int) -> Rows:
+    """`lookahead` with five tests, in pools of 5 and 3. The first `fresh` shipped trees are remade."""
+    plans, setting = shipped_plans("lookahead"), (5, [5, 3], ["expected"])
+    if plans.instances[: len(instances)] != instances or fresh >= len(instances):
+        return Rows(
+            run.compare(instances, ["lookahead"], *setting), "Every tree was searched for now."
+        )
+    results = run.compare(instances, {"lookahead": plans}, *setting).assign(shipped=True)
+    again = run.compare(instances[:fresh], ["lookahead"], *setting)
+    both = again.merge(results, on=["max_pool", "instance"])
+    same = ((both["expected_x"] - both["expected_y"]).abs() < 1e-9).sum()
+    return Rows(
+        results, f"{plans}\n{len(both)} were searched for again, and {same} have the same value."
+    )
