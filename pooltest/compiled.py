@@ -4,6 +4,7 @@ Numba only notices edits to a function's own file, not to the kernels it calls. 
 is named after the source of every file that holds a kernel.
 """
 
+import gc
 import hashlib
 import multiprocessing
 import os
@@ -68,19 +69,26 @@ def compiled_lean(function: Function) -> Function:
 
 
 class _Announcer(event.Listener):
-    """Explains, once, the pause that compiling causes."""
+    """Explains, once, the pause that compiling causes, and shortens it by collecting no garbage."""
 
     said = False
+    collecting: list[
+        bool
+    ] = []  # before each compilation under way; Numba runs one thread's at a time
 
     def on_start(self, started: event.Event) -> None:
         ours = str(started.data["dispatcher"].py_func.__module__).startswith("pooltest.")
+        self.collecting.append(gc.isenabled())
+        if ours:
+            gc.disable()
         if ours and not self.said and multiprocessing.parent_process() is None:
             self.said = True
             when = "first use only" if CACHE else NO_CACHE
             notify(f"pooltest: compiling, under a minute ({when})")
 
     def on_end(self, ended: event.Event) -> None:
-        """Nothing to add: the result follows."""
+        if self.collecting and self.collecting.pop():
+            gc.enable()
 
 
 event.register("numba:compile", _Announcer())

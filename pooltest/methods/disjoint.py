@@ -7,7 +7,8 @@ differ, this is the usual programme over subsets.
 """
 
 import math
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import mul
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from pooltest.inference.ranking import TIE
 from pooltest.methods.simple_static import best_first, disjoint_shortlist, plainly_best
 from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Ints, Population, check_setting
+from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 MAX_TABLE = 20_000_000  # states times tests
 MAX_STEPS = 5e9  # states times tests times the pools open to each
@@ -44,23 +45,26 @@ def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool
     _check_size([len(level) for level in levels], budget, max_pool)
 
     # A state is the counts taken from each level, as the digits of one number.
-    strides = np.cumprod([1, *(len(level) + 1 for level in levels)])
-    firsts = np.cumsum([0, *map(len, levels)])
-    queue = [person for level in levels for person in level]
-    value, parent = _fill(utility[queue], p_healthy[queue], firsts, strides, budget, max_pool)
+    strides = list(accumulate((len(level) + 1 for level in levels), mul, initial=1))
+    firsts = np.array(list(accumulate(map(len, levels), initial=0)))
+    queue = np.array([person for level in levels for person in level])
+    tied, parent = _fill(
+        utility[queue], p_healthy[queue], firsts, np.array(strides), budget, max_pool
+    )
 
-    def taken(state: int) -> set[int]:
-        chosen = set()
-        for level in levels:
-            state, count = divmod(state, len(level) + 1)
-            chosen.update(level[:count])
-        return chosen
+    def taken(before: int, after: int) -> Pool:
+        chosen = []
+        for level, stride in zip(levels, strides, strict=False):
+            digits = len(level) + 1
+            chosen += level[before // stride % digits : after // stride % digits]
+        return tuple(chosen)
 
-    tied = np.flatnonzero(value >= value.max() * (1 - TIE)).tolist()
-    states = [min(tied, key=lambda state: (len(members := taken(state)), sorted(members)))]
+    states = tied.nonzero()[0].tolist()
+    if len(states) > 1:
+        states = [min(states, key=lambda state: (len(members := taken(0, state)), sorted(members)))]
     for test in reversed(range(budget)):
         states.append(parent.item(test, states[-1]))
-    return [tuple(after - before) for after, before in pairwise(map(taken, states))]
+    return [taken(before, after) for after, before in pairwise(states)]
 
 
 def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
@@ -83,8 +87,8 @@ def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
 @compiled
 def _fill(
     utility: Floats, p_healthy: Floats, firsts: Ints, strides: Ints, budget: int, max_pool: int
-) -> tuple[Floats, Ints]:
-    """Each state's best welfare with every test used, and the state before each test."""
+) -> tuple[Flags, Ints]:
+    """The states of the highest welfare with every test used, and the state before each test."""
     n_levels, n_states = len(firsts) - 1, strides[-1]
     parent = np.empty((budget, n_states), np.int64)
     value = np.zeros(n_states)
@@ -126,4 +130,9 @@ def _fill(
                 chances[size] = chances[size - 1] * p_healthy[person]
                 if before[state] + total * chances[size] > value[after] * (1 + TIE):
                     value[after], parent[test, after] = before[state] + total * chances[size], state
-    return value, parent
+    best, tied = 0.0, np.empty(n_states, np.bool_)
+    for state in range(n_states):
+        best = max(best, value[state])
+    for state in range(n_states):
+        tied[state] = value[state] >= best * (1 - TIE)
+    return tied, parent

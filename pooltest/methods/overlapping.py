@@ -47,14 +47,14 @@ def _search(population: Population, budget: int, max_pool: int) -> list[Pool]:
         nonlocal best_value, best
         first, left = chosen[-1] + 1 if chosen else 0, budget - len(chosen)
         gains = (negative[first:] @ uncleared * member[first:]).sum(axis=1)
-        others = np.sort(gains)[::-1][: left - 1].sum()
+        others = np.sort(gains)[::-1][: left - 1].sum() if left > 1 else 0.0
         for pool, gain in enumerate(gains.tolist(), first):
             if value + gain + others <= best_value * (1 + TIE):
                 continue
             if left == 1:
                 best_value, best = value + gain, [*chosen, pool]
             else:
-                cleared = np.outer(negative[pool], member[pool])
+                cleared = negative[pool, :, None] * member[pool]
                 extend([*chosen, pool], value + gain, uncleared * (1 - cleared))
 
     extend([], 0.0, np.outer(chance, population.utility[people]))

@@ -5,6 +5,7 @@ that covers adding, dropping and moving someone. A quick estimate picks out the 
 are worth valuing exactly. A restart empties two pools and seats someone at random.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -54,13 +55,16 @@ class RoundSearch:
 
         Person i is in at most `room[i]` of the new pools. Some of those may come back empty.
         """
-        n, width = len(room), max([self.max_pool, *map(len, out)])
-        rows = [pool + (n,) * (width - len(pool)) for pool in (*out, *pools)]
-        seats = np.array(rows, np.int64).reshape(-1, width)
+        n, width = len(room), max(self.max_pool, *map(len, out)) if out else self.max_pool
+        flat: list[int] = []
+        for pool in (*out, *pools):
+            flat += pool + (n,) * (width - len(pool))
+        seats = np.array(flat, np.int64).reshape(-1, width)
         value = _search(
             *state[1:], seats, len(out), self.max_pool, self.people, room, restarts, work
         )
-        return [tuple(i for i in sorted(row) if i < n) for row in seats[len(out) :].tolist()], value
+        rows = map(sorted, seats.tolist()[len(out) :])
+        return [tuple(row[: bisect_left(row, n)]) for row in rows], value
 
 
 @compiled

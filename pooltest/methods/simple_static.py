@@ -68,7 +68,7 @@ def disjoint_shortlist(population: Population, budget: int, max_pool: int) -> tu
     people = contenders(population.utility, population.p_healthy, budget * max_pool)
     p = population.p_healthy[people]
     alone = population.utility[people] * p
-    least = float(np.sort(alone)[-((budget - 1) * max_pool + 1) :][0])
+    least = sorted(alone.tolist())[-((budget - 1) * max_pool + 1) :][0]
     return people[alone >= least * (1 - p)], least
 
 

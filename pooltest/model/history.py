@@ -39,7 +39,7 @@ def check_pool(pool: Any, size: int) -> Pool:
 
 def as_array(pool: Pool) -> Ints:
     """A pool in the form that compiled code takes."""
-    return np.array(pool, dtype=np.int64)
+    return np.array(pool, np.int64)
 
 
 class State(NamedTuple):

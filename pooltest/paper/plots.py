@@ -1,18 +1,20 @@
 """Figures of results. Each takes what a sweep or a summary gives, and returns a Figure."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from pooltest.checks import listed
 from pooltest.drawing.charts import draw_budgets
 from pooltest.drawing.style import canvas, colour, label
 from pooltest.paper.summaries import SETTING, paired, setting_label
+
+if TYPE_CHECKING:  # a sweep's workers import this file, and matplotlib is slow to load
+    from matplotlib.figure import Figure
 
 AXES = {"budget": "budget B (tests)", "max_pool": "largest pool G"}
 
@@ -25,7 +27,7 @@ def welfare_scatter(
     top = int(max(x.max(), y.max())) + 2
     edges, ends = np.arange(top + 1) - 0.5, np.array([0, top - 1])
     *_, image = axes.hist2d(
-        x, y, [edges, edges], norm=LogNorm(vmin=0.5), cmap="Blues", rasterized=True
+        x, y, [edges, edges], norm="log", vmin=0.5, cmap="Blues", rasterized=True
     )
     figure.colorbar(image, label="instances", format="%g")
     axes.plot(ends, ends, color="grey", linewidth=1, label="equal welfare")
@@ -57,7 +59,7 @@ def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str, *, by: s
         axes.set_title(setting if by else setting_label(*setting))
         axes.use_sticky_edges = False
         axes.margins(x=0.3)
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
     row[0].invert_yaxis()
     figure.supxlabel(f"expected welfare over: {label(baseline)}, % with 95% interval", fontsize=10)
     return figure

@@ -5,10 +5,9 @@ import json
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from pooltest.drawing.style import use_style
 from pooltest.files import locked, write_atomically
@@ -19,6 +18,9 @@ from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Runner
 from pooltest.paper.tables import claims_page, readable, to_csv, to_latex, with_labels
 from pooltest.text import unescaped
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Run:
@@ -67,7 +69,7 @@ class Run:
         self.files[f"{name}.tex"] = to_latex(summary, "Quick run. " * self.quick + caption, digits)
         return readable(summary, digits)
 
-    def figure(self, name: str, figure: Figure) -> Figure:
+    def figure(self, name: str, figure: "Figure") -> "Figure":
         """Keep a figure as PNG and PDF, with no date in them, and return it."""
         if self.quick:
             figure.suptitle("Quick run")
