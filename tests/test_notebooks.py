@@ -127,4 +127,5 @@ def test_nbval_fails_when_a_result_is_changed(root, tmp_path):
     (tmp_path / "changed.ipynb").write_text(text.replace("0.2466", "0.2467"), encoding="utf-8")
     command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"
     said = run(*command, cwd=tmp_path, ok=False).stdout
-    assert "2 failed" in said and "0.2467" in said  # the table and the claims, and no other cell
+    changed = sum("0.2466" in shown([cell]) for cell in nbformat.reads(text, 4).cells)
+    assert changed and f" {changed} failed" in said and "0.2467" in said  # and no other cell

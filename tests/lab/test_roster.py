@@ -1,40 +1,8 @@
-import codecs
-
 import pandas as pd
 import pytest
 from cases import CLEAN, SHEETS, contents, with_header
 
 import pooltest as pt
-
-EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-SAVED = {
-    "clean": CLEAN,
-    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
-    **{code: CLEAN.encode(code) for code in ("cp1252", "mac_roman", "cp850")},
-    "big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
-    "decomposed accents": CLEAN.replace("é", "e\u0301"),
-    "CRLF": CLEAN.replace("\n", "\r\n"),
-    "CR": CLEAN.replace("\n", "\r"),
-    "tabs": CLEAN.replace(",", "\t"),
-    "decimal commas": EUROPEAN,
-    "sep line": "sep=;\n" + EUROPEAN,
-    "thousands": CLEAN.replace("1200", '"1,200"'),
-    "European thousands": EUROPEAN.replace("1200", "1.200"),
-    "percent signs": CLEAN.replace("0.95", "95%").replace("0.8", "80 %").replace(",1\n", ",100%\n"),
-    "percent header": "Name,Utility,Risk (%)\nJosé Núñez,2.5,5\nZoë,1,20\n007,1200,0\n",
-    "infected": "p_infected,person,utility\n0.05,José Núñez,2.5\n0.2,Zoë,1\n0,007,1200\n",
-    "the pilot's headers": with_header("id,baseline_utility,health_probability"),
-    "case and spaces": with_header(" Full Name , UTILITY , P(Healthy) "),
-    "title": "Staff list, week 3\n\n" + CLEAN,
-    "empty rows": CLEAN.replace("\n", "\n,,\n\n"),
-    "extra columns": with_header(
-        "name,utility,p_healthy,notes",
-        CLEAN.replace("\n", ',"a, b\nc"\n').replace(',"a, b\nc"', "", 1),
-    ),
-    "padded": CLEAN.replace(",", " , "),
-}
 
 
 def test_it_says_what_it_used_and_takes_orders(read, capsys):
@@ -48,7 +16,7 @@ def test_it_says_what_it_used_and_takes_orders(read, capsys):
         p_infected="probability",
     )
     assert contents(chosen) == (("a",), [5], [0.75])
-    assert "cp1252" in " ".join(read(SAVED["cp1252"]).notes)
+    assert "cp1252" in " ".join(read(CLEAN.encode("cp1252")).notes)
     assert read("name,p_healthy\nИван,1\n".encode("cp1251"), encoding="cp1251").names == ("Иван",)
 
 

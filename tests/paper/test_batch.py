@@ -95,7 +95,8 @@ def test_check_passes_and_fails(tmp_path):
 @slow
 def test_a_failing_cell_is_named_and_leaves_earlier_figures(root, tmp_path):
     notebook = nbformat.read(root / "notebooks" / "02_small_instances.ipynb", 4)
-    notebook.cells.insert(-1, nbformat.v4.new_code_cell("1 / 0"))
+    (last,) = (n for n, cell in enumerate(notebook.cells) if "run.finish(" in cell.source)
+    notebook.cells.insert(last, nbformat.v4.new_code_cell("1 / 0"))
     nbformat.write(notebook, tmp_path / "02_small_instances.ipynb")
     (tmp_path / "figures").mkdir()
     (tmp_path / "figures" / "table1.csv").write_text("earlier")
