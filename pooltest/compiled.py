@@ -56,9 +56,8 @@ def compiled(function: Function, **options: Any) -> Function:
     # Numba reads this setting while decorating. Other packages get theirs back.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE
     try:
-        return cast(
-            Function, numba.njit(cache=bool(CACHE), error_model="numpy", **options)(function)
-        )
+        options |= {"cache": bool(CACHE), "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(Function, numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = theirs
 
@@ -68,13 +67,17 @@ def compiled_lean(function: Function) -> Function:
     return compiled(function, _nrt=False)
 
 
+def compiled_inline(function: Function) -> Function:
+    """`compiled`, for a thin layer over large kernels. Numba compiles those again in every layer."""
+    return compiled(function, inline="always")
+
+
 class _Announcer(event.Listener):
     """Explains, once, the pause that compiling causes, and shortens it by collecting no garbage."""
 
     said = False
-    collecting: list[
-        bool
-    ] = []  # before each compilation under way; Numba runs one thread's at a time
+    # Whether it was on before each compilation under way. Numba runs one thread's at a time.
+    collecting: list[bool] = []
 
     def on_start(self, started: event.Event) -> None:
         ours = str(started.data["dispatcher"].py_func.__module__).startswith("pooltest.")

@@ -17,9 +17,7 @@ from pooltest.model.population import Floats, Ints, Population
 
 # The pools' counts of infections are packed into whole numbers, so that one sum updates several.
 LANES, BITS = 4, 15
-FULL = sum(
-    (1 << BITS - 1) - 1 << BITS * lane for lane in range(LANES)
-)  # carries in each lane above 0
+FULL = sum((1 << BITS - 1) - 1 << BITS * lane for lane in range(LANES))  # carries in lanes above 0
 AHEAD = 8  # sweeps whose random draws are made at once, which is quicker
 LARGEST = 1 << BITS - 1  # suspects
 
@@ -104,11 +102,8 @@ def sample_marginals(
         infected[row] = uniform(seed, drawn + row) >= prior[row]
         for word in range(n_words):
             infections[word] += member[row, word] * infected[row]
-    kept, first = (
-        0,
-        infections[0] if n else 0,
-    )  # the first word is usually all, and stays in a register
-    check, draws = window, np.empty(AHEAD * n)
+    first = infections[0] if n else 0  # this word is usually all, and stays in a register
+    kept, check, draws = 0, window, np.empty(AHEAD * n)
     for sweep in range(max_iterations if n else 0):
         if sweep % AHEAD == 0:
             for at in range(len(draws)):

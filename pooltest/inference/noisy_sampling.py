@@ -45,9 +45,7 @@ class NoisyDraws:
         rng, now, total = np.random.default_rng(seed), np.ones(len(risk), np.bool_), np.zeros(n)
         self.infected = np.empty((SAMPLES, n), np.bool_)
         between = int(np.clip(EFFORT // (len(test_of) + 1), 1, 6))  # rounds for each draw kept
-        for draw in (
-            np.arange(-CHUNK, SAMPLES).repeat(between).tolist()
-        ):  # the first are the burn-in
+        for draw in np.arange(-CHUNK, SAMPLES).repeat(between).tolist():  # below 0 is the burn-in
             count = np.bincount(test_of, now[person_of], len(tests))
             if draw >= 0:  # each person's chance given all the others, which sees even tiny risks
                 alone = count[test_of] == now[person_of]

@@ -14,7 +14,7 @@ joint chance. Fact 3 then needs the better person to be in the same positive poo
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_inline
 from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, descending, is_better, outranks, sorted_pool
 from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
@@ -76,7 +76,7 @@ def search_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Ints:
     return search_near_pool(utility, p_healthy, max_pool, 0.0)[0]
 
 
-@compiled
+@compiled_inline
 def search_near_pool(
     utility: Floats, p_healthy: Floats, max_pool: int, slack: float
 ) -> tuple[Ints, float]:

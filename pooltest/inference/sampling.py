@@ -48,9 +48,7 @@ class Draws:
         generator, now = np.random.default_rng(seed_of(rng)), np.ones(len(people), np.bool_)
         steps = max(1, min(len(self.pools) // 3, MOST_STEPS // SAMPLES))
         chain = *as_lists(member), *as_lists(member.T), 1 - prior[people], now, steps, generator
-        run_chain(
-            *chain, np.empty((CHUNK, len(people)), np.bool_)
-        )  # the burn-in, from all infected
+        run_chain(*chain, np.empty((CHUNK, len(people)), np.bool_))  # burn in, from all infected
         for start in range(0, samples, CHUNK):
             run_chain(*chain, self.infected[start : start + CHUNK])
         # No result lifts anyone above their prior, and no sample proves an infection.

@@ -8,7 +8,7 @@ random person joins the pool, or it stops. Training and evaluation both use thes
 import numpy as np
 from numpy.typing import NDArray
 
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean
 from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
 from pooltest.model.population import Floats, Ints
@@ -103,7 +103,7 @@ def best_action(scores: Floats, seen: Singles) -> int:
     return action
 
 
-@compiled
+@compiled_inline
 def next_pool(
     networks: Floats,
     bands: int,

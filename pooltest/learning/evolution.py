@@ -24,17 +24,7 @@ from pooltest.parallel import as_finished
 SETTINGS = {"nudges": 72, "instances": 4, "noise": 0.03, "learning_rate": 0.08}
 STEPS = 1800
 SEEDS = 3
-GAMES = (
-    (2, 5),
-    (3, 5),
-    (4, 5),
-    (5, 5),
-    (5, 5),
-    (5, 5),
-    (3, 3),
-    (4, 3),
-    (5, 3),
-)  # budgets, largest pools
+GAMES = (2, 5), (3, 5), (4, 5), (5, 5), (5, 5), (5, 5), (3, 3), (4, 3), (5, 3)  # each B and G
 VALIDATION = 3000  # instances on which one seed is chosen
 
 Game = tuple[int, int, Floats, Floats]

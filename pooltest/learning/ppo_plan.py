@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 from pooltest.checks import Seed, one_of, seed_of
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_inline
 from pooltest.files import PathLike
 from pooltest.learning.buckets import UTILITY_LEVELS, next_pool
 from pooltest.learning.ppo_stages import VARIANTS, Stage
@@ -61,7 +61,7 @@ def _rule(player: Player, budget: int, state: State) -> Pool:
     return tuple(_choose(player, *state[1:], budget - len(state.history)).tolist())
 
 
-@compiled
+@compiled_inline
 def _choose(player: Player, utility: Floats, p_healthy: Floats, positives: Ints, left: int) -> Ints:
     networks, bands, max_pool, seed = player
     luck = np.empty(max_pool)

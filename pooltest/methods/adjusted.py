@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_inline
 from pooltest.files import shipped
 from pooltest.inference.pool_search import search_pool
 from pooltest.inference.posterior import marginals
@@ -94,7 +94,7 @@ def adjusted_utility(
     return seen
 
 
-@compiled
+@compiled_inline
 def adjusted_pool(
     network: Floats, utility: Floats, p_healthy: Floats, positives: Ints, tests: int, max_pool: int
 ) -> Ints:

@@ -46,11 +46,8 @@ class FewTests:
             raise TooLargeError(
                 f"optimal_dynamic cannot list the pools of {len(self.people)} people"
             )
-        self.tests, self.work, self.at = (
-            tests,
-            np.zeros(2, np.int64),
-            0,
-        )  # steps; those spent on the core
+        self.tests, self.at = tests, 0
+        self.work = np.zeros(2, np.int64)  # steps, and those spent on the core
         if not len(self.people):
             self.value, self.pool = 0.0, 0
             return
@@ -68,9 +65,7 @@ class FewTests:
         pools, n = self.pools, len(self.people)
         counts = (pools.mask[:500, None] >> np.arange(n) & 1).sum(axis=0)
         self.core = np.argsort(-counts, kind="stable")[:CORE]
-        self.without = np.full(
-            1 << len(self.core), -1.0
-        )  # two tests' value without a subset of the core
+        self.without = np.full(1 << len(self.core), -1.0)  # two tests' value without each subset
         self.without[0] = self.value
         hope = pools.value + pools.chance * self.value + (1 - pools.chance) * pools.promise[0]
         wanted = sum(1 << at for at, person in enumerate(self.people) if person in guess)

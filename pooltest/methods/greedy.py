@@ -55,9 +55,7 @@ def _choose(solve: Solver, max_pool: int, sampler: Gibbs | None, seed: int, stat
 def _beliefs(
     p_healthy: Floats, positives: Ints, sampler: Gibbs | None, seed: int, done: int
 ) -> Floats:
-    if (
-        sampler is not None
-    ):  # with the draws of this step, so that the same history gets the same pool
+    if sampler is not None:  # with this step's draws, so that the same history gets the same pool
         return sample_marginals(p_healthy, positives, sampler, seed, done * STRIDE)
     return marginals(p_healthy, positives)
 
