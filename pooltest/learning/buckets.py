@@ -85,9 +85,9 @@ def logits(network: Floats, seen: Singles, scratch: Floats) -> Floats:
         for source in range(inputs + 1):
             weight = signal[source]
             if weight > 0:  # about half are 0
-                row = network[start + source * width :]
-                for unit in range(width):
-                    outputs[unit] += weight * row[unit]
+                row = np.uint64(start + source * width)  # unsigned indices are quicker
+                for unit in range(np.uint64(width)):
+                    outputs[unit] += weight * network[row + unit]
         inputs, start = width, start + (inputs + 1) * width
     return outputs[:inputs]
 
