@@ -1,5 +1,7 @@
 """Running independent calls side by side: on this machine through joblib, or on a Dask cluster."""
 
+import os
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
@@ -7,6 +9,8 @@ from pooltest.checks import require_extra, whole_number
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+
+BUSY = "POOLTEST_BUSY"  # a batch sets this to a path that exists while no core is free
 
 
 def as_finished(
@@ -18,7 +22,11 @@ def as_finished(
     process, so the workers need pooltest but no shared disk to write to.
     """
     jobs = whole_number("n_jobs", n_jobs, least=-1) or -1
-    if not calls:
+    waiting = deque(calls.items())
+    # Workers take seconds to start, and gain nothing until there is a core for them.
+    while waiting and not scheduler and os.path.exists(os.environ.get(BUSY, "")):
+        yield _keyed(*waiting.popleft())
+    if not waiting:
         return
     if scheduler:
         yield from _on_cluster(calls, scheduler)
@@ -26,7 +34,7 @@ def as_finished(
         import joblib
 
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in calls.items())
+        yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in waiting)
 
 
 def _keyed(key: Key, call: Callable[[], Result]) -> tuple[Key, Result]:

@@ -1,5 +1,6 @@
-"""A real Dask scheduler and two worker processes, on loopback."""
+"""Real worker processes, and a real Dask scheduler on loopback."""
 
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ from processes import wait_for
 from pooltest.learning.training import train_grid
 from pooltest.paper.instances import large_instances
 from pooltest.paper.sweep import Runner
+from pooltest.parallel import BUSY, as_finished
 
 pytestmark = pytest.mark.slow
 
@@ -64,3 +66,12 @@ def test_losing_a_worker_changes_no_table_and_no_weights(cluster, tmp_path):
     )
     assert scheduler.scheduler.n_tasks == done_before + 2
     assert [weights.fingerprint for weights in there] == [weights.fingerprint for weights in here]
+
+
+def test_workers_take_over_when_a_core_comes_free(tmp_path, monkeypatch):
+    monkeypatch.setenv(BUSY, str(tmp_path))
+    running = as_finished(dict.fromkeys(range(6), os.getpid), 2)
+    assert [next(running), next(running)] == [(0, os.getpid()), (1, os.getpid())]
+    tmp_path.rmdir()
+    keys, processes = zip(*running, strict=True)
+    assert sorted(keys) == [2, 3, 4, 5] and os.getpid() not in processes

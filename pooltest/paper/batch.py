@@ -20,6 +20,7 @@ from pooltest.files import PathLike, as_path, shipped, write_atomically
 from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
 from pooltest.paper.comparison import TOLERANCE_TEXT, differences, read_tables
 from pooltest.paper.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
+from pooltest.parallel import BUSY
 
 
 class Job(NamedTuple):
@@ -116,15 +117,18 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
 def _execute_all(runs: Sequence[Job], out: Path) -> None:
     """With every core at our disposal, two notebooks run at once, from the two ends of the list.
 
-    One then fills the cores while the other starts, compiles or draws.
+    One then fills the cores while the other starts, compiles or draws. With only two cores, each
+    notebook keeps to its own process until the other core has nothing left to do.
     """
     from pooltest.paper.kernel import Kernels, execute  # papermill is slow to load
 
-    waiting, kernels = deque(enumerate(runs, 1)), Kernels()
+    waiting = deque(enumerate(runs, 1))
     limited = any(
         job.parameters.get("n_jobs", -1) > 0 or job.parameters.get("scheduler") for job in runs
     )
     alone = limited or len({job.source.name for job in runs}) < len(runs) or joblib.cpu_count() < 2
+    busy = tempfile.TemporaryDirectory()
+    kernels = Kernels({BUSY: busy.name} if not alone and joblib.cpu_count() == 2 else {})
 
     def work(take: Callable[[], tuple[int, Job]]) -> None:
         while not kernels.stopped:
@@ -149,8 +153,10 @@ def _execute_all(runs: Sequence[Job], out: Path) -> None:
         lanes = [threads.submit(work, take) for take in (waiting.popleft, waiting.pop)[: 2 - alone]]
         for lane in as_completed(lanes):
             lane.result()
+            busy.cleanup()
     finally:
         kernels.stop()
+        busy.cleanup()
         threads.shutdown(wait=False)
         if main:
             signal.signal(signal.SIGTERM, theirs)

@@ -19,6 +19,10 @@ from pooltest.notices import TERMINAL
 
 
 class _ThisPython(KernelSpecManager):
+    def __init__(self, env: Mapping[str, str]) -> None:
+        super().__init__()
+        self.env = dict(env)
+
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         # Leaving the kernel's own standard error alone lets progress bars reach the terminal.
         options = [
@@ -27,7 +31,7 @@ class _ThisPython(KernelSpecManager):
             "--HistoryManager.enabled=False",
         ]
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
-        env = {TERMINAL: "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        env = self.env | {TERMINAL: "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
 
 
@@ -44,7 +48,8 @@ papermill_engines.register("pooltest", _Engine)
 class Kernels:
     """The kernels of one batch. Stopping does not wait for compiled code or a solver: it ends them."""
 
-    def __init__(self) -> None:
+    def __init__(self, env: Mapping[str, str] | None = None) -> None:
+        self.env = env or {}
         self.managers: list[AsyncKernelManager] = []
         self.stopped = False
 
@@ -59,7 +64,8 @@ def execute(
     source: Path, target: Path, parameters: Mapping[str, Any], kernels: Kernels | None = None
 ) -> None:
     """Run `source` and save it as `target`. A failing cell raises a ValueError that names it."""
-    manager, batch = AsyncKernelManager(kernel_spec_manager=_ThisPython()), kernels or Kernels()
+    batch = kernels or Kernels()
+    manager = AsyncKernelManager(kernel_spec_manager=_ThisPython(batch.env))
     batch.managers.append(manager)
     executed: list[Any] = []
 

@@ -11,6 +11,7 @@ from processes import POOLTEST, run, wait_for
 
 from pooltest import paper
 from pooltest.paper.parameters import NOTEBOOKS
+from pooltest.parallel import BUSY
 
 slow = pytest.mark.slow
 
@@ -113,3 +114,21 @@ def test_python_callers_reproduce_too_from_any_thread_and_any_path(tmp_path):
         tables = thread.submit(paper.reproduce, [copy], tmp_path, {"seed": 3}).result()
     assert set(tables["claims.csv"].notebook) == {"01_examples"}
     assert json.loads(files(tmp_path)["manifest.json"])["claims.csv#01_examples"]["seed"] == 3
+
+
+@slow
+def test_two_cores_count_as_busy_until_one_notebook_is_left(root, tmp_path, monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+    start = f"import os, time; seen = {str(tmp_path / 'seen')!r}; busy = os.environ[{BUSY!r}]\n"
+    steps = {
+        "01_examples": "while not os.path.exists(seen): time.sleep(0.05)",
+        "02_small_instances": "assert os.path.exists(busy); os.mkdir(seen)\n"
+        "for _ in range(1200): time.sleep(0.05 * os.path.exists(busy))\n"
+        "assert not os.path.exists(busy); os.rmdir(seen)",
+    }
+    for name, code in steps.items():
+        notebook = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4)
+        notebook.cells[2:] = [nbformat.v4.new_code_cell(start + code)]
+        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
+    paper.reproduce([tmp_path / f"{name}.ipynb" for name in steps], tmp_path)
+    assert len(list(tmp_path.glob("build/*.ipynb"))) == 2 and not (tmp_path / "seen").exists()
