@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import oracle
 import pandas as pd
-from processes import POOLTEST, run, wait_for
+from processes import POOLTEST, interruptible, run, wait_for
 
 import pooltest as pt
 from pooltest.files import shipped
@@ -376,8 +376,8 @@ def starting():
             seconds(lambda: run(sys.executable, "-c", everything, env=cold)),
             60,
         )
-        process = subprocess.Popen(
-            [*POOLTEST, "reproduce", "04", "--out", folder], stderr=subprocess.DEVNULL
+        process = interruptible(
+            *POOLTEST, "reproduce", "04", "--out", folder, stderr=subprocess.DEVNULL
         )
         wait_for(lambda: list(Path(folder).glob("build/chunks/**/*.npy")))
         process.send_signal(signal.SIGINT)

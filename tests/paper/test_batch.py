@@ -7,7 +7,7 @@ from contextlib import suppress
 import nbformat
 import psutil
 import pytest
-from processes import POOLTEST, run, wait_for
+from processes import POOLTEST, interruptible, run, wait_for
 
 from pooltest import paper
 from pooltest.paper.parameters import NOTEBOOKS
@@ -59,8 +59,8 @@ def test_an_interrupted_run_resumes_and_gives_the_same_bytes_with_other_jobs(tmp
     assert manifest["figure1.pdf"]["parameters"]["n_instances"] == 200
 
     out = tmp_path / "two"
-    process = subprocess.Popen(
-        [*command, "--jobs", "2", "--out", out], stderr=subprocess.PIPE, text=True
+    process = interruptible(
+        *command, "--jobs", "2", "--out", out, stderr=subprocess.PIPE, text=True
     )
     wait_for(lambda: list(out.glob("build/chunks/**/*.npy")))
     family = psutil.Process(process.pid).children(recursive=True)
