@@ -17,7 +17,14 @@ import numpy as np
 from pooltest.compiled import compiled, compiled_inline
 from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, descending, is_better, outranks, sorted_pool
-from pooltest.model.chance import negative_chance, pool_utility, sweep_cost
+from pooltest.model.chance import (
+    negative_chance,
+    plan_sweep,
+    pool_utility,
+    run_sweep,
+    sweep_cost,
+    swept_chance,
+)
 from pooltest.model.population import Floats, Ints
 
 # When utility is proportional to -log p, the problem is subset sum and near-ties are countless. So
@@ -133,7 +140,10 @@ def _branch_and_bound(
         return best, slack
     joint = len(positives) > 0
     signature = _signatures(len(utility), positives)
-    effort = sweep_cost(p_healthy, positives) // 50 if joint else 0
+    effort, sweep, log_chance = 0, np.empty((0, 0), np.int64), 0.0
+    if joint:
+        effort, sweep = sweep_cost(p_healthy, positives) // 50, plan_sweep(p_healthy, positives)
+        log_chance = run_sweep(p_healthy, sweep)[1]
     people, n = np.empty(len(utility), np.int64), 0
     for person in range(len(utility)):  # fact 1, with value(S) <= U(S) * p_i
         if utility[person] * p_healthy[person] > floor * (1 - p_healthy[person]) * (1 - 1e-9):
@@ -212,7 +222,7 @@ def _branch_and_bound(
             chances[depth] = chances[depth - 1] * p_healthy[person]
             scores[depth] = scores[depth - 1] + score[order[at]]
             if signature[person]:
-                chances[depth] = negative_chance(p_healthy, positives, members[:depth])
+                chances[depth] = swept_chance(p_healthy, sweep, log_chance, members[:depth])
                 scores[depth], steps = slope * total + np.log(chances[depth]), steps + effort
             value = total * chances[depth]
             if value >= floor * (1 - 2 * TIE):

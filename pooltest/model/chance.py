@@ -172,7 +172,13 @@ def negative_chance(p_healthy: Floats, positives: Ints, pool: Ints) -> float:
     if prior == 0 or not tangled:
         return prior
     sweep = plan_sweep(p_healthy, positives)
-    healthy = p_healthy.copy()
+    return swept_chance(p_healthy, sweep, run_sweep(p_healthy, sweep)[1], pool)
+
+
+@compiled
+def swept_chance(p_healthy: Floats, sweep: Ints, log_chance: float, pool: Ints) -> float:
+    """`negative_chance` from the sweep and its log L, which are the same for every pool."""
+    prior, healthy = 1.0, p_healthy.copy()
     for person in pool:
-        healthy[person] = 1.0
-    return prior * min(1.0, np.exp(run_sweep(healthy, sweep)[1] - run_sweep(p_healthy, sweep)[1]))
+        prior, healthy[person] = prior * p_healthy[person], 1.0
+    return prior * min(1.0, np.exp(run_sweep(healthy, sweep)[1] - log_chance))
