@@ -8,9 +8,10 @@ from pooltest.drawing.charts import welfare_by_budget
 from pooltest.lab.advice import Advice
 from pooltest.lab.arrivals import read_present
 from pooltest.lab.campaign import advise, contradiction
+from pooltest.lab.filling import fill_result
 from pooltest.lab.forecasts import forecast
 from pooltest.lab.names import as_in_roster
-from pooltest.lab.pending import fill_result, send_pools
+from pooltest.lab.pending import send_pools
 from pooltest.lab.plots import standing
 from pooltest.lab.recording import record_result
 from pooltest.lab.records import LabTest, Results
