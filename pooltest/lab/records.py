@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pooltest.checks import listed
@@ -22,10 +22,14 @@ WAITING: tuple[str, ...] = (
 )
 WAITING += ("awaiting", "awaiting result", "awaiting results", "result pending", "pendiente")
 DASHES = ("-", "−", "–")  # a negative result, or no result at all
+NOT_FOUND = ("not detected", "not-detected", "undetected")
+NOT_REACTIVE = ("non-reactive", "nonreactive", "non reactive", "not reactive")
+NEGATIVE_ABROAD = ("negativo", "negativ", "négatif", "negatif", "negatief", "no detectado")
+POSITIVE_ABROAD = ("positivo", "positiv", "positif", "positief", "detectado")
 SPELLINGS = {
-    "negative": ("negative", "neg", *DASHES, "-ve", "not detected", "negativo"),
-    "positive": ("positive", "pos", "+", "+ve", "detected", "positivo"),
-    "inconclusive": ("inconclusive", "invalid", "indeterminate", "void", "failed"),
+    "negative": ("negative", "neg", *DASHES, "-ve", *NOT_FOUND, *NOT_REACTIVE, *NEGATIVE_ABROAD),
+    "positive": ("positive", "pos", "+", "+ve", "detected", "reactive", *POSITIVE_ABROAD),
+    "inconclusive": ("inconclusive", "invalid", "indeterminate", "equivocal", "void", "failed"),
     PENDING: WAITING,
 }
 MEANINGS = {way: result for result, ways in SPELLINGS.items() for way in ways}
@@ -59,6 +63,8 @@ class Results(list[LabTest]):
     """The tests of a sheet, in order. `notes` says what was read, and from which columns."""
 
     notes: Sequence[str] = ()
+    # By test label and name: the cells of a clearing row that were not read, as quotations.
+    unread: Mapping[tuple[str, str], Sequence[str]] = {}
     next_number: int = 0  # a label that no row of the sheet has reached
     # Refuses the sheet if a column that was not used holds names from this roster.
     check_against: Callable[[Population], None] | None = None
