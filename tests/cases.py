@@ -24,6 +24,7 @@ PEOPLE = large_instances(1)[0].population
 # Format 1 of the results sheet. Every release must read it as it stands.
 SHEET = "test,person,result\n1,Ana,positive\n1,José,positive\n2,José,negative\n"
 SHEETS = Path(__file__).parent / "lab" / "sheets"
+FAILING = SHEETS.with_name("failing")
 CLEAN = "name,utility,p_healthy\nJosé Núñez,2.5,0.95\nZoë,1,0.8\n007,1200,1\n"
 EXPECTED = ("José Núñez", "Zoë", "007"), [2.5, 1, 1200], [0.95, 0.8, 1]
 

@@ -42,7 +42,9 @@ TestColumn = Annotated[Texts, Option(help="The results' column of pool labels. R
 PersonColumn = Annotated[Texts, Option(help="Their column of people. Repeatable.")]
 ResultColumn = Annotated[Texts, Option(help="Their column of the pool's result.")]
 FollowupColumn = Annotated[Texts, Option(help="Their column of each member's own test.")]
-IgnoreColumn = Annotated[Texts, Option(help="A column of theirs to ignore. Repeatable.")]
+IgnoreColumn = Annotated[
+    Texts, Option(help="A column of theirs to ignore, and not quote. Repeatable.")
+]
 
 
 @app.command()
@@ -173,6 +175,7 @@ def next_pool(
     present: Annotated[
         Path | None, Option(help="A list of the people whose samples are here.")
     ] = None,
+    present_column: Annotated[Text, Option(help="Its one column that marks them.")] = None,
     max_uses: Annotated[int | None, Option(help="The most pools a person is ever in.")] = None,
     sensitivity: Annotated[
         str, Option(help="Such as 0.95; or by pool size, 0.99,0.97,0.95.")
@@ -197,7 +200,9 @@ def next_pool(
         raise ValueError("--save needs --results, and --more needs --save")
     assay = Assay(_rates("sensitivity", sensitivity), _rates("specificity", specificity))
     people, columns = _people(locals()), _columns(locals())
-    arrived = lab.read_present(present, people, encoding) if present else None
+    arrived = None
+    if present:
+        arrived = lab.read_present(present, people, encoding, column=present_column)
     tests = lab.Results()
     if results:
         tests = lab.read_results(

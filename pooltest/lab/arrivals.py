@@ -1,18 +1,25 @@
-"""Reading the list of people whose samples have arrived."""
+"""Reading the list of people whose samples have arrived. Attendance needs a yes.
 
-import re
+Any column beside the names may mark attendance, unless it is known to be harmless. Someone is present
+only if every such column says so in a way that we know.
+"""
+
 from typing import Any
 
 from pooltest.files import as_path
-from pooltest.lab.headers import heading
+from pooltest.lab.cells import MOMENT, YES, asks, is_code, is_harmless, marks_arrival, took_part
+from pooltest.lab.headers import heading, meaning
 from pooltest.lab.names import Directory
 from pooltest.lab.records import plain
 from pooltest.model.population import Population
-from pooltest.sheets.table import Row, is_blank, read_table, words
+from pooltest.sheets.table import Row, Table, is_blank, read_table
 from pooltest.text import unescaped
 
-NO = re.compile(r"no?|false|0|absent|missing|not .*|pending|awaiting|rejected")
-ARRIVAL = {"present", "arrived", "arrival", "received", "here", "attended", "attendance"}
+WAY_OUT = (
+    "List only the people present, one a row; or say which column marks them with --present-column "
+    "(in Python, column=), which is the column of names if everyone listed is present"
+)
+Names = tuple[tuple[int, ...], str]  # the columns that make up a name, and what joins them
 
 
 class Present(list[str]):
@@ -21,60 +28,188 @@ class Present(list[str]):
     notes: tuple[str, ...] = ()
 
 
-def read_present(source: Any, people: Population, encoding: str | None = None) -> Present:
-    """The people in a file of one name a line, or in a table's column of names. All must be known."""
-    present, directory = Present(), Directory(people.names)
+def read_present(
+    source: Any, people: Population, encoding: str | None = None, *, column: str | None = None
+) -> Present:
+    """The people whose samples are here, from a list of names or from a register.
+
+    Parameters
+    ----------
+    source : path or DataFrame
+        One name a line, or a table with a column of names or of any id that the roster holds.
+    people : Population
+        The roster, which must hold everyone who is present.
+    encoding : str, optional
+        The code page of a file that is not UTF-8 or UTF-16.
+    column : str, optional
+        The header of the only column that marks attendance. If it is the column of names, everyone
+        who is listed is present.
+
+    Returns
+    -------
+    Present
+        A list of names. Its `notes` say what was read, and who was left out.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown, a row is hidden or struck out, or a mark is unclear.
+    """
+    present = Present()
+    directory = Directory.of(people)
     if not hasattr(source, "itertuples") and is_blank(as_path(source)):
         present.notes = (f"{source} is empty, so nobody is present.",)
         return present
+    table = _table(source, directory, encoding)
+    names = _name_columns(table, directory)
+    columns = list(names[0])
+    header = table.header[columns[0]] if len(columns) == 1 else ""
+    table.refuse_data_above(lambda row: directory.knows(_name(row, names), header) is not None)
+    table.refuse_struck(range(len(table.header)), "List only the people present")
 
-    def score(cells: list[str]) -> int:
-        return any(
-            heading(cell).kind == "person" and directory.knows(cell) is None for cell in cells
-        )
+    others = [at for at in range(len(table.header)) if at not in columns]
+    if column is None:
+        marks = _marks(table, others, directory, names)
+    else:
+        marks = [at for at in others if at == table.column(column)]
+    here = set()
+    away = {}
+    for row in table.rows:
+        name = _name(row, names)
+        if row.hidden:
+            cause = f"this row is hidden, so {name!r} may not be present. Show it, or delete it"
+            raise table.fault(row, columns[0], cause)
+        if _is_present(table, row, marks, chosen=column is not None):
+            here.add(directory.find(name, f"{table.source}, row {row.number}", header))
+        else:
+            away[name] = row
+    for name, row in away.items():
+        if directory.knows(name, header) in here:
+            raise table.fault(row, marks[0], f"{name!r} is absent here, and present in another row")
 
-    table = read_table(source, score, encoding, runs_on=lambda header: True)
-    headed = score(table.header) or hasattr(source, "itertuples")
-    rows = table.rows if headed else [Row(table.header_row, table.header), *table.rows]
-    width, gap = range(len(table.header)), ", " if table.delimiter == "," else table.delimiter
-
-    # A name is one column; or a first and a last one; or a whole line, such as "Olmo, Ana".
-    choices: list[tuple[tuple[int, ...], str]] = [((at,), "") for at in width]
-    choices += [((a, b), " ") for a in width[:20] for b in width[:20] if a != b]
-    choices += [] if headed and len(list(filter(None, table.header))) > 1 else [(tuple(width), gap)]
-
-    def names(columns: tuple[int, ...], between: str, some: list[Row]) -> list[str]:
-        return [unescaped(between.join(filter(None, map(row.at, columns)))) for row in some]
-
-    def merit(choice: tuple[tuple[int, ...], str]) -> tuple[int, bool]:
-        known = sum(directory.knows(name) is not None for name in names(*choice, rows[:200]))
-        return known, heading(table.header[choice[0][0]]).kind == "person"
-
-    columns, between = max(choices, key=merit)
-    unused = [at for at in width if at not in columns and any(row.at(at) for row in rows)]
-    for at in unused:
-        marks = headed and set(words(table.header[at])) & ARRIVAL
-        for row in rows:
-            cell, named = plain(row.at(at)), directory.knows(row.at(at)) is not None
-            if (
-                NO.fullmatch(cell)
-                or (marks and not cell)
-                or (named and not (headed and cell.isdecimal()))
-            ):
-                cause = "this may change who is present. List only the people present, one a row"
-                raise table.fault(row, at, cause)
-    found = zip(rows, names(columns, between, rows), strict=True)
-    indices = {directory.find(name, f"{table.source}, row {row.number}") for row, name in found}
-    present += [people.names[person] for person in sorted(indices)]
-    where = f", in {table.titles(columns)}" if headed else ""
-    present.notes = (
-        f"Read {len(present):,} present from {table.source}{where}.",
-        *table.notes,
-        *directory.notes.values(),
-        *(
-            [f"Not used: {table.titles(unused) if headed else 'its other columns'}."]
-            if unused
-            else []
-        ),
-    )
+    present += [people.names[person] for person in sorted(here)]
+    where = f", in {table.titles(columns + marks)}" if any(table.header) else ""
+    notes = [f"Read {len(present):,} present from {table.source}{where}.", *table.notes]
+    notes += directory.notes.values()
+    if away:
+        notes.append(f"Left out, as not marked present: {', '.join(map(repr, away))}.")
+    if unused := [at for at in others if at not in marks and _cells(table, at)]:
+        notes.append(f"Not used: {table.titles(unused)}.")
+    for row in table.rows:
+        remarks = [row.at(at) for at in unused if heading(table.header[at]).kind == "note"]
+        for remark in filter(None, [*remarks, *row.comments]):
+            notes.append(f"Beside {_name(row, names)!r}, row {row.number} says {remark!r}.")
+    present.notes = tuple(notes)
     return present
+
+
+def _table(source: Any, directory: Directory, encoding: str | None) -> Table:
+    """The file's table. If its first row is no header, the headers are empty."""
+
+    def is_header(cells: list[str]) -> int:
+        for cell in cells:
+            names_people = heading(cell).kind == "person" or directory.column_like(cell) is not None
+            if (names_people or asks(cell) is not None) and directory.knows(cell) is None:
+                return not any(map(directory.by_name, cells)) or names_people
+        return False
+
+    table = read_table(source, is_header, encoding, runs_on=lambda header: True)
+    if not is_header(table.header) and not hasattr(source, "itertuples"):
+        table.rows.insert(0, table.top)
+        table.header = [""] * len(table.header)
+    return table
+
+
+def _name(row: Row, names: Names) -> str:
+    columns, between = names
+    return unescaped(between.join(filter(None, map(row.at, columns))))
+
+
+def _name_columns(table: Table, directory: Directory) -> Names:
+    """A name is one column; or a first and a last one; or a whole line, such as "Olmo, Ana"."""
+    width = range(len(table.header))
+    choices: list[Names] = [((at,), "") for at in width]
+    choices += [((one, two), " ") for one in width[:20] for two in width[:20] if one != two]
+    if len(list(filter(None, table.header))) <= 1:
+        choices.append((tuple(width), ", " if table.delimiter == "," else table.delimiter))
+
+    def merit(names: Names) -> tuple[bool, int, bool, int]:
+        header = table.header[names[0][0]] if len(names[0]) == 1 else ""
+        cells = [_name(row, names) for row in table.rows[:200]]
+        known = sum(directory.knows(cell, header) is not None for cell in cells)
+        by_name = sum(bool(directory.by_name(cell)) for cell in cells)
+        kind = heading(table.header[names[0][0]]).kind
+        # A serial number is no person, unless the list holds nothing else.
+        return kind not in ("serial", "size") and known > 0, known, kind == "person", by_name
+
+    return max(choices, key=merit)
+
+
+def _cells(table: Table, at: int) -> list[str]:
+    return [row.at(at) for row in table.rows if row.at(at)]
+
+
+def _marks(table: Table, others: list[int], directory: Directory, names: Names) -> list[int]:
+    """The columns that could mark attendance."""
+    stated = [at for at in others if asks(table.header[at]) is not None]
+    marks = []
+    for at in others:
+        note = heading(table.header[at]).kind == "note"
+        # Beside a column that does mark attendance, notes are quoted and decide nothing.
+        if at in stated or not ((note and stated) or _is_harmless(table, at, directory, names)):
+            marks.append(at)
+    return marks
+
+
+def _is_harmless(table: Table, at: int, directory: Directory, names: Names) -> bool:
+    header = table.header[at]
+    cells = _cells(table, at)
+    if not cells or meaning(header)[0] in ("utility", "healthy", "infected") and _numbers(cells):
+        return True
+    complete = len(cells) == len(table.rows)
+    if complete and all(
+        directory.by_id(row.at(at), header) == [directory.knows(_name(row, names))]
+        for row in table.rows
+    ):
+        return True  # another id of the same people
+    if any(len(cell) > 1 and took_part(header, cell) is False for cell in cells):
+        return False
+    if all(is_harmless(header, cell) for cell in cells):
+        return complete or not marks_arrival(header)
+    # Under any header, a time for everyone or a code of their own is no yes or no.
+    own_codes = len(set(cells)) == len(cells) > 2 and all(map(is_code, cells)) and "0" not in cells
+    counts = cells == [str(number + 1) for number in range(len(cells))] and not header
+    return complete and (own_codes or counts or all(map(MOMENT.match, cells)))
+
+
+def _numbers(cells: list[str]) -> bool:
+    return all(any(map(str.isdecimal, cell)) for cell in cells) and not {*cells} <= {"0", "1"}
+
+
+def _is_present(table: Table, row: Row, marks: list[int], chosen: bool) -> bool:
+    """Whether every column of marks says yes. One that is unclear, or two that differ, are refused."""
+    says = {}
+    for at in marks:
+        header = table.header[at]
+        cell = row.at(at)
+        if chosen and asks(header) is None:
+            header = "present"
+        if not cell and asks(header) is not None:
+            says[at] = not asks(header)
+        elif not cell and heading(header).kind == "note":
+            continue
+        elif (said := took_part(header, cell)) is not None:
+            says[at] = said
+        elif all(plain(other.at(at)) in YES for other in table.rows):
+            says[at] = True  # under an unknown header, a yes is safe only if it singles nobody out
+        else:
+            doubt = next((r for r in table.rows if plain(r.at(at)) not in YES), row)
+            row = doubt if plain(cell) in YES else row
+            mark = repr(row.at(at)) if row.at(at) else "a blank"
+            raise table.fault(row, at, f"{mark} may change who is present. {WAY_OUT}")
+    if len(set(says.values())) > 1:
+        raise ValueError(
+            f"{table.source}, row {row.number}: {table.titles(says)} differ on whether this person "
+            f"is present. {WAY_OUT}"
+        )
+    return all(says.values())

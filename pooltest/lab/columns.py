@@ -1,66 +1,36 @@
 """Which columns of a results sheet hold the tests, the people and the results.
 
 Every column gets a kind, from its header and its cells. Where two could serve and it matters which,
-the sheet is refused. `pools.py` then asks whether a column that is left over could split a pool.
+the sheet is refused. What is left over is checked in `pools`, `outcomes` and `evidence`.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 from pooltest.checks import listed, one_of
-from pooltest.lab.headers import heading, meaning
+from pooltest.lab.controls import expected_of_well
+from pooltest.lab.headers import heading
+from pooltest.lab.layout import Layout, missing, of_kind, refusal, values_in
+from pooltest.lab.members import find_members, members_in
+from pooltest.lab.members import refuse_other_names as refuse_other_names
 from pooltest.lab.names import Directory
-from pooltest.lab.records import DASHES, MEANINGS, NO_VALUE, plain
-from pooltest.sheets.table import Row, Table, matching, words
-from pooltest.text import unescaped
+from pooltest.lab.records import DASHES, MEANINGS, plain
+from pooltest.sheets.table import Table, matching, words
 
 ROLES = ("test", "person", "result", "followup", "ignore")
-OURS = ("test", "person", "result")  # the headers that pooltest writes
 ASSAY = re.compile(
     r"pcr|antigen|antibody|rapid|cov(id|\W?\d)|sars|corona|influenza|swab|saliva|elisa|serolog"
     r"|\b(ag|lf[adt]|rat|rdt|lamp|naat|flu|rsv|hiv|hpv|panel|pooled|individual)\b"
 )
 VIRUS = re.compile(r"cov\W?2|covid\W?19|2019\W?ncov")  # digits that number no test
-SPARE = {*DASHES, "—", "--", "n/a", "#n/a", "empty", "(empty)", "none"}
 FOLLOWUP = {"follow", "followup", "individual", "reflex", "deconvolution"}
+# A header of these words alone means the pool's result, and no other assay's or day's.
+PLAINLY_RESULT = {"result", "results", "outcome", "interpretation", "resultado", "ergebnis"}
+PLAINLY_RESULT |= {"befund", "resultat", "risultato", "esito", "uitslag", "wynik"}
+PLAINLY_RESULT |= {"pool", "pooled", "test", "lab", "final", "overall", "of", "the"}
+MAY_BE_RESULT = {"status", "call", "verdict", "reading", "finding", "conclusion", "qualitative"}
 Columns = Mapping[str, Any]  # from each of ROLES to a header, or to a list of them
-
-
-@dataclass
-class Layout:
-    """The columns in use, by position, and the kind of each of the others."""
-
-    table: Table
-    test: list[int]  # together they label a pool; with none, each row is a pool
-    people: list[list[int]]  # each member's columns: one, or a first and a last name
-    result: list[int]  # the pool's result, and any columns that repeat it
-    followup: list[int]
-    others: dict[int, str]  # not those that the user said to ignore
-    named: set[str]  # the roles whose columns the user chose
-
-    @property
-    def ours(self) -> bool:
-        """Whether this is pooltest's own format, whose headers have a stated meaning."""
-        used = [*self.test, *sum(self.people, []), *self.result]
-        return tuple(self.table.header[at].casefold() for at in used) == OURS
-
-    def names(self, row: Row) -> list[str]:
-        """The people in one row."""
-        return _names(row, self.people)
-
-
-def way_out(*roles: str) -> str:
-    """How a user says which column is which."""
-    flags = " or ".join(f"--{role}-column" for role in roles)
-    return f'Say which column is which with {flags} (in Python, columns={{"{roles[0]}": ...}})'
-
-
-def refusal(table: Table, columns: Iterable[int], cause: str, *roles: str) -> ValueError:
-    """An error that names the columns, the cause and the way out."""
-    return ValueError(f"{table.source}: {table.titles(columns)} {cause}. {way_out(*roles)}")
 
 
 def chosen_headers(columns: Columns | None) -> dict[str, list[str]]:
@@ -73,7 +43,7 @@ def chosen_headers(columns: Columns | None) -> dict[str, list[str]]:
 
 def header_score(cells: list[str], chosen: dict[str, list[str]]) -> int:
     """How much a row looks like the header of a results sheet."""
-    kinds = {heading(cell).kind for cell in cells[:100]}
+    kinds = {heading(cell).kind for cell in cells[:100] if plain(cell) not in MEANINGS}
     found = sum(bool(kinds & some) for some in ({"pool", "test"}, {"person"}, {"result"}))
     return found + sum(bool(matching(cells, name)) for names in chosen.values() for name in names)
 
@@ -84,125 +54,106 @@ def find_layout(table: Table, chosen: dict[str, list[str]], roster: Directory | 
     taken = {at for places in given.values() for at in places}
     kinds = {at: _kind(table, at) for at in range(len(table.header)) if at not in taken}
     kinds = {at: kind for at, kind in kinds.items() if kind != "empty"}
-    people = (
-        _members(table, given["person"]) if "person" in given else _people(table, kinds, roster)
-    )
-    _realign(table, people, [*given.get("result", []), *_of(kinds, "result")])
-    result, followup = _results(table, kinds, given)
+    people = members_in(table, given.get("person", [])) or find_members(table, kinds, roster)
+    _realign(table, people, [*given.get("result", []), *of_kind(kinds, "result")])
+
+    followup = given.get("followup", [])
+    if "result" in given:
+        result = given["result"]
+        rivals = []
+    else:
+        followup = followup or _followups(table, kinds)
+        main, *rivals = _likeliest_results(table, kinds, followup)
+        result = [main]
     test = given.get("test") or _labels(table, kinds, len(people) > 1)
-    used = {*test, *sum(people, []), *result, *followup}
-    others = {at: kind for at, kind in kinds.items() if at not in used}
-    layout = Layout(table, test, people, result, followup, others, set(given))
-    refuse_other_names(layout, roster)
+    layout = Layout(table, test, people, result, followup, {}, set(given), roster, rivals)
+    layout.others = {at: kind for at, kind in kinds.items() if at not in layout.used}
     return layout
 
 
-def _of(kinds: dict[int, str], *wanted: str) -> list[int]:
-    return [at for at, kind in kinds.items() if kind in wanted]
-
-
-def _filled(table: Table, at: int) -> list[str]:
-    return [cell for row in table.rows if not NO_VALUE.fullmatch(cell := plain(row.at(at)))]
+def is_plainly_result(header: str) -> bool:
+    """Whether a header says "result", and nothing of which assay or which time."""
+    return heading(header).kind == "result" and set(words(header)) <= PLAINLY_RESULT
 
 
 def _kind(table: Table, at: int) -> str:
     """A header's kind, unless the cells under it say otherwise."""
-    kind, cells = heading(table.header[at]).kind, set(_filled(table, at))
+    kind = heading(table.header[at]).kind
+    cells = set(values_in(table, at))
     if not table.header[at] and not any(row.at(at) for row in table.rows):
         return "empty"
-    if kind in ("person", "pool", "control", "result"):
+    if kind in ("person", "unknown") and _holds_pools(cells):
+        return "pool"
+    if kind in ("person", "pool", "control", "result", "earlier", "note"):
         return kind
     if kind == "test":
         unnumbered = [cell for cell in cells if not re.search(r"\d", VIRUS.sub("", cell))]
         return "scope" if any(map(ASSAY.search, unnumbered)) else kind
     verdicts = [MEANINGS.get(cell) in ("negative", "positive") for cell in cells]
-    if any(verdicts) and (kind != "personal" or all(verdicts)):
+    if any(verdicts) and kind != "personal":
         return "result"
     dated = cells and all(re.match(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}", cell) for cell in cells)
     return "scope" if dated and kind == "unknown" else kind
 
 
-def _missing(table: Table, role: str, aside: str = "") -> ValueError:
-    return ValueError(
-        f"{table.source}, row {table.header_row}: a results sheet needs a column for the {role}, and "
-        f"none of {table.titles(range(len(table.header)))} is one{aside}. {way_out(role)}"
-    )
-
-
-def _names(row: Row, people: list[list[int]]) -> list[str]:
-    names = [" ".join(unescaped(row.at(at)) for at in part).strip() for part in people]
-    spare = len(people) > 1  # a short pool's other places may hold a dash or the like
-    return [name for name in names if name and not (spare and name.casefold() in SPARE)]
-
-
-def _members(table: Table, columns: list[int]) -> list[list[int]]:
-    """One member a column, except that first and last names pair up in order."""
-    parts = {at: meaning(heading(table.header[at]).stem)[0] for at in columns}
-    firsts, lasts = ([at for at in columns if parts[at] == part] for part in ("first", "last"))
-    if len(firsts) != len(lasts):
-        return [[at] for at in columns]
-    pairs = [list(pair) for pair in zip(firsts, lasts, strict=True)]
-    return sorted(pairs + [[at] for at in columns if at not in firsts + lasts])
-
-
-def _people(table: Table, kinds: dict[int, str], roster: Directory | None) -> list[list[int]]:
-    """Columns with one header, bar a number, are a pool's members. Other headers are other ids."""
-    families: dict[tuple[float, str], list[int]] = defaultdict(list)
-    for at in _of(kinds, "person") or _of(kinds, "serial")[:1]:
-        stem = heading(table.header[at]).stem
-        role, rank = meaning(stem)
-        split = role in ("first", "last")
-        families[(3.5, "") if split else (5 if stem == "person" else rank, stem)].append(at)
-    if not families:
-        raise _missing(table, "person")
-    for (_, stem), columns in families.items():  # members may run on, under no header of their own
-        if stem.endswith("s") or stem == "people" or heading(table.header[columns[-1]]).numbered:
-            while (after := columns[-1] + 1) < len(table.header) and not table.header[after]:
-                columns.append(after)
-    options = {key: _members(table, columns) for key, columns in families.items()}
-
-    def merit(key: tuple[float, str]) -> tuple[bool, float]:
-        rows = [_names(row, options[key]) for row in table.rows]
-        known = roster and all(n and None not in map(roster.knows, n) for n in rows)
-        half = not key[1] and len(options[key][0]) == 1  # a first name with no last one
-        return bool(known), -1 if half else key[0]
-
-    best, *rest = sorted(options, key=merit, reverse=True)
-    for key in rest:
-        numbered = heading(table.header[families[key][-1]]).numbered
-        if merit(key) == merit(best) or (numbered and len(options[key]) != len(options[best])):
-            cause = "could be the same people, or more members of the pool"
-            raise refusal(table, families[best] + families[key], cause, "person", "ignore")
-    return options[best]
+def _holds_pools(cells: set[str]) -> bool:
+    """To an instrument a pool is a sample, so "Sample Name" may stand over "Pool 1" and controls."""
+    samples = [cell for cell in cells if not expected_of_well(cell, unsure_too=True)]
+    return bool(samples) and all(re.fullmatch(r"pool[ _#-]*(\d+|[a-z]\d*)", c) for c in samples)
 
 
 def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
     """A short pool may have no empty cells for its spare places, so that its result comes early."""
-    last = people[-1][-1]
-    after = [at for at in results if at > last]
-    for row in table.rows if len(people) > 1 and after else ():
+    result = people[-1][-1] + 1
+    if len(people) == 1 or result not in results:
+        return
+    for row in table.rows:
         early = [at for at, *_ in people[1:] if plain(row.at(at)) in MEANINGS]
-        if early and not row.at(after[0]) and row.at(early[0]) not in DASHES:
-            gap = after[0] - early[0]
-            if not any(row.cells[len(table.header) - gap :]) and after[0] == last + 1:
+        if early and not row.at(result) and row.at(early[0]) not in DASHES:
+            gap = result - early[0]
+            if not any(row.cells[len(table.header) - gap :]):
                 row.cells[early[0] : early[0]] = [""] * gap
 
 
-def _results(
-    table: Table, kinds: dict[int, str], given: dict[str, list[int]]
-) -> tuple[list[int], list[int]]:
-    """The columns of the pool's result, and of its members' own tests afterwards."""
-    said = {at: set(words(table.header[at])) for at in _of(kinds, "result")}
-    followup = given.get("followup", [])
-    if "result" in given:
-        return given["result"], followup
-    if not said:
-        raise _missing(table, "result")
-    headed = [at for at in said if heading(table.header[at]).kind == "result"]
-    result = sorted(said, key=lambda at: ("pool" not in said[at], at not in headed))
-    if not followup and not all(said[at] & FOLLOWUP for at in result):
-        followup = [at for at in result if said[at] & FOLLOWUP]
-    return [at for at in result if at not in followup], followup
+def _followups(table: Table, kinds: dict[int, str]) -> list[int]:
+    """The columns of the members' own tests, after their pool's."""
+    results = of_kind(kinds, "result")
+    found = [at for at in results if FOLLOWUP.intersection(words(table.header[at]))]
+    return found if len(found) < len(results) else []
+
+
+def _likeliest_results(table: Table, kinds: dict[int, str], followup: list[int]) -> list[int]:
+    """The one column of results, and after it any whose header makes as good a claim."""
+
+    def claim(at: int) -> tuple[bool, bool, bool]:
+        header = table.header[at]
+        return "pool" in words(header), heading(header).kind == "result", is_plainly_result(header)
+
+    found = [at for at in of_kind(kinds, "result") if at not in followup]
+    if not found:
+        aside = table.titles(of_kind(kinds, "control", "earlier"))
+        raise missing(table, "result", f" ({aside} is a control, or another test)" if aside else "")
+    best = [at for at in found if claim(at) == max(map(claim, found))]
+    best.sort(key=lambda at: not values_in(table, at))
+    header = table.header[best[0]]
+    if heading(header).kind != "result":
+        _refuse_possible_control(table, kinds, best[0])
+
+    def is_spare(at: int) -> bool:
+        """Whether a column holds nothing, under a header that means the same as the first's."""
+        same = table.header[at] == header or is_plainly_result(table.header[at])
+        return same and "final" not in words(table.header[at]) and not values_in(table, at)
+
+    return [best[0], *(at for at in best[1:] if not is_spare(at))]
+
+
+def _refuse_possible_control(table: Table, kinds: dict[int, str], at: int) -> None:
+    """An unknown header over "Detected", or beside Ct values, may be one of the run's targets."""
+    header = table.header[at]
+    if ASSAY.search(header.casefold()) or MAY_BE_RESULT.intersection(words(header)):
+        return
+    if of_kind(kinds, "signal") or set(values_in(table, at)) == {"detected"}:
+        raise missing(table, "result", f" ({table.titles([at])} may be a control)")
 
 
 def _labels(table: Table, kinds: dict[int, str], wide: bool) -> list[int]:
@@ -212,28 +163,15 @@ def _labels(table: Table, kinds: dict[int, str], wide: bool) -> list[int]:
         first: dict[str, int] = {}
         return [first.setdefault(plain(row.at(at)), len(first)) for row in table.rows]
 
-    found = [at for at in _of(kinds, "pool") if _filled(table, at) or not _of(kinds, "test")]
-    found = found or _of(kinds, "test") or _of(kinds, "group")
+    tests = of_kind(kinds, "test")
+    pools = of_kind(kinds, "pool")
+    headed = [at for at in pools if heading(table.header[at]).kind == "pool"]
+    found = [at for at in headed or pools if values_in(table, at) or not tests]
+    found = found or tests or of_kind(kinds, "group")
     if not found and not wide:
         assay = [at for at in kinds if heading(table.header[at]).kind == "test"]
-        raise _missing(table, "test", f" ({table.titles(assay)} names an assay)" if assay else "")
+        raise missing(table, "test", f" ({table.titles(assay)} names an assay)" if assay else "")
     titles = [table.header[at] for at in found]
     if len(set(titles)) < len(titles) or any(grouping(at) != grouping(found[0]) for at in found):
         raise refusal(table, found, "could each say which pool a row is in", "test", "ignore")
     return found[:1]
-
-
-def refuse_other_names(layout: Layout, roster: Directory | None) -> None:
-    """Refuse a sheet that names people outside the columns in use: they may be in the pool too."""
-    table = layout.table
-    everyone = roster or Directory([name for row in table.rows for name in layout.names(row)])
-    for at in _of(layout.others, "person", "unknown", "trait", "personal", "group"):
-        cells = [(row, unescaped(row.at(at))) for row in table.rows if row.at(at)]
-        by_number = layout.others[at] == "person" or (
-            layout.others[at] == "unknown" and None not in (everyone.knows(c) for _, c in cells)
-        )
-        for row, cell in cells:
-            person = everyone.knows(cell) if by_number or not cell.isdecimal() else None
-            if person is not None and person not in map(everyone.knows, layout.names(row)):
-                cause = f"names {cell!r} in row {row.number}, who may be in that pool too"
-                raise refusal(table, [at], cause, "person", "ignore")

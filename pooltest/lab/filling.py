@@ -6,12 +6,15 @@ import re
 
 from pooltest.checks import one_of
 from pooltest.files import PathLike, as_path, locked
-from pooltest.lab.columns import Columns
-from pooltest.lab.pools import normal_label
+from pooltest.lab.columns import Columns, is_plainly_result
+from pooltest.lab.labels import normal_label
+from pooltest.lab.layout import Layout
+from pooltest.lab.outcomes import status_columns
 from pooltest.lab.recording import OpenSheet
 from pooltest.lab.records import PENDING, RESULTS, LabTest
-from pooltest.lab.results import pools_in, status_columns
+from pooltest.lab.results import pools_in
 from pooltest.model.population import Population
+from pooltest.sheets.table import Row
 
 
 def fill_result(
@@ -44,12 +47,8 @@ def fill_result(
                 f"test {label} is already {pool[0].result}, so {result} was not recorded. If the first "
                 "was a mistake, correct the sheet. A retest is a new test: record it with its names"
             )
-        changes = {}
-        for row, *_ in pool:
-            filled = [at for at in layout.result if at == layout.result[0] or row.at(at)]
-            changes[row.number] = dict.fromkeys(filled, result) | dict.fromkeys(
-                status_columns(layout, row), "done"
-            )
+        rows = [entry.row for entry in (pool[:1] if layout.result_once else pool)]
+        changes = {row.number: _new_cells(layout, row, result) for row in rows}
         text, code, _ = sheet.decoded
         if text.encode(code) != sheet.content:
             raise ValueError(
@@ -57,6 +56,14 @@ def fill_result(
             )
         expected = [test._replace(result=result) if test.label == label else test for test in tests]
         return sheet.replace(_edited(text, layout.table.delimiter, changes).encode(code), expected)
+
+
+def _new_cells(layout: Layout, row: Row, result: str) -> dict[int, str]:
+    """The result, and no cell left that says that it is still out."""
+    cells = {at: result for at in layout.result if at == layout.result[0] or row.at(at)}
+    for at in status_columns(layout, row):
+        cells[at] = result if is_plainly_result(layout.table.header[at]) else "done"
+    return cells
 
 
 def _edited(text: str, delimiter: str, changes: dict[int, dict[int, str]]) -> str:

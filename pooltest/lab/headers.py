@@ -16,13 +16,19 @@ RISK = {"risk", "prevalence", "riesgo"}
 FILLER = {"of", "de", "being", "is", "the", "in", "to", "be", "prior", "baseline", "estimated"}
 FILLER |= {"est", "0", "1", "100"}
 PERSON = {"person", "student", "employee", "staff", "participant", "patient", "subject", "agent"}
-PERSON |= {"individual", "member", "user", "worker", "people", "persona"}
+PERSON |= {"individual", "member", "user", "worker", "people", "persona", "pupil"}
 PLURALS = {"people", "persons", "members", "students", "patients", "samples", "specimens", "ids"}
+PLURALS |= {"participants", "pupils", "employees", "subjects", "individuals", "barcodes"}
 SAMPLE = {"sample", "specimen", "barcode", "accession", "swab", "muestra"}
 FIRST = {"first", "given", "firstname", "forename", "forenames", "firstnames"}
 LAST = {"last", "family", "lastname", "surname", "surnames", "lastnames", "apellido", "apellidos"}
 NAME = {"name", "names", "fullname", "nombre", "nom"}
 ID = {"id", "identifier", "number", "no", "nr", "#", "code", "index", "email"}
+UNITS = {
+    r"‰|(per|pro) ?(mil|mille|thousand)\b": 1000,
+    r"‱|basis point": 10_000,
+    r"ppm|million": 10**6,
+}
 RUN_TOGETHER = {
     chance + state: [chance, state] for chance in CHANCE for state in HEALTHY | INFECTED
 } | {state + chance: [state, chance] for chance in CHANCE | RISK for state in HEALTHY | INFECTED}
@@ -41,6 +47,8 @@ def meaning(header: str) -> tuple[str, int]:
         if healthy == infected:
             return ("unclear", 1) if said & (CHANCE | RISK) - PERCENT else ("", 0)
         role = "healthy" if healthy != ("not" in said) else "infected"
+        if said == {"well"}:  # more often a place on a plate
+            return role, 0
         return role, 2 if said & (CHANCE | RISK) and said & (HEALTHY | INFECTED) else 1
     if said & {"utility", "utilities", "utilidad", "util"}:
         return "utility", 3 if len(said) == 1 else 2
@@ -61,23 +69,43 @@ def meaning(header: str) -> tuple[str, int]:
 
 def in_percent(header: str) -> bool:
     """Whether the header says that its numbers are percentages."""
-    return bool(set(words(header)) & (PERCENT | {"100"}))
+    return out_of(header) == 100
+
+
+def out_of(header: str) -> int:
+    """What the header's numbers are counted out of: 100 for percentages, 1,000 for ‰, or 1."""
+    text = header.casefold()
+    if stated := re.search(r"(?:per|por|pro|pour|/) ?(10[0,.' ]*0)(k?)", text):
+        return int(re.sub(r"\D", "", stated[1])) * (1000 if stated[2] else 1)
+    for unit, whole in UNITS.items():
+        if re.search(unit, text):
+            return whole
+    return 100 if set(words(header)) & (PERCENT | {"100"}) else 1
 
 
 # The kinds of column in a results sheet, by any one word of the header. The first that fits counts.
 # These lists only spare users a question: a header that is in none is treated with most suspicion.
 KINDS = [
-    ("personal", "birth dob birthday birthdate age sex gender phone note notes comment comments"),
-    ("personal", "remark remarks utility risk"),
-    ("control", "control controls qc ic"),
+    ("note", "note notes comment comments remark remarks memo observation observations"),
+    ("note", "nota notas observaciones observacoes comentario comentarios remarque remarques"),
+    ("note", "commentaire commentaires bemerkung bemerkungen anmerkung kommentar notiz hinweis"),
+    ("note", "opmerking opmerkingen osservazioni uwagi poznamka примечание 备注 備考"),
+    ("personal", "birth dob birthday birthdate age sex gender phone utility risk"),
+    ("personal", "symptom symptoms fever cough"),
+    ("control", "control controls ctrl kontrolle controle qc ic ipc ntc rnase rnasep rp ms2"),
+    ("control", "actin actb gapdh globin housekeeping"),
     ("staff", "by operator technician tech analyst reviewer initials"),
     ("scope", "date time day week month timestamp datetime fecha datum collected received"),
     ("size", "size count"),
     ("signal", "ct cq cycle cycles threshold"),
     ("result", "result results outcome resultado interpretation positive negative detected"),
+    ("result", "ergebnis befund resultat risultato esito uitslag wynik"),
     ("scope", "run batch plate rack round site lab assay type method kit lot shift instrument"),
     ("trait", "department dept class grade role team ward building room well position status"),
 ]
+EARLIER = {"previous", "prev", "prior", "last", "earlier", "old", "past", "expected", "anterior"}
+GROUP = {"group", "grupo", "gruppe", "groupe", "gruppo"}
+HOW_MANY = {"no", "nr", "num", "number", "#", "n", "total"}
 LABEL = {"id", "no", "nr", "num", "number", "#", "code", "label", "barcode", "identifier"}
 SERIAL = {"#", "no", "nr", "number", "index", "row", "line", "serial", "s", "n", "sn", "sl", "sr"}
 ORDINAL = re.compile(r"\d+|[a-z]|st|nd|rd|th|one|two|three|four|five|second|third|fourth|fifth")
@@ -102,21 +130,29 @@ def heading(header: str) -> Heading:
         stem = [part for part in stem if part not in ("#", "no")]
     said, members = set(stem), " ".join(part for part in stem if part not in ("pool", "in"))
     kind = next((kind for kind, some in KINDS if said & set(some.split())), "unknown")
-    if (
-        kind == "result"
-        and said & {"id", "no", "number", "file", "unit", "units", "value"}
-        or kind == "size"
-        and not said <= {"pool", "size", "count", "sample", "member"}
-    ):
+    counts = set(parts) & HOW_MANY and said & PLURALS and not any(map(str.isdecimal, parts))
+    if kind == "result" and said & {"id", "no", "number", "file", "unit", "units", "value"}:
         kind = "trait"
+    elif kind == "result" and said & EARLIER:
+        kind = "earlier"
+    elif kind == "size" and not said <= {"pool", "size", "count", "sample", "member"}:
+        kind = "trait"
+    elif kind == "unknown" and counts and said <= HOW_MANY | PLURALS | {"of", "in", "pool"}:
+        kind = "size"
     elif parts and set(parts) <= SERIAL:
         kind = "serial"
     elif "pool" in said and said <= LABEL | {"pool", "name", "test", "tube"}:
         kind = "pool"
     elif "test" in said and said <= LABEL | {"test", "name"}:
         kind = "scope" if "name" in said else "test"
-    elif "group" in said and said <= LABEL | {"group", "name"}:
+    elif said & GROUP and said <= LABEL | GROUP | {"name"}:
         kind = "group"
     elif kind == "unknown" and meaning(members)[0] in ("name", "first", "last"):
         kind = "person"
     return Heading(kind, members, len(stem) < len(parts))
+
+
+def is_plural(header: str) -> bool:
+    """Whether a header of people, such as "Members", may stand over several at once."""
+    stem = heading(header).stem
+    return stem.endswith("s") or stem == "people"

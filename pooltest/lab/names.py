@@ -23,7 +23,9 @@ class IdColumn(NamedTuple):
 
     header: str
     cells: tuple[str, ...]
-    anywhere: bool  # False if it may be no id, as ages are not. Then only its own header calls on it
+    anywhere: (
+        bool  # False if it may be no id, as ages are not. Then only its own header calls on it
+    )
 
 
 def _loosely(name: str) -> str:
@@ -78,6 +80,11 @@ class Directory:
         """Everyone who has this id in the roster's column with the same header."""
         at = self.column_like(header)
         return [] if at is None else self._by_id[at].get(_loosely(name), [])
+
+    def same_id(self, name: str, header: str) -> list[int]:
+        """`by_id`, in a column that surely tells people apart."""
+        at = self.column_like(header)
+        return self.by_id(name, header) if at is not None and self.ids[at].anywhere else []
 
     def _fits(self, name: str, header: str = "") -> list[int]:
         """A header that the roster shares says which id is meant. Then names come before ids."""

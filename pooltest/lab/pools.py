@@ -7,41 +7,16 @@ within a label could be the sign of that. It is shown to be harmless, or shown t
 import re
 from collections import defaultdict
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
-from pooltest.lab.columns import Layout, refusal
-from pooltest.lab.records import NO_VALUE, plain
-from pooltest.sheets.table import Row, words
+from pooltest.lab.cells import is_code
+from pooltest.lab.labels import filled_down, normal_label
+from pooltest.lab.layout import Entry, Layout, refusal
+from pooltest.lab.records import NO_VALUE
+from pooltest.sheets.table import words
 
 CLOCK = re.compile(r"[ t]?(\d{1,2}):(\d\d)(?::[\d.]+)? ?(am|pm)?")
 COLLECTION = {"collected", "collection", "received", "sample", "sampled", "specimen", "swab"}
 ONE_RUN = 10  # minutes within which an instrument may stamp the rows of one pool
-
-
-class Entry(NamedTuple):
-    """A row, with its pool's label, its people and its result."""
-
-    row: Row
-    label: str
-    names: list[str]
-    result: str
-
-
-def normal_label(cell: str) -> str:
-    """A label as it is compared. 1, 01, 1.0 and 1e+00 are the same test."""
-    label = plain(cell + " ").strip()
-    if re.fullmatch(r"\d{1,9}([.,]\d*)?(e\+0?\d)?", label):
-        number = float(label.replace(",", "."))
-        return str(int(number)) if number % 1 == 0 else label
-    return label
-
-
-def filled_down(layout: Layout, at: int) -> dict[int, str]:
-    """A column by row number. An empty cell repeats the one above, as under a merged date."""
-    values, last = {}, ""
-    for row in layout.table.rows:
-        values[row.number] = last = normal_label(row.at(at)) or last
-    return values
 
 
 def group(layout: Layout, entries: list[Entry]) -> dict[str, list[Entry]]:
@@ -110,7 +85,7 @@ def _could_split(
     within = [[cell for cell in cells if not NO_VALUE.fullmatch(cell)] for cells in within]
     if all(len(set(cells)) < 2 for cells in within):
         return False
-    if kind in ("personal", "person", "serial", "signal", "size", "result"):
+    if kind in ("personal", "note", "earlier", "person", "serial", "signal", "size", "result"):
         return False
     if kind == "scope":
         return True
@@ -120,6 +95,12 @@ def _could_split(
         return not numbers_rows
     if _apart(entries):
         return not (numbers_rows and len(cells) == len(entries) > 3)
+    changing = [p for p, some in zip(pools.values(), within, strict=True) if len(set(some)) > 1]
+    negative = all(pool[0].result == "negative" and not _clashes(pool) for pool in changing)
+    if negative and not all(map(is_code, cells)):
+        return (
+            False  # words, which are quoted beside the cleared: perhaps notes in another language
+        )
     # Each label's rows stand together. Had labels restarted, this column would change in blocks.
     mixed = any(map(_comes_back, within))
     return kind not in ("trait", "staff") and not mixed and not (numbers_rows and len(pools) > 1)
@@ -127,7 +108,7 @@ def _could_split(
 
 def _clashes(pool: list[Entry]) -> bool:
     names = [name for entry in pool for name in entry.names]
-    return len({entry.result for entry in pool}) > 1 or len(set(names)) < len(names)
+    return len({entry.result for entry in pool} - {""}) > 1 or len(set(names)) < len(names)
 
 
 def _split(

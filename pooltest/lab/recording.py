@@ -9,7 +9,8 @@ from functools import partial
 
 from pooltest.checks import listed, one_of
 from pooltest.files import PathLike, as_path, locked, write_atomically
-from pooltest.lab.columns import OURS, Columns, Layout
+from pooltest.lab.columns import Columns
+from pooltest.lab.layout import OURS, Layout
 from pooltest.lab.records import PENDING, RESULTS, LabTest, Results, next_number
 from pooltest.lab.results import MAX_TESTS, open_sheet, tests_in
 from pooltest.model.population import Population
@@ -58,13 +59,22 @@ class OpenSheet:
         """Write `content`, but only if it reads back as the `expected` tests."""
         after = self._read(content=content)
         now = tests_in(after) if after else Results()
-        if [found[1:] for found in now] != [wanted[1:] for wanted in expected]:
+        if list(map(self._gist, now)) != list(map(self._gist, expected)):
             raise ValueError(
                 f"{self.path} would not read back as it should after this change, so it is unchanged. "
                 "Give --encoding, or type the test into the sheet"
             )
         write_atomically(self.path, content)
         return now
+
+    def _gist(self, test: LabTest) -> tuple[list[str | int], str]:
+        """A test's people, however they are spelt, and its result."""
+        roster = self.layout.roster
+        people: list[str | int] = []
+        for name in test.names:
+            person = roster.knows(name) if roster else None
+            people.append(name if person is None else person)
+        return people, test.result
 
 
 def record_result(
@@ -89,6 +99,8 @@ def record_result(
         raise ValueError(f"{repeated[0]!r} is named twice in one test")
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people)
+        if roster := sheet.layout.roster:
+            members = tuple(roster.as_named(name, "") for name in members)
         for test in sheet.tests:
             if test.result == PENDING and set(map(str.casefold, test.names)) == set(
                 map(str.casefold, members)
@@ -102,15 +114,20 @@ def record_result(
 
 def _lines(layout: Layout, test: LabTest) -> list[str]:
     """A test as lines of the sheet: one for the pool if its members fit across, else one each."""
-    table, lines = layout.table, []
+    table = layout.table
+    lines: list[str] = []
     across = 1 < len(layout.people) >= len(test.names)
     for names in [test.names] if across else [(name,) for name in test.names]:
-        cells = dict.fromkeys(layout.test[-1:], test.label) | {layout.result[0]: test.result}
+        cells = dict.fromkeys(layout.test[-1:], test.label)
+        if not (lines and layout.result_once):
+            cells[layout.result[0]] = test.result
         for name, places in zip(names, layout.people, strict=False):
+            if layout.roster and len(places) == 1:
+                name = layout.roster.as_written(name, table.header[places[0]])
             parts = name.rsplit(" ", len(places) - 1)  # a first and a last name read back as one
             cells |= {at: as_text(part) for at, part in zip(places, parts, strict=False)}
         # A spreadsheet in another locale splits on another delimiter, so those are quoted too.
-        splits = re.search(r"[,;\t]", "".join(names).replace(table.delimiter, ""))
+        splits = re.search(r"[,;\t]", "".join(cells.values()).replace(table.delimiter, ""))
         line = io.StringIO()
         writer = csv.writer(
             line, delimiter=table.delimiter, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL

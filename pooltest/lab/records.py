@@ -24,7 +24,15 @@ WAITING += ("awaiting", "awaiting result", "awaiting results", "result pending",
 DASHES = ("-", "−", "–")  # a negative result, or no result at all
 NOT_FOUND = ("not detected", "not-detected", "undetected")
 NOT_REACTIVE = ("non-reactive", "nonreactive", "non reactive", "not reactive")
-NEGATIVE_ABROAD = ("negativo", "negativ", "négatif", "negatif", "negatief", "no detectado")
+NEGATIVE_ABROAD = (
+    "negativo",
+    "negativ",
+    "négatif",
+    "negatif",
+    "negatief",
+    "no detectado",
+    "não detectado",
+)
 POSITIVE_ABROAD = ("positivo", "positiv", "positif", "positief", "detectado")
 SPELLINGS = {
     "negative": ("negative", "neg", *DASHES, "-ve", *NOT_FOUND, *NOT_REACTIVE, *NEGATIVE_ABROAD),

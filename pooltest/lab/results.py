@@ -7,36 +7,20 @@ from functools import partial
 from typing import Any
 
 from pooltest.files import as_path
-from pooltest.lab.columns import (
-    Columns,
-    Layout,
-    chosen_headers,
-    find_layout,
-    header_score,
-    refusal,
-    refuse_other_names,
-    way_out,
-)
-from pooltest.lab.headers import heading
+from pooltest.lab.columns import Columns, chosen_headers, find_layout, header_score
+from pooltest.lab.controls import expected_of_well
+from pooltest.lab.evidence import Unread, refuse_voided, without_control_wells
+from pooltest.lab.labels import normal_label, row_labels
+from pooltest.lab.layout import Entry, Layout, names_in, of_kind, refusal, way_out
+from pooltest.lab.members import may_run_on, refuse_counts, refuse_other_names
 from pooltest.lab.names import Directory
-from pooltest.lab.pools import Entry, filled_down, group, normal_label
-from pooltest.lab.records import (
-    DASHES,
-    MEANINGS,
-    NO_VALUE,
-    PENDING,
-    RESULTS,
-    WAITING,
-    LabTest,
-    Results,
-    plain,
-)
+from pooltest.lab.outcomes import followup_label, followups, row_results, settle_results
+from pooltest.lab.pools import group
+from pooltest.lab.records import MEANINGS, LabTest, Results, plain
 from pooltest.model.population import Population
-from pooltest.sheets.table import Row, is_blank, read_table, words
+from pooltest.sheets.table import Row, is_blank, read_table
 
 MAX_TESTS = 1000
-DOUBTS = {*WAITING, "not tested", "not run", "cancelled", "canceled", "rejected", "fail", "error"}
-DOUBTS |= {way for way, result in MEANINGS.items() if result == "inconclusive"}
 
 
 def read_results(
@@ -47,10 +31,32 @@ def read_results(
     sheet: str | None = None,
     people: Population | None = None,
 ) -> Results:
-    """The tests in a CSV or xlsx file, or a DataFrame. A missing or empty file holds none.
+    """The tests in a results sheet. A missing or empty file holds none.
 
-    `columns` maps any of "test", "person", "result", "followup" and "ignore" to a header or a list
-    of them. With the roster as `people`, the column of names that fits it is the one that is read.
+    Parameters
+    ----------
+    path : path or DataFrame
+        A CSV, TSV or xlsx file, in pooltest's layout or a lab's own.
+    encoding : str, optional
+        The code page of a file that is not UTF-8 or UTF-16. Without it, a guess is reported.
+    columns : mapping, optional
+        From any of "test", "person", "result", "followup" and "ignore" to a header, or a list of
+        them, where the headers do not settle it.
+    sheet : str, optional
+        Which sheet of a workbook to read.
+    people : Population, optional
+        The roster. With it, the sheet may name people by any id that the roster holds.
+
+    Returns
+    -------
+    Results
+        A list of `LabTest`. Its `notes` say what was read. Its `unread` quotes the other cells of
+        the rows that clear someone, which `advise` shows beside their names.
+
+    Raises
+    ------
+    ValueError
+        If the sheet is unclear, or a cell voids a result. The message names the row or the columns.
     """
     layout = open_sheet(path, encoding, columns, sheet, people)
     if not layout:
@@ -82,47 +88,84 @@ def open_sheet(
         if not os.path.lexists(path) or is_blank(path):
             return None
     score = partial(header_score, chosen=chosen)
-    table = read_table(source, score, encoding, sheet, content=content, runs_on=_runs_on)
-    return find_layout(table, chosen, Directory(people.names) if people else None)
+    table = read_table(source, score, encoding, sheet, content=content, runs_on=may_run_on)
+    layout = find_layout(table, chosen, Directory.of(people) if people else None)
+    table.refuse_data_above(partial(_reads_as_a_test, layout))
+    table.rows = without_control_wells(layout)
+    _refuse_remarks(layout)
+    table.note_hidden()
+    refuse_counts(layout)
+    refuse_other_names(layout, layout.roster)
+    return layout
 
 
-def _runs_on(header: str) -> bool:
-    """Whether a last column with this header may be followed by more members."""
-    kind, stem, numbered = heading(header)
-    return kind == "person" and (numbered or stem.endswith("s") or stem == "people")
+def _reads_as_a_test(layout: Layout, row: Row) -> bool:
+    """Whether a row has a name, and a result or a pool's number, where the header puts them."""
+    names = [name for name in layout.names(row) if not expected_of_well(name, unsure_too=False)]
+    if names and any(plain(row.at(at)) in MEANINGS for at in layout.result):
+        return True
+    known = layout.roster and any(layout.roster.by_name(name) for name in names)
+    return bool(known) and any(re.search(r"\d", row.at(at)) for at in layout.test)
+
+
+def _refuse_remarks(layout: Layout) -> None:
+    """A row of text alone, such as a footnote, may be about anyone."""
+    for row in layout.table.rows:
+        if not layout.names(row) and not any(map(row.at, layout.result)):
+            text = " ".join(filter(None, row.cells))
+            raise ValueError(
+                f"{layout.table.source}, row {row.number}: {text[:300]!r} has no name and no result. "
+                "If it is a remark, correct the rows that it bears on. Then delete it"
+            )
 
 
 def _check_against(layout: Layout, people: Population) -> None:
-    refuse_other_names(layout, Directory(people.names))
+    """Refuse a sheet that was read without this roster, if it would be read otherwise with it."""
+    roster = Directory.of(people)
+    refuse_other_names(layout, roster)
+    for row in layout.table.rows:
+        informed = names_in(layout.table, row, layout.people, roster)
+        if list(map(roster.knows, informed)) != list(map(roster.knows, layout.names(row))):
+            cause = "only the roster can tell who this is. Give it to read_results, as people="
+            raise layout.table.fault(row, layout.people[0][0], cause)
 
 
 def tests_in(layout: Layout) -> Results:
     """Every test of a sheet: each pool, and then its members' follow-ups."""
     tests = Results()
+    unread = Unread(layout)
+    quotes = {}
     for label, pool in pools_in(layout).items():
         names = [name for entry in pool for name in entry.names]
-        tests += [LabTest(label, names, pool[0].result), *_followups(layout, label, pool)]
+        later = followups(layout, label, pool)
+        tests += [LabTest(label, names, pool[0].result), *later]
+        clearing = {test.label for test in later if test.result == "negative"}
+        for entry in pool:
+            own = followup_label(label, entry.names[0])
+            if (entry.result == "negative" or own in clearing) and (found := unread.of(entry)):
+                for name in entry.names:
+                    quotes[own if own in clearing else label, name] = found
     if len(tests) > MAX_TESTS:
         raise ValueError(f"{layout.table.source} has more than the limit of {MAX_TESTS:,} tests")
     cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
     tests.next_number = 1 + max((int(cell) for cell in cells if cell.isdecimal()), default=0)
+    tests.unread = quotes
     return tests
 
 
 def pools_in(layout: Layout) -> dict[str, list[Entry]]:
     """Each pool's rows, by its label."""
     table = layout.table
-    rows = zip(table.rows, _labels(layout), _results(layout), strict=True)
-    pools = group(layout, [Entry(row, label, _names(layout, row), r) for row, label, r in rows])
+    entries = []
+    for row, label, result in zip(table.rows, row_labels(layout), row_results(layout), strict=True):
+        if not (names := layout.names(row)):
+            raise table.fault(row, layout.people[0][0], "the cell is empty")
+        entries.append(Entry(row, label, names, result))
+    refuse_voided(layout, entries)
+    pools = group(layout, entries)
+    settle_results(layout, pools)
     for label, pool in pools.items():
-        typed = {entry.result for entry in pool} - {PENDING}
-        if layout.ours and len(typed) == 1 and any(entry.result == PENDING for entry in pool):
-            pool[:] = [entry._replace(result=min(typed)) for entry in pool]
-            table.notes.append(
-                f"Test {label} is {min(typed)} in some rows and pending in the rest. A pool has one "
-                f"result, so it counts as {min(typed)}."
-            )
-        _check_pool(layout, label, pool)
+        _check_members(layout, label, pool)
     worded = [label for label in pools if not label.isdecimal()]
     if 0 < len(worded) < len(pools) and len(layout.people) == 1:
         table.notes.append(
@@ -132,151 +175,43 @@ def pools_in(layout: Layout) -> dict[str, list[Entry]]:
     return pools
 
 
-def _labels(layout: Layout) -> list[str]:
+def _check_members(layout: Layout, label: str, pool: list[Entry]) -> None:
     table = layout.table
-    if not layout.test:
-        return [str(number) for number in range(1, len(table.rows) + 1)]
-    *outer, own = layout.test
-    scopes, labels = [filled_down(layout, at) for at in outer], []
-    # Beside a Pool column, an earlier `record` may have numbered its rows in the Test column.
-    spare = [at for at in layout.others if heading(table.header[at]).kind == "test"]
-    taken = {normal_label(row.at(own)) for row in table.rows}
-    for row in table.rows:
-        at = next((at for at in spare if row.at(at).isdecimal() and not row.at(own)), own)
-        label = normal_label(table.cell(row, at))
-        if NO_VALUE.fullmatch(label):
-            raise table.fault(row, at, f"{row.at(at)!r} does not say which test this is")
-        label = f"test {label}" if at != own and label in taken else label
-        labels.append(" / ".join([*(scope[row.number] for scope in scopes), label]))
-    return labels
-
-
-def _names(layout: Layout, row: Row) -> list[str]:
-    names, at = layout.names(row), layout.people[0][0]
-    if not names:
-        raise layout.table.fault(row, at, "the cell is empty")
-    if heading(layout.table.header[at]).stem.endswith("s"):  # "Members" may list them in one cell
-        return [
-            part.strip() for name in names for part in re.split(r"[;|\n]", name) if part.strip()
-        ]
-    return names
-
-
-def _results(layout: Layout) -> list[str]:
-    """Each row's result. Every column of results, and every other column, must allow it."""
-    table, found = layout.table, []
-    signs = {at for at in layout.result if any(plain(row.at(at)) == "+" for row in table.rows)}
-    spelt = False  # whether a row above says "negative" in words
-    for row in table.rows:
-        cells = {at: plain(row.at(at)) for at in layout.result}
-        said = {at: cell for at, cell in cells.items() if not NO_VALUE.fullmatch(cell)}
-        said |= {at: cell for at, cell in cells.items() if cell in DASHES and at in signs}
-        main = layout.result[0]
-        if not said and status_columns(layout, row):
-            said = {main: PENDING}
-        if not said:
-            said = {main: plain(table.cell(row, main))}
-            if said[main] in DASHES and spelt and not layout.ours:
-                cause = "this dash may mean no result, since rows above spell 'negative' out"
-                raise table.fault(row, main, f"{cause}. Write the result in words")
-        for at, cell in said.items():
-            if cell not in MEANINGS:
-                cause = f"{row.at(at)!r} is not one of {', '.join(RESULTS)}, {PENDING}"
-                raise table.fault(row, at, f"{cause}. {way_out('result', 'ignore')}")
-        if len({MEANINGS[cell] for cell in said.values()}) > 1:
-            raise refusal(table, said, f"disagree in row {row.number}", "result", "followup")
-        cell = next(iter(said.values()))
-        spelt |= MEANINGS[cell] == "negative" and cell not in DASHES
-        _check_others(layout, row, cell)
-        found.append(MEANINGS[cell])
-    return found
-
-
-def status_columns(layout: Layout, row: Row) -> list[int]:
-    """The columns, besides the results, in which a row says that its test is still out."""
-    others = (at for at, kind in layout.others.items() if kind not in ("person", "personal"))
-    return [at for at in others if plain(row.at(at)) in WAITING]
-
-
-def _check_others(layout: Layout, row: Row, said: str) -> None:
-    for at, kind in layout.others.items() if MEANINGS[said] in ("negative", "positive") else ():
-        cell = plain(row.at(at))
-        against_dash = said in DASHES and (
-            (kind == "signal" and re.fullmatch(r"[1-3]\d([.,]\d+)?", cell))
-            or (kind != "control" and re.search(r"\bpos(itive)?\b|(?<!not )\bdetected", cell))
-        )
-        if against_dash or (cell in DOUBTS and kind not in ("person", "personal", "signal")):
-            cause = f"disagree in row {row.number}: {said!r} beside {row.at(at)!r}"
-            raise refusal(layout.table, [layout.result[0], at], cause, "ignore")
-
-
-def _check_pool(layout: Layout, label: str, pool: list[Entry]) -> None:
-    table, rows, result = layout.table, dict[str, int](), pool[0].result
-    hint = "" if layout.ours else f". {way_out('test', 'result')}"
-    for row, _, names, here in pool:
-        if here != result:
-            cause = f"test {label} is {here} here but {result} above, and a pool has one result"
-            raise table.fault(row, layout.result[0], cause + hint)
+    row_of: dict[str, int] = {}
+    for row, _, names, _ in pool:
         for name in names:
-            if name in rows:
-                cause = f"{name!r} is already in test {label}, in row {rows[name]}"
+            if name in row_of:
+                cause = f"{name!r} is already in test {label}, in row {row_of[name]}"
+                hint = "" if layout.ours else f". {way_out('test', 'result')}"
                 raise table.fault(row, layout.people[0][0], cause + hint)
-            rows[name] = row.number
-    for at in (at for at, kind in layout.others.items() if kind == "size"):
-        if (size := normal_label(pool[0].row.at(at))).isdecimal() and size != str(len(rows)):
-            cause = f"says {size} for test {label}, in which {len(rows)} are named"
+            row_of[name] = row.number
+    for at in of_kind(layout.others, "size"):
+        size = normal_label(pool[0].row.at(at))
+        if size.isdecimal() and size != str(len(row_of)):
+            cause = f"says {size} for test {label}, in which {len(row_of)} are named"
             raise refusal(table, [at], cause, "test", "person", "ignore")
-    # Beside "Pool Result", a plain "Result" that is positive for all may be each member's own.
-    main, *more = layout.result
-    second = [at for at in more if any(plain(e.row.at(at)) not in ("", *DASHES) for e in pool)]
-    both = second and any(entry.row.at(main) for entry in pool) and "result" not in layout.named
-    own = any("pool" not in words(table.header[at]) for at in second)
-    pooled = "pool" in words(table.header[main]) and len(rows) > 1
-    if both and own and pooled and result == "positive":
-        cause = f"are both positive for test {label}, which may be one test or one for each member"
-        raise refusal(table, layout.result, cause, "followup", "ignore")
-
-
-def _followups(layout: Layout, label: str, pool: list[Entry]) -> list[LabTest]:
-    """The members' own tests. After a negative pool, a negative only repeats the pool's result."""
-    table, tests = layout.table, []
-    for at in layout.followup:
-        # Beside a plus, a dash may be a negative or no test at all.
-        signs = any(plain(entry.row.at(at)) == "+" for entry in pool)
-        for row, _, names, result in pool:
-            cell = plain(row.at(at))
-            if NO_VALUE.fullmatch(cell) and not (signs and cell in DASHES):
-                continue
-            if cell not in MEANINGS or len(names) > 1 or cell in DASHES:
-                cause = f"does not give one person's result in words in row {row.number}"
-                raise refusal(table, [at], cause, "ignore")
-            if result == "negative" and MEANINGS[cell] == "positive":
-                raise refusal(
-                    table, [*layout.result, at], f"disagree in row {row.number}", "ignore"
-                )
-            if result != "negative":
-                tests.append(LabTest(f"{label} / {names[0]}", names, MEANINGS[cell]))
-    return tests
 
 
 def _summary(layout: Layout, tests: list[LabTest]) -> str:
-    table, counts = layout.table, Counter(test.result for test in tests)
+    table = layout.table
+    counts = Counter(test.result for test in tests)
     shown = ["positive", *(result for result in counts if result != "positive")]
     used = [
         f"pools from {table.titles(layout.test) or 'the rows'}",
-        f"people from {table.titles(sum(layout.people, []))}",
+        f"people from {table.titles(layout.member_columns)}",
         f"results from {table.titles(layout.result)}",
-        *([f"follow-ups from {table.titles(layout.followup)}"] if layout.followup else []),
     ]
+    if layout.followup:
+        used.append(f"follow-ups from {table.titles(layout.followup)}")
+    noun = "test" if len(tests) == 1 else "tests"
     return (
-        f"Read {len(tests):,} test{'s' * (len(tests) != 1)} from {table.source} "
+        f"Read {len(tests):,} {noun} from {table.source} "
         f"({', '.join(f'{counts[result]} {result}' for result in shown)}): {'; '.join(used)}."
     )
 
 
 def _unused(layout: Layout) -> list[str]:
     table = layout.table
-    used = {*layout.test, *sum(layout.people, []), *layout.result, *layout.followup}
     unused = [at for at, title in enumerate(table.header) if title or at in layout.others]
-    unused = [at for at in unused if at not in used]
+    unused = [at for at in unused if at not in layout.used]
     return [f"Not used: {table.titles(unused, most=len(unused))}."] if unused else []

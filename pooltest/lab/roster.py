@@ -1,24 +1,42 @@
 """Reading a population from a user's roster. Nothing is guessed silently, and no row is dropped."""
 
+import re
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from pooltest.files import shipped
-from pooltest.lab.headers import in_percent, meaning
+from pooltest.lab.headers import heading, in_percent, meaning, out_of
+from pooltest.lab.names import IdColumn
 from pooltest.model.population import Population
 from pooltest.sheets.numerals import decimal_mark, is_percentage, parse_number
 from pooltest.sheets.table import Row, Table, matching, read_table, words
 
 EXAMPLE_ROSTER = shipped("data") / "example_roster.csv"  # of invented people
-SUMMARIES = {"total", "totals", "grand total", "sum", "average", "mean"}
+SUMMARIES = {"total", "totals", "subtotal", "average", "averages", "avg", "median", "overall"}
+SUMMARIES |= {"promedio", "moyenne", "durchschnitt", "mittelwert", "gesamt", "summe", "totaal"}
+# Sum and Mean are people's names too, so they count only among words like these.
+OF_A_GROUP = {
+    "sum",
+    "mean",
+    "class",
+    "group",
+    "school",
+    "team",
+    "year",
+    "cohort",
+    "of",
+    "all",
+    "risk",
+}
 
 
 class Roster(Population):
     """A population read from a file. `notes` says which columns were used, and any choice made."""
 
     notes: tuple[str, ...] = ()
+    ids: tuple[IdColumn, ...] = ()  # the columns by which a results sheet may name people
 
 
 def read_population(
@@ -63,12 +81,7 @@ def read_population(
         )
     if not table.rows:
         raise ValueError(f"{table.source}: there is a header but nobody under it")
-    last = table.rows[-1]
-    for at in names_at:
-        if " ".join(words(table.cell(last, at))) in SUMMARIES:
-            raise table.fault(
-                last, at, "this looks like a summary and not a person; remove the row"
-            )
+    _refuse_non_people(table, names_at, numeric)
 
     cells = (table.cell(row, at) for row in table.rows for at in numeric)
     mark = decimal_mark(cells, "" if table.delimiter == ";" else ".")
@@ -80,18 +93,74 @@ def read_population(
         _names(table, names_at),
     )
 
+    roster.ids = _ids(table, numeric)
+
     at, role = next(iter(chances.items()))
     used = [
         f"names from {' and '.join(repr(table.header[at]) for at in names_at) or 'the row order'}",
         f"utility from {table.header[utility_at[0]]!r}" if utility_at else "utility 1 for everyone",
-        f"the chance of being {role} from {table.header[at]!r}"
-        + ", in percent" * in_percent(table.header[at]),
+        f"the chance of being {role} from {table.header[at]!r}{_unit(table.header[at])}",
     ]
     summary = f"Read {len(roster):,} people from {table.source}: {'; '.join(used)}."
     roster.notes = (summary, *table.notes, *([f"Not used: {_listed(ignored)}."] if ignored else []))
     if not quiet:
         print(*roster.notes, sep="\n", file=sys.stderr)
     return roster
+
+
+def _refuse_non_people(table: Table, names_at: list[int], numeric: list[int]) -> None:
+    """Refuse a row that may be no person, and a person who would be dropped as a title."""
+
+    def reads_as_a_person(row: Row) -> bool:
+        name = " ".join(map(row.at, names_at))
+        captioned = name.endswith(":") or meaning(name)[0] or heading(name).kind == "scope"
+        return all(_is_numeric(row.at(at)) for at in numeric) and not captioned
+
+    table.refuse_data_above(reads_as_a_person)
+    table.refuse_struck(
+        names_at + numeric, "Delete the row, or keep it without the line and give --absent"
+    )
+    table.note_hidden()
+    for row in table.rows:
+        for at in names_at:
+            said = {word for word in words(row.at(at)) if not word.isdecimal()}
+            grouped = said & {"sum", "mean"} and said <= OF_A_GROUP
+            if said & SUMMARIES or (grouped and (len(said) > 1 or row is table.rows[-1])):
+                cause = "this looks like a summary and not a person; remove the row"
+                raise table.fault(row, at, cause)
+
+
+def _is_numeric(cell: str) -> bool:
+    return bool(re.fullmatch(r"[\d.,%\s+-]*\d[\d.,%\seE+-]*", cell[:40]))
+
+
+def _unit(header: str) -> str:
+    if in_percent(header):
+        return ", in percent"
+    return f", out of {out_of(header):,}" if out_of(header) > 1 else ""
+
+
+def _ids(table: Table, numeric: list[int]) -> tuple[IdColumn, ...]:
+    """Every column that may tell people apart, and first and last names in their usual orders."""
+    ids = []
+    parts = {}
+    for at, header in enumerate(table.header):
+        cells = tuple(row.at(at) for row in table.rows)
+        role = meaning(header)[0]
+        if role in ("first", "last"):
+            parts[role] = cells
+        elif role == "name":
+            ids.append(IdColumn(header, cells, anywhere=True))
+        elif at not in numeric and heading(header).kind == "unknown":
+            filled = list(filter(None, cells))
+            if filled and len(set(filled)) == len(filled):
+                sure = len(filled) == len(cells) and not any(map(_is_numeric, filled))
+                ids.append(IdColumn(header, cells, anywhere=sure))
+    if len(parts) == 2:
+        for order in "{0} {1}", "{1}, {0}":
+            names = map(order.format, parts["first"], parts["last"])
+            ids.append(IdColumn("", tuple(names), anywhere=True))
+    return tuple(ids)
 
 
 def _named_by_index(frame: Any) -> bool:
@@ -134,7 +203,18 @@ def _name_columns(table: Table, given: dict[str, int]) -> list[int]:
         plainly = all(meaning(table.header[at])[1] for at in first + last)
         ids = any(meaning(table.header[at])[1] for at in whole)
         whole = whole if full or (ids and not plainly) else []
-    return _only(table, whole, "name") or first + last
+    columns = _only(table, whole, "name") or first + last
+    if "name" not in given and not _tell_apart(table, columns):
+        for at, header in enumerate(table.header):  # namesakes are told apart by an id
+            if meaning(header) == ("name", 2) and _tell_apart(table, [at]):
+                table.notes.append(f"{table.titles(columns)} repeats, so people go by {header!r}.")
+                return [at]
+    return columns
+
+
+def _tell_apart(table: Table, columns: list[int]) -> bool:
+    names = [tuple(map(row.at, columns)) for row in table.rows]
+    return not columns or len(set(names)) == len(names)
 
 
 def _chance_columns(table: Table, given: dict[str, int]) -> dict[int, str]:
@@ -144,6 +224,9 @@ def _chance_columns(table: Table, given: dict[str, int]) -> dict[int, str]:
         at: roles.get(at) or meaning(table.header[at])[0]
         for at in _candidates(table, given, "healthy", "infected")
     }
+    numbers = [at for at in found if any(_is_numeric(row.at(at)) for row in table.rows)]
+    if numbers:  # beside these, "Health: good" is no chance
+        found = {at: found[at] for at in numbers}
     for role in "healthy", "infected":
         _only(table, [at for at in found if found[at] == role], role)
     if found:
@@ -179,14 +262,17 @@ def _utility(table: Table, row: Row, at: int, mark: str) -> float:
 
 def _chances(table: Table, at: int, role: str) -> list[Decimal]:
     """One column as chances of being healthy. Decimals keep 1 - 0.05 exactly equal to 0.95."""
-    percent, chances = in_percent(table.header[at]), []
+    whole = out_of(table.header[at])
+    chances = []
     signed = any(is_percentage(row.cells[at]) for row in table.rows)
     for row in table.rows:
         text = row.cells[at]
         # No chance runs into the thousands, so whichever mark it holds is a decimal one.
         value = _number(table, row, at, "," if "," in text else ".")
-        if percent or is_percentage(text):
-            value /= 100
+        if is_percentage(text) and whole > 100:
+            raise table.fault(row, at, f"{text} is a percentage, but the header has another unit")
+        if whole > 1 or is_percentage(text):
+            value /= max(whole, 100)
         elif 1 < value <= 100:
             raise table.fault(row, at, f"{text} is above 1. If it is a percentage, write {text}%")
         elif signed and value:
@@ -194,8 +280,8 @@ def _chances(table: Table, at: int, role: str) -> list[Decimal]:
         if not 0 <= value <= 1:
             raise table.fault(row, at, f"{text} is not a chance from 0 to 1, or from 0% to 100%")
         chances.append(value if role == "healthy" else 1 - value)
-    if percent and not signed and role == "healthy" and max(chances) <= Decimal("0.01"):
-        cause = "the header says percent, but no value is above 1. Add percent signs, or rename it"
+    if whole > 1 and not signed and role == "healthy" and max(chances) * whole <= 1:
+        cause = "the header gives a unit, but no value is above 1. Add percent signs, or rename it"
         raise table.fault(table.rows[0], at, cause)
     return chances
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from pooltest.files import as_path, explained
 from pooltest.sheets.decoding import Decoded, decode
-from pooltest.sheets.workbooks import Number, cell_text, read_workbook
-from pooltest.text import tidy
+from pooltest.sheets.workbooks import Cells, Number, cell_text, read_workbook
+from pooltest.text import plain_text, tidy
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 50_000
@@ -28,6 +28,10 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
+    # What a workbook shows besides text:
+    hidden: bool = False
+    struck: tuple[int, ...] = ()  # columns
+    comments: tuple[str, ...] = ()
 
     def at(self, column: int) -> str:
         """A cell's text, which is empty past the end of a short row."""
@@ -45,6 +49,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     decoded: Decoded | None = None  # for text files
     delimiter: str = ""
+    above: list[Row] = field(default_factory=list)  # the rows over the header, taken as a title
+    top: Row = Row(0, [])  # the header's own row, for a file that turns out to have no header
 
     def fault(self, row: Row, column: int, cause: str) -> ValueError:
         """An error that names the row, the column and the cause."""
@@ -75,6 +81,26 @@ class Table:
         if not row.at(column):
             raise self.fault(row, column, "the cell is empty")
         return row.cells[column]
+
+    def refuse_data_above(self, reads_as_data: Callable[[Row], bool]) -> None:
+        """Refuse a title that is no title, as when a sort has moved the header down."""
+        for row in filter(reads_as_data, self.above):
+            raise ValueError(
+                f"{self.source}, row {row.number}: this reads as data, but the header is below it, "
+                f"in row {self.header_row}. Move the header to the top, or delete this row"
+            )
+
+    def refuse_struck(self, columns: Iterable[int], way_out: str) -> None:
+        """Refuse a cell in these columns that has a line through it."""
+        for row in self.rows:
+            for at in sorted(set(row.struck).intersection(columns)):
+                raise self.fault(row, at, f"{row.at(at)!r} is struck out. {way_out}")
+
+    def note_hidden(self) -> None:
+        """Say which rows were read though the workbook hides them."""
+        if hidden := [str(row.number) for row in self.rows if row.hidden]:
+            shown = ", ".join(hidden[:20]) + (" and more" if len(hidden) > 20 else "")
+            self.notes.append(f"{self.source} hides some rows, which were read too: {shown}.")
 
 
 def words(header: str) -> list[str]:
@@ -227,23 +253,32 @@ def _clean(cells: list[str]) -> list[str]:
     return [cell if isinstance(cell, Number) else tidy(cell) for cell in cells]
 
 
-def _best_header(rows: list[list[str]], score: Score) -> tuple[int, int]:
+def _best_header(rows: Sequence[list[str]], score: Score) -> tuple[int, int]:
     """The best score among the top rows, and the first row that has it."""
     scores = [score(_clean(row)) for row in rows[:HEADER_WITHIN]]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)
 
 
+def _row(number: int, cells: list[str]) -> Row:
+    if isinstance(cells, Cells):
+        return Row(number, _clean(cells), cells.hidden, cells.struck, cells.comments)
+    return Row(number, _clean(cells))
+
+
 def _table(name: str, records: Iterable[list[str]], score: Score, first: int = 1) -> Table:
-    filled = (
-        Row(number, _clean(cells)) for number, cells in enumerate(records, first) if any(cells)
-    )
+    filled = (_row(number, cells) for number, cells in enumerate(records, first) if any(cells))
     rows = list(islice((row for row in filled if any(row.cells)), MAX_ROWS + HEADER_WITHIN + 1))
     if not rows:
         raise ValueError("it is empty")
     _, at = _best_header([row.cells for row in rows[: HEADER_WITHIN if first else 1]], score)
     if len(rows) - at - 1 > MAX_ROWS:
         raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows")
-    notes = [
-        f"The header of {name} is in row {rows[at].number}; the text above it is taken as a title."
-    ]
-    return Table(name, rows[at].cells, rows[at].number, rows[at + 1 :], notes if at else [])
+    table = Table(name, rows[at].cells, rows[at].number, rows[at + 1 :], above=rows[:at])
+    table.top = rows[at]._replace(cells=list(rows[at].cells))
+    if table.above:
+        title = " / ".join(" ".join(filter(None, row.cells)) for row in table.above)
+        table.notes.append(
+            f"The header of {name} is in row {table.header_row}; the text above it is taken as a "
+            f"title: {plain_text(title, 500)!r}."
+        )
+    return table

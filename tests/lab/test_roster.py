@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from cases import CLEAN, SHEETS, contents, with_header
+from cases import CLEAN, FAILING, SHEETS, contents, with_header
 
 import pooltest as pt
 
@@ -40,6 +40,9 @@ def test_it_says_what_it_used_and_takes_orders(read, capsys):
         ("name;utility;p_healthy\na;1.234;1\n", "row 2, column 'utility'.*thousands"),
         ("name,p_healthy,p_infected\na,0.9,0.2\n", "row 2.*add up to 1"),
         ("name,risk\na,0.1\nb,0.2\nTotal:,0.3\n", "row 4, column 'name'.*summary"),
+        ((FAILING / "roster_class_average.csv").read_text(), "row 3, column 'Name'.*summary"),
+        ("name,risk\na,0.1\nYear 7 mean,0.1\nb,0.2\n", "row 3, column 'name'.*summary"),
+        ("Ana,0.1\nname,risk\nBo,0.2\n", "row 1: this reads as data"),
         ("name,utility\na,1\n", "none of the headers"),
         ("name,p_healthy\n", "nobody under it"),
         ("", "empty"),
@@ -70,3 +73,33 @@ def test_a_dataframes_index_gives_the_names():
     frame = pd.DataFrame({"p_healthy": [0.9, 0.8]}, index=[1001, 1002])
     assert pt.read_population(frame).names == ("1001", "1002")
     assert pt.read_population(frame.assign(name=["a", "b"])).names == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("name", "risk"),
+    [("literal_percent.xlsx", 0.005), ("permille.csv", 0.0005), ("well.csv", 0.05)],
+)
+def test_units_and_wells(name, risk):
+    assert pt.read_population(FAILING / f"roster_{name}").p_healthy.tolist() == [1 - risk]
+
+
+def test_a_unit_counts_in_a_column_that_the_user_names(read):
+    people = read('name,"cases per 100,000"\nAna,50', p_infected="cases per 100,000")
+    assert people.p_healthy.tolist() == [0.9995] and "out of 100,000" in people.notes[0]
+
+
+def test_people_who_only_look_like_summaries_or_captions(read):
+    assert read("Prevalence,0.05\nname,risk\nSum Li,0.1\nAna Mean,0.2").names == (
+        "Sum Li",
+        "Ana Mean",
+    )
+
+
+def test_namesakes_go_by_their_ids(read):
+    people = read("ID,Pupil,risk\n11,Ana,0.1\n12,Ana,0.1\n13,Bo,0.1")
+    assert pt.advise(people, [pt.LabTest(1, ["Bo", "11"], "negative")], 1, 2).cleared == [
+        "11",
+        "13",
+    ]
+    with pytest.raises(ValueError, match="'Ana' could be several people"):
+        pt.advise(people, [pt.LabTest(1, "Ana", "negative")], 1, 2)

@@ -1,0 +1,117 @@
+"""A results sheet with every column accounted for, and how to refuse one that is unclear."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pooltest.lab.headers import is_plural
+from pooltest.lab.names import Directory
+from pooltest.lab.records import DASHES, NO_VALUE, plain
+from pooltest.sheets.table import Row, Table
+from pooltest.text import unescaped
+
+OURS = ("test", "person", "result")  # the headers that pooltest writes
+SPARE = {*DASHES, "—", "--", "n/a", "#n/a", "empty", "(empty)", "none"}  # in a short pool's places
+
+
+class Entry(NamedTuple):
+    """A row, with its pool's label, its people and its result, which is "" if the cell is blank."""
+
+    row: Row
+    label: str
+    names: list[str]
+    result: str
+
+
+@dataclass
+class Layout:
+    """The columns in use, by position, and the kind of each of the others."""
+
+    table: Table
+    test: list[int]  # together they label a pool; with none, each row is a pool
+    people: list[list[int]]  # each member's columns: one, or a first and a last name
+    result: list[int]  # one column, unless the user named several
+    followup: list[int]
+    others: dict[int, str]  # not those that the user said to ignore
+    named: set[str]  # the roles whose columns the user chose
+    roster: Directory | None = None
+    rivals: list[int] = field(default_factory=list)  # others, as likely to be the result
+    result_once: bool = False  # whether each pool has its result on its first row alone
+
+    @property
+    def member_columns(self) -> list[int]:
+        """Every column that holds a name, or a part of one."""
+        return [at for member in self.people for at in member]
+
+    @property
+    def used(self) -> list[int]:
+        """Every column that has a role."""
+        return [*self.test, *self.member_columns, *self.result, *self.followup]
+
+    @property
+    def ours(self) -> bool:
+        """Whether this is pooltest's own format, whose headers have a stated meaning."""
+        used = [*self.test, *self.member_columns, *self.result]
+        return tuple(self.table.header[at].casefold() for at in used) == OURS
+
+    def names(self, row: Row) -> list[str]:
+        """The people in one row."""
+        return names_in(self.table, row, self.people, self.roster)
+
+
+def names_in(
+    table: Table, row: Row, people: list[list[int]], roster: Directory | None
+) -> list[str]:
+    """The people in these columns of a row. An id gives way to the roster's name for it."""
+    names = []
+    for member in people:
+        header = table.header[member[0]] if len(member) == 1 else ""
+        cell = " ".join(unescaped(row.at(at)) for at in member).strip()
+        if not cell or (len(people) > 1 and cell.casefold() in SPARE):
+            continue
+        several = is_plural(table.header[people[0][0]]) or (roster and "\n" in cell)
+        listed = _split(cell, roster) if several else [cell]
+        names += [roster.as_named(name, header) if roster else name for name in listed]
+    return names
+
+
+def _split(cell: str, roster: Directory | None) -> list[str]:
+    """A list of names. Only a roster can tell "Ana, Ben", who are two, from "Olmo, Ana"."""
+    if roster and roster.knows(cell) is not None:
+        return [cell]
+    names = []
+    for part in filter(None, map(str.strip, re.split(r"[;|\n]", cell))):
+        pieces = list(filter(None, map(str.strip, part.split(","))))
+        several = roster and any(roster.knows(piece) is not None for piece in pieces)
+        names += pieces if roster and several and roster.knows(part) is None else [part]
+    return names
+
+
+def of_kind(kinds: dict[int, str], *wanted: str) -> list[int]:
+    """The columns of these kinds."""
+    return [at for at, kind in kinds.items() if kind in wanted]
+
+
+def values_in(table: Table, at: int) -> list[str]:
+    """A column's cells in their plain form, without blanks and placeholders."""
+    return [cell for row in table.rows if not NO_VALUE.fullmatch(cell := plain(row.at(at)))]
+
+
+def way_out(*roles: str) -> str:
+    """How a user says which column is which."""
+    flags = " or ".join(f"--{role}-column" for role in roles)
+    return f'Say which column is which with {flags} (in Python, columns={{"{roles[0]}": ...}})'
+
+
+def refusal(table: Table, columns: Iterable[int], cause: str, *roles: str) -> ValueError:
+    """An error that names the columns, the cause and the way out."""
+    return ValueError(f"{table.source}: {table.titles(columns)} {cause}. {way_out(*roles)}")
+
+
+def missing(table: Table, role: str, aside: str = "") -> ValueError:
+    """The error for a sheet that has no column for `role`."""
+    return ValueError(
+        f"{table.source}, row {table.header_row}: a results sheet needs a column for the {role}, and "
+        f"none of {table.titles(range(len(table.header)))} is one{aside}. {way_out(role)}"
+    )
