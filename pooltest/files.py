@@ -51,7 +51,22 @@ def stamp(path: PathLike) -> tuple[int, ...]:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Replace `path` in one step, keeping its permissions. Text is written as UTF-8."""
+    """Replace `path` in one step, keeping its permissions, its group and its owner.
+
+    The group and the owner are kept as far as the system allows this user to set them.
+
+    Parameters
+    ----------
+    path
+        The file, which need not exist. A symbolic link is followed.
+    content
+        What it is to hold. Text is written as UTF-8.
+
+    Raises
+    ------
+    OSError
+        If it cannot be written. It is then unchanged.
+    """
     target = Path(os.path.realpath(as_path(path)))
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
     try:
@@ -61,6 +76,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
+            _copy_ownership(target, draft)  # first, since a change of owner can clear mode bits
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
@@ -68,6 +84,17 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _copy_ownership(source: Path, draft: Path) -> None:
+    if sys.platform == "win32":
+        return
+    status = source.stat()
+    # In two steps: any member of a group may give a file to it, but only root may give one away.
+    with suppress(OSError):
+        os.chown(draft, -1, status.st_gid)
+    with suppress(OSError):
+        os.chown(draft, status.st_uid, -1)
 
 
 @contextmanager
