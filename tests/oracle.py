@@ -151,6 +151,33 @@ def noisy_worlds(people, history, *rates):
     ]
 
 
+def all_healthy(people, history, pool, rates):
+    """The chance that everyone in `pool` is healthy, given these readings."""
+    found = noisy_worlds(people, history, *rates)
+    clean = sum(chance for healthy, chance in found if not is_positive(pool, healthy))
+    return clean / sum(chance for _, chance in found)
+
+
+def p_wrong(people, history, pool, rates):
+    """The chance that `pool` holds an infection if it now reads negative; 1 if it cannot."""
+    found = noisy_worlds(people, [*history, (pool, False)], *rates)
+    total = sum(chance for _, chance in found)
+    missed = sum(chance for healthy, chance in found if is_positive(pool, healthy))
+    return missed / total if total else 1
+
+
+def adds(people, history, pool, others, rates):
+    """Whether in some possible state of health `pool` rightly clears someone whom no other does."""
+    for healthy, chance in noisy_worlds(people, history, *rates):
+        if chance > 0 and not is_positive(pool, healthy):
+            anyway = cleared(
+                [*history, *((other, is_positive(other, healthy)) for other in others)]
+            )
+            if worth(people, set(pool) - anyway) > 0:
+                return True
+    return False
+
+
 def audit(people, next_pool, rates, readings=(), believed=()):
     """Healthy utility and infected people cleared. The plan disbelieves what it thinks impossible."""
     pool = next_pool(believed)

@@ -1,19 +1,30 @@
-"""What any results imply under any assay: exactly where that is in reach, and otherwise sampled."""
+"""What any results imply under any assay.
+
+Logic settles what it can. Each independent group of the rest is then solved apart: exactly where
+that is in reach, and otherwise by sampling. A chance is 0 or 1 only where logic says so.
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from pooltest.inference.noisy_sampling import NoisyDraws
+import numpy as np
+
+from pooltest.inference.evidence import Clue, independent_groups, rule_out, settle, suspects_in
 from pooltest.inference.posterior import marginals
-from pooltest.inference.sampling import Draws
+from pooltest.inference.sampling import NEARLY_ONE, Draws
 from pooltest.model.assay import Assay
-from pooltest.model.chance import TangleError
-from pooltest.model.history import History, Pool, State, check_history
-from pooltest.model.noisy import IMPOSSIBLE, noisy_posterior
+from pooltest.model.chance import TangleError, negative_chance
+from pooltest.model.history import History, Pool, State, as_array, check_history
+from pooltest.model.noisy import noisy_posterior
 from pooltest.model.population import Floats, Population
 
-SAMPLED = "Too many pools overlap for exact chances, so these chances are sampled."
+SAMPLED = (
+    "Too many pools overlap for exact chances, so the chances of the people in them are sampled."
+)
+NEARLY_ZERO = 1e-300  # for a chance that is not 0, but too small for a float
 
 
 class Beliefs(NamedTuple):
@@ -21,31 +32,84 @@ class Beliefs(NamedTuple):
 
     health: Floats
     all_healthy: Callable[[Pool], float]
-    sampled: bool
+    sampled: bool  # whether any of the chances are estimates
 
 
 def beliefs_after(population: Population, history: History, assay: Assay) -> Beliefs:
-    """The beliefs that `history` leads to. An impossible one is refused."""
+    """The beliefs that some results lead to.
+
+    Parameters
+    ----------
+    population
+        The people.
+    history
+        The results so far, as (pool, positive) pairs.
+    assay
+        The test that gave them.
+
+    Returns
+    -------
+    Beliefs
+        Its chances are 0 or 1 only where the results prove it.
+
+    Raises
+    ------
+    ValueError
+        If the history is malformed, or impossible under this assay.
+    """
+    history = check_history(population, history)
     if assay.perfect:
-        state = State.of(population, history)
-        try:
-            return Beliefs(marginals(state.p_healthy, state.positives), state.p_negative, False)
-        except TangleError:
-            draws = Draws(state)
-            return Beliefs(draws.health, draws.p_negative, True)
-    history, p = check_history(population, history), population.p_healthy
-    try:
-        health, log_chance = noisy_posterior(p, history, assay)
-    except TangleError:
-        noisy = NoisyDraws(p, history, assay)
-        return Beliefs(noisy.health, noisy.all_healthy, True)
-    if log_chance == -math.inf:
-        raise ValueError(IMPOSSIBLE)
+        State.of(population, history)  # its refusal names the test at fault
+    prior, clues = settle(population.p_healthy, history, assay)
+    health = prior.copy()
+    group_of = {}
+    groups: list[Beliefs] = []
+    for group in independent_groups(clues):
+        people = suspects_in(group)
+        group_of.update(dict.fromkeys(people, len(groups)))
+        groups.append(_solved(prior, group, assay))
+        health[people] = np.clip(groups[-1].health, NEARLY_ZERO, NEARLY_ONE)
 
     def all_healthy(pool: Pool) -> float:
-        healthy, prior = p.copy(), math.prod(map(p.item, pool))
-        healthy[list(pool)] = 1
-        given = noisy_posterior(healthy, history, assay)[1] if prior else -math.inf
-        return min(1.0, math.exp(math.log(prior or 1) + given - log_chance))
+        if not prior[list(pool)].all() or rule_out(clues, pool):
+            return 0.0
+        if prior[list(pool)].min() == 1:
+            return 1.0
+        chance = 1.0
+        parts = defaultdict(list)
+        for person in pool:
+            if person in group_of:
+                parts[group_of[person]].append(person)
+            else:
+                chance *= prior.item(person)
+        for number, part in parts.items():
+            chance *= groups[number].all_healthy(tuple(part))
+        return min(max(chance, NEARLY_ZERO), NEARLY_ONE)
 
-    return Beliefs(health, all_healthy, False)
+    return Beliefs(health, all_healthy, any(group.sampled for group in groups))
+
+
+def _solved(prior: Floats, clues: list[Clue], assay: Assay) -> Beliefs:
+    """The beliefs about one group. Their `health` is of its suspects alone."""
+    people = suspects_in(clues)
+    try:
+        if assay.perfect:
+            positives = as_array(tuple(i for clue in clues for i in (*clue.suspects, -1)))
+            return Beliefs(
+                marginals(prior, positives)[people],
+                lambda pool: negative_chance(prior, positives, as_array(pool)),
+                sampled=False,
+            )
+        tests = [(clue.pool, clue.positive) for clue in clues]
+        health, log_chance = noisy_posterior(prior, tests, assay)
+        all_healthy = partial(_by_bayes, prior, tests, assay, log_chance)
+        return Beliefs(health[people], all_healthy, sampled=False)
+    except TangleError:
+        draws = Draws(prior, clues)
+        return Beliefs(draws.health, draws.all_healthy, sampled=True)
+
+
+def _by_bayes(prior: Floats, tests: History, assay: Assay, log_chance: float, pool: Pool) -> float:
+    """P(pool healthy | results) = P(pool healthy) P(results | pool healthy) / P(results)."""
+    _, log_given = noisy_posterior(prior, tests, assay, healthy=pool)
+    return math.exp(np.log(prior[list(pool)]).sum() + log_given - log_chance)

@@ -11,20 +11,50 @@ import numpy as np
 from pooltest.compiled import compiled
 from pooltest.model.assay import Assay
 from pooltest.model.chance import END, JOINS, PERSON, START, plan_sweep
-from pooltest.model.history import History
+from pooltest.model.history import History, Pool
 from pooltest.model.population import Floats, Ints
 
 IMPOSSIBLE = "impossible history: no state of health gives these results, even under this assay"
 
 
-def noisy_posterior(p_healthy: Floats, history: History, assay: Assay) -> tuple[Floats, float]:
-    """Everyone's chance of being healthy given the results, and the log chance of those results."""
-    p, tests, log_chance = without_sure_negatives(p_healthy, history, assay)
+def noisy_posterior(
+    p_healthy: Floats, history: History, assay: Assay, healthy: Pool = ()
+) -> tuple[Floats, float]:
+    """Everyone's chance of being healthy given the results, and the log chance of those results.
+
+    Parameters
+    ----------
+    p_healthy
+        Everyone's prior chance of being healthy.
+    history
+        The results so far.
+    assay
+        The test that gave them.
+    healthy
+        People to suppose healthy. They leave the order of the sweep as it is, so a history that
+        is in reach without them is in reach with them.
+
+    Returns
+    -------
+    health : Floats
+        The posterior, which means nothing if the results are impossible.
+    log_chance : float
+        Minus infinity if they are.
+
+    Raises
+    ------
+    TangleError
+        If too many pools overlap.
+    """
+    supposed = p_healthy.copy()
+    supposed[list(healthy)] = 1
+    p, tests, log_chance = without_sure_negatives(supposed, history, assay)
     if not tests or log_chance == -math.inf:
         return p, log_chance
     marked = [i for at, (pool, _) in enumerate(tests) for i in (*pool, len(p) + at, -1)]
     uncertain = np.full(len(p) + len(tests), 0.5)  # so that the plan leaves out no pool
     uncertain[: len(p)][p == 1] = 1
+    uncertain[list(healthy)] = 0.5
     weights = np.array([assay.chances(len(pool), positive) for pool, positive in tests])
     return p, log_chance + _sweep(p, plan_sweep(uncertain, np.array(marked, np.int64)), weights)
 
