@@ -1,7 +1,11 @@
-"""Methods by name. A colon picks a variant, as in `ppo:5+` and `greedy_dynamic:gibbs`."""
+"""Methods by name, and what each can do in a lab run.
+
+A colon picks a variant, as in `ppo:5+` and `greedy_dynamic:gibbs`.
+"""
 
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -47,6 +51,73 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "lookahead:wide": {"breadth": 4},
     **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},
 }
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """What a lab run may ask of a method, beyond making a plan.
+
+    Attributes
+    ----------
+    plans_runs
+        The search for rounds chooses its pools when there are several, or some are pending.
+    only_runs
+        That search chooses even a single pool.
+    fixed_setting
+        It was trained for one number of people and one budget, and reads only the results. So it
+        must be given the roster and the budget as they are.
+    run_options
+        Its options that a lab run applies to the whole sheet: `max_uses` and `rounds`.
+    """
+
+    plans_runs: bool = False
+    only_runs: bool = False
+    fixed_setting: bool = False
+    run_options: tuple[str, ...] = ()
+
+
+ABILITIES: dict[Method, Abilities] = {
+    lookahead: Abilities(plans_runs=True),
+    in_rounds: Abilities(plans_runs=True, only_runs=True, run_options=("max_uses", "rounds")),
+    refined_overlapping: Abilities(run_options=("max_uses",)),
+    supervised: Abilities(fixed_setting=True),
+}
+
+
+def abilities_of(method: Method) -> Abilities:
+    """What `method` can do in a lab run.
+
+    Parameters
+    ----------
+    method
+        Any method, or a `functools.partial` of one.
+
+    Returns
+    -------
+    Abilities
+        None of them for a function of the user's own, whatever it is called.
+    """
+    if isinstance(method, partial):
+        return abilities_of(method.func)
+    return next((able for ours, able in ABILITIES.items() if ours is method), Abilities())
+
+
+def options_of(method: Method) -> dict[str, Any]:
+    """The options that are set on `method`.
+
+    Parameters
+    ----------
+    method
+        Any method, or a `functools.partial` of one, such as `method_named` gives for a variant.
+
+    Returns
+    -------
+    dict
+        Each option's value, by its name.
+    """
+    if isinstance(method, partial):
+        return options_of(method.func) | method.keywords
+    return {}
 
 
 def method_named(name: str, weights: str = "") -> Method:

@@ -6,7 +6,7 @@ from cases import CROWD, WHOLE, close, problems, value
 from hypothesis import given, settings
 
 import pooltest as pt
-from pooltest.registry import OPTIONS, method_named
+from pooltest.registry import OPTIONS, Abilities, abilities_of, method_named, options_of
 
 UNTRAINED = [name for name in [*pt.METHODS, *OPTIONS] if not name.startswith(("ppo", "supervised"))]
 
@@ -71,3 +71,12 @@ def test_the_papers_examples():
 def test_plans_survive_pickling(name):
     plan = method_named(name)(pt.Population([1, 3, 2], [0.9, 0.6, 0.8]), 2, 3)
     assert pickle.loads(pickle.dumps(plan)).expected_welfare() == close(plan.expected_welfare())
+
+
+def test_a_method_is_known_by_what_it_is_and_not_by_its_name():
+    def lookahead(*problem):
+        return pt.individual(*problem)
+
+    assert abilities_of(lookahead) == Abilities()
+    assert abilities_of(method_named("lookahead:2")).plans_runs
+    assert options_of(method_named("in_rounds:max_uses=2")) == {"max_uses": 2}

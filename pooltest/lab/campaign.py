@@ -1,6 +1,7 @@
 """A real campaign: named people, results as a lab reports them, and what to test next."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from pooltest.checks import listed, whole_number
 from pooltest.inference.beliefs import SAMPLED, beliefs_after
 from pooltest.lab.advice import LIMITS as LIMITS
 from pooltest.lab.advice import Advice, NextPool
-from pooltest.lab.choosing import Request, choose
+from pooltest.lab.choosing import choose, why_none
+from pooltest.lab.gate import Gate
 from pooltest.lab.names import Directory
 from pooltest.lab.records import PENDING, RESULTS, LabTest, next_number
+from pooltest.lab.request import Request
 from pooltest.methods.fixed_overlap import room_after
 from pooltest.model.assay import PERFECT, Assay, check_assay
-from pooltest.model.history import History, Pool, cleared
+from pooltest.model.history import History, cleared
 from pooltest.model.population import Population, check_population
 from pooltest.registry import Method, method_named
 
@@ -76,69 +79,107 @@ def advise(
     max_uses: int | None = None,
     assay: Assay | None = None,
 ) -> Advice:
-    """The next `pools` pools, chosen together, after `tests`, which need not be those suggested.
+    """The next lab run, and where the campaign stands.
 
-    An inconclusive or pending test uses up budget and tells nothing. Only people who are `present`,
-    not `absent`, and in fewer than `max_uses` pools so far are pooled; everyone's results still count.
+    A pool is offered only if it can add something, and if its negative would more likely be true
+    than false.
+
+    Parameters
+    ----------
+    people
+        The roster.
+    tests
+        The tests so far, which need not be those suggested. They are taken in the order of their
+        labels. An inconclusive or pending one uses up budget and tells nothing.
+    budget
+        Tests in all, those in `tests` included.
+    max_pool
+        The most people in a pool.
+    method
+        A method, or its name.
+    absent
+        People to leave out of the pools. Their results still count.
+    pools
+        How many pools to choose together.
+    present
+        If given, the only people who may be pooled.
+    max_uses
+        The most pools that a person is ever in. The method's own cap holds too.
+    assay
+        The test. It is perfect by default.
+
+    Returns
+    -------
+    Advice
+        If it has no pools, its `reason` says why.
+
+    Raises
+    ------
+    ValueError
+        If an argument is bad, a name is not in the roster, the results contradict one another, or
+        the method cannot plan for these people.
     """
     check_population(people)
     if check := getattr(tests, "check_against", None):
         check(people)
-    label, directory, assay = (
-        getattr(tests, "next_number", 0),
-        Directory(people.names),
-        check_assay(assay),
+    directory = Directory.of(people)
+    assay = check_assay(assay)
+    done = sorted(map(_as_test, listed(tests)), key=_by_label)
+    history = history_of(people, done, directory, assay)
+    asked = Request(
+        method=method if callable(method) else method_named(method),
+        pools=whole_number("pools", pools, 1, MOST_POOLS),
+        budget=whole_number("budget", budget),
+        spent=len(done),
+        max_pool=min(whole_number("max_pool", max_pool, least=1), len(people)),
+        max_uses=max_uses,
     )
-    tests = [_as_test(test) for test in listed(tests)]
-    history, label = history_of(people, tests, directory, assay), max(label, next_number(tests))
-    tests_left = max(whole_number("budget", budget) - len(tests), 0)
-    max_pool = min(whole_number("max_pool", max_pool, least=1), len(people))
-    count, make_plan = (
-        whole_number("pools", pools, 1, MOST_POOLS),
-        method if callable(method) else method_named(method),
-    )
-
-    room = np.full(len(people), 10**9)
-    if max_uses is not None:
-        room = np.minimum(room, min(whole_number("max_uses", max_uses, least=1), 10**9))
-        room = room_after(room, [directory.pool(test) for test in tests])
-    if present is not None:
-        arrived = [directory.find(name, "present") for name in listed(present)]
-        room[np.setdiff1d(np.arange(len(people)), arrived).astype(int)] = 0
-    room[[directory.find(name, "absent") for name in listed(absent)]] = 0
-    available = Population(people.utility * (room > 0), people.p_healthy, people.names)
-
-    beliefs = beliefs_after(people, history, assay)
-    notes = [*directory.notes.values(), *[SAMPLED] * beliefs.sampled]
-    if len(tests) > budget:
-        notes.append(f"{len(tests)} tests are recorded, which is more than the budget of {budget}.")
-    out = [directory.pool(test) for test in tests if test.result == PENDING]
-    asked = Request(make_plan, count, tests_left, max_pool, room, out, notes)
-    chosen: list[Pool] = choose(available, history, assay, beliefs, asked) if tests_left else []
-    if chosen and len(chosen) < count:
-        why = "the budget has no more" if len(chosen) == tests_left else "no more would help now"
-        notes.append(f"This run has {len(chosen)} of the {count} pools asked for: {why}.")
+    room = room_after(np.full(len(people), asked.cap), [directory.pool(test) for test in done])
+    room[_away(len(people), directory, present, absent)] = 0
 
     def names(indices: Iterable[int]) -> list[str]:
         return [people.names[person] for person in sorted(indices)]
 
+    beliefs = beliefs_after(people, history, assay)
+    infected = set(np.flatnonzero(beliefs.health == 0).tolist())
+    clear = cleared(history) - infected
+    notes = list(directory.notes.values())
+    if beliefs.sampled:
+        notes.append(SAMPLED)
+    if len(done) > budget:
+        notes.append(f"{len(done)} tests are recorded, which is more than the budget of {budget}.")
+    for name in names(cleared(history) & infected):
+        notes.append(
+            f"{name!r} was in a negative pool, but is certainly infected, so is not cleared."
+        )
+
+    utility = people.utility.copy()
+    utility[list(clear | infected)] = 0
+    out = [directory.pool(test) for test in done if test.result == PENDING]
+    gate = Gate(utility, room, out, beliefs, assay)
+    chosen = choose(people, history, gate, asked, notes) if asked.tests_left else []
+    first_label = max(getattr(tests, "next_number", 0), next_number(done))
     run = [
         NextPool(str(number), names(pool), assay.p_negative(len(pool), beliefs.all_healthy(pool)))
-        for number, pool in enumerate(chosen, label)
+        for number, pool in enumerate(chosen, first_label)
     ]
+    quoted = _quotations(done, getattr(tests, "unread", {}), directory)
     return Advice(
         pool=run[0].names if run else [],
         p_negative=run[0].p_negative if run else None,
-        cleared=names(cleared(history)),
-        infected=names(np.flatnonzero(beliefs.health == 0).tolist()),
-        tests_left=tests_left,
+        cleared=names(clear),
+        infected=names(infected),
+        tests_left=asked.tests_left,
         p_healthy=beliefs.health,
         notes=notes,
         sampled=beliefs.sampled,
         pools=run,
         pending=names({person for pool in out for person in pool}),
-        risk={people.names[i]: 1 - beliefs.health.item(i) for i in sorted(cleared(history))},
+        risk={people.names[person]: 1 - beliefs.health.item(person) for person in sorted(clear)},
         assay=assay,
+        p_wrong=[gate.p_wrong(pool) for pool in chosen],
+        reason=None if chosen else why_none(gate, asked),
+        doubts={people.names[person]: quoted[person] for person in sorted(clear & set(quoted))},
     )
 
 
@@ -146,3 +187,32 @@ def _as_test(test: LabTest) -> LabTest:
     if not isinstance(test, tuple | list) or len(test) != 3:
         raise ValueError(f"tests must be a list of LabTest(label, names, result), not of {test!r}")
     return LabTest(*test)
+
+
+def _by_label(test: LabTest) -> str:
+    """Sorts 9 before 10. Some methods go by the order of results, which sorting a sheet loses."""
+    return re.sub(r"\d+", lambda number: number.group().zfill(20), test.label)
+
+
+def _away(
+    size: int, directory: Directory, present: Iterable[str] | None, absent: Iterable[str]
+) -> list[int]:
+    """The people who are absent, or are not among those present."""
+    away: set[int] = set()
+    if present is not None:
+        away = set(range(size)) - {directory.find(name, "present") for name in listed(present)}
+    return sorted(away | {directory.find(name, "absent") for name in listed(absent)})
+
+
+def _quotations(
+    tests: Sequence[LabTest], unread: Mapping[tuple[str, str], Sequence[str]], directory: Directory
+) -> dict[int, list[str]]:
+    """By person, the cells that were not read in the rows of their negative tests."""
+    quoted: dict[int, list[str]] = {}
+    for test in tests:
+        if test.result != "negative":
+            continue
+        for name in test.names:
+            if cells := unread.get((test.label, name)):
+                quoted.setdefault(directory.find(name, f"test {test.label}"), []).extend(cells)
+    return {person: list(dict.fromkeys(cells)) for person, cells in quoted.items()}

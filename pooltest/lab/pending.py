@@ -1,5 +1,7 @@
-"""A lab's day on one sheet: send a run of pools out as pending."""
+"""Sending a run of pools out as pending, and knowing a repeat of the same command."""
 
+import copy
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +13,14 @@ from pooltest.lab.columns import Columns, refuse_other_names
 from pooltest.lab.filling import fill_result as fill_result
 from pooltest.lab.names import Directory
 from pooltest.lab.recording import OpenSheet
-from pooltest.lab.records import PENDING, LabTest
+from pooltest.lab.records import PENDING, LabTest, Results, next_number
 from pooltest.model.population import Population
 from pooltest.text import tidy
+
+ALREADY_SAVED = (
+    "These pools were already saved and are pending, so nothing was added. To send further pools "
+    "while they are out, give --more (in Python, more=True)."
+)
 
 
 def send_pools(
@@ -28,35 +35,49 @@ def send_pools(
     columns: Columns | None = None,
     **options: Any,
 ) -> Advice:
-    """`advise` on the sheet at `path`, and add the pools to it as pending. `options` go to `advise`.
+    """`advise` on the sheet at `path`, and add the pools to it as pending.
 
-    If the sheet ends with the very pools that this call would have saved, it is a repeat, as after a
-    crash. They are returned again and nothing is added, unless `more` is set.
+    If the sheet's newest tests are the very pools that this call would have saved, it is a repeat,
+    as after a crash. They are returned again and nothing is added. Tests are known to be newest by
+    their labels, so the sheet may have been sorted.
+
+    Parameters
+    ----------
+    path
+        A CSV results sheet. It is made if it is not there.
+    people, budget, max_pool, pools
+        As for `advise`.
+    more
+        Says that this is not a repeat.
+    encoding, columns
+        As for `read_results`.
+    **options
+        Passed to `advise`.
+
+    Returns
+    -------
+    Advice
+        With its pools counted as pending and spent.
+
+    Raises
+    ------
+    ValueError
+        If the sheet cannot be read or added to, or `advise` refuses. The sheet is then unchanged.
     """
     count = whole_number("pools", pools, least=1)
     if not path:
         raise ValueError("saving pools needs the path of a results sheet")
+
+    def ask(tests: Results) -> Advice:
+        return advise(people, tests, budget, max_pool, pools=count, **options)
+
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people)
-        refuse_other_names(sheet.layout, Directory(people.names))
-        tests, waiting = sheet.tests, 0
-        while waiting < min(count, len(tests)) and tests[-1 - waiting].result == PENDING:
-            waiting += 1
-        if waiting and not more:
-            last = tests[-waiting:]
-            before = advise(people, tests[:-waiting], budget, max_pool, pools=count, **options)
-            if [tuple(map(tidy, pool.names)) for pool in before.pools] == [
-                test.names for test in last
-            ]:
-                same = [
-                    pool._replace(label=t.label) for pool, t in zip(before.pools, last, strict=True)
-                ]
-                note = (
-                    "These pools were already saved and are pending, so nothing was added. To send "
-                    "further pools while they are out, give --more (in Python, more=True)."
-                )
-                return _as_sent(replace(before, pools=same), people, note)
-        advice = advise(people, tests, budget, max_pool, pools=count, **options)
+        directory = Directory.of(people)
+        refuse_other_names(sheet.layout, directory)
+        if not more and (saved := _saved_before(sheet.tests, ask, count, directory)):
+            return _as_sent(saved, people, ALREADY_SAVED)
+        advice = ask(sheet.tests)
         if not advice.pools:
             return advice
         sheet.add([LabTest(label, map(tidy, names), PENDING) for label, names, _ in advice.pools])
@@ -64,12 +85,62 @@ def send_pools(
     return _as_sent(advice, people, f"Saved in {path} as pending: {labels}.")
 
 
+def _saved_before(
+    tests: Results, ask: Callable[[Results], Advice], count: int, directory: Directory
+) -> Advice | None:
+    """The advice that gave the sheet its newest pools, under their labels, if `ask` did."""
+    newest = _newest_pending(tests)[:count]
+    if not newest:
+        return None
+    if saved := _relabelled(ask(_without(tests, newest)), newest, directory):
+        return saved
+    # The last run may have been cut short, with an earlier run still out. The end of a run may
+    # look like a whole one, so the longest match is kept.
+    for length in range(1, len(newest)):
+        advice = ask(_without(tests, newest[:length]))
+        saved = _relabelled(advice, newest[:length], directory) or saved
+        if length < len(advice.pools) == min(count, advice.tests_left):
+            break  # there were tests and pools to spare, so nothing cut it short
+    return saved
+
+
+def _newest_pending(tests: Results) -> list[LabTest]:
+    """The pending tests whose labels count down, with no gap, from the last that was given out."""
+    # A label may come after its day or plate, as in "monday / 5".
+    pending = {test.label.split(" / ")[-1]: test for test in tests if test.result == PENDING}
+    newest = []
+    number = next_number(tests) - 1
+    while str(number) in pending:
+        newest.append(pending[str(number)])
+        number -= 1
+    return newest
+
+
+def _without(tests: Results, some: list[LabTest]) -> Results:
+    fewer = copy.copy(tests)  # unlike a slice, this keeps what was noted about the sheet
+    fewer[:] = [test for test in tests if test not in some]
+    return fewer
+
+
+def _relabelled(advice: Advice, saved: list[LabTest], directory: Directory) -> Advice | None:
+    """`advice` with the labels of `saved`, if those are its pools in some order."""
+    label_of = {directory.pool(test): test.label for test in saved}
+    offered = [directory.pool(LabTest(label, names, PENDING)) for label, names, _ in advice.pools]
+    if sorted(offered) != sorted(map(directory.pool, saved)):
+        return None
+    pools = [
+        pool._replace(label=label_of[members])
+        for pool, members in zip(advice.pools, offered, strict=True)
+    ]
+    return replace(advice, pools=pools)
+
+
 def _as_sent(advice: Advice, people: Population, note: str) -> Advice:
     out = {*advice.pending, *(name for pool in advice.pools for name in pool.names)}
-    pending, left = (
-        [name for name in people.names if name in out],
-        advice.tests_left - len(advice.pools),
-    )
     return replace(
-        advice, pending=pending, tests_left=left, notes=[*advice.notes, note], saved=True
+        advice,
+        pending=[name for name in people.names if name in out],
+        tests_left=advice.tests_left - len(advice.pools),
+        notes=[*advice.notes, note],
+        saved=True,
     )

@@ -51,6 +51,31 @@ class Assay:
         if_clean, if_infected = self.chances(size, positive=False)
         return all_healthy * if_clean + (1 - all_healthy) * if_infected
 
+    def p_wrong(self, size: int, all_healthy: float) -> float:
+        """The chance that a pool which reads negative holds an infection.
+
+        Parameters
+        ----------
+        size
+            The number of people in the pool.
+        all_healthy
+            The chance that they are all healthy, before the test.
+
+        Returns
+        -------
+        float
+            The chance, or 1 for a pool that is sure to hold an infection.
+
+        Examples
+        --------
+        >>> round(Assay(sensitivity=0.9).p_wrong(3, all_healthy=0.5), 3)
+        0.091
+        """
+        if all_healthy == 0:
+            return 1.0
+        _, if_infected = self.chances(size, positive=False)
+        return (1 - all_healthy) * if_infected / self.p_negative(size, all_healthy)
+
 
 def check_assay(assay: Any) -> Assay:
     """`assay`, or a perfect one for None."""

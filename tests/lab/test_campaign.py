@@ -54,3 +54,11 @@ def test_one_text_is_one_name():
     assert pt.advise(people, [], 1, 3, absent="12").pool == ["1", "2"]
     assert pt.advise(people, [pt.LabTest("1", "12", "negative")], 2, 3).cleared == ["12"]
     assert pt.advise(people, [], 1, 3, absent=12).pool == ["1", "2"]
+
+
+def test_someone_certainly_infected_is_not_cleared_by_a_negative():
+    people = pt.Population([1, 1], [0.9, 0.9], ["Ana", "Bo"])
+    tests = [pt.LabTest(1, "Ana", "positive"), pt.LabTest(2, ["Ana", "Bo"], "negative")]
+    advice = pt.advise(people, tests, 3, 2, assay=pt.Assay(0.9))
+    assert (advice.infected, advice.cleared, list(advice.risk)) == (["Ana"], ["Bo"], ["Bo"])
+    assert "'Ana' was in a negative pool" in advice.notes[0]

@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 import subprocess
 from collections import Counter
 from pathlib import Path
@@ -146,3 +147,56 @@ def test_contradictions_are_evidence_under_an_imperfect_test(cli, ask):
         "one pool at a time"
         in ask("--sensitivity", 0.9, "--pools", 2, "--method", "greedy_dynamic")["said"]
     )
+
+
+def test_a_sheet_that_was_saved_and_then_sorted_is_still_a_repeat(ask):
+    failing = Path(__file__).parent / "failing"
+    shutil.copyfile(failing / "saved_then_sorted.csv", "r.csv")
+    again = ask("--save", roster=failing / "roster.csv", budget=2)
+    assert again["pool"] == ["Ana", "Ben", "Flo"] and "already saved" in again["said"]
+    assert Path("r.csv").read_bytes() == (failing / "saved_then_sorted.csv").read_bytes()
+
+
+def test_a_repeat_of_a_run_that_the_budget_cut_short_prints_it_again(ask):
+    ask("--save", "--pools", 4, budget=6)
+    last = ask("--save", "--pools", 4, "--more", budget=6)
+    again = ask("--save", "--pools", 4, budget=6)
+    assert [pool["label"] for pool in again["pools"]] == ["5", "6"]
+    assert again["pools"] == last["pools"] and "already saved" in again["said"]
+
+
+@pytest.mark.parametrize(
+    ("method", "count"),
+    [("lookahead", 1), ("lookahead", 3), ("in_rounds:4", 4), ("greedy_disjoint", 3), ("ppo", 1)],
+)
+def test_no_order_of_the_rows_hides_a_repeat(method, count, tmp_path):
+    rng = random.Random(0)
+    people = pt.Population([1, 2, 3] * 4, np.linspace(0.7, 0.98, 12), list("ABCDEFGHIJKL"))
+    path = tmp_path / "r.csv"
+    setting = path, people, 5 if method == "ppo" else 11, 3
+    for _ in range(4):
+        sent = pt.send_pools(*setting, pools=count, method=method, more=True)
+        if not sent.pools:
+            break
+        header, *rows = path.read_text().splitlines()
+        shuffled = "\n".join([header, *rng.sample(rows, len(rows)), ""])
+        path.write_text(shuffled)
+        again = pt.send_pools(*setting, pools=count, method=method)
+        # A short run and the pending end of the one before it can look like one whole run.
+        assert all(pool in again.pools for pool in sent.pools)
+        assert path.read_text() == shuffled
+        pt.fill_result(path, sent.pools[0].label, rng.choice(["negative", "positive"]))
+    assert len(pt.read_results(path)) >= 4
+
+
+def test_pending_pools_that_this_command_did_not_choose_are_no_repeat(ask):
+    Path("r.csv").write_text("test,person,result\n1,K,pending\n2,L,pending\n")
+    assert [pool["label"] for pool in ask("--save", "--pools", 2)["pools"]] == ["3", "4"]
+
+
+def test_doubts_survive_saving_and_its_repeat(ask):
+    Path("r.csv").write_text("test,person,result,Notes\n1,Ana,negative,late\n")
+    first = ask("--save")
+    again = ask("--save")
+    assert "late" in first["doubts"]["Ana"][0]
+    assert again["doubts"] == first["doubts"] and "already saved" in again["said"]
