@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.inference.evidence import Clue, independent_groups, rule_out, settle, suspects_in
+from pooltest.inference.clues import Clue, independent_groups, rule_out, settle, suspects_in
 from pooltest.inference.posterior import marginals
 from pooltest.inference.sampling import NEARLY_ONE, Draws
 from pooltest.model.assay import Assay

@@ -6,7 +6,7 @@ import numpy as np
 
 from pooltest.checks import Seed, seed_of, whole_number
 from pooltest.inference.block_gibbs import Web, run_chain
-from pooltest.inference.evidence import Clue, settle, suspects_in
+from pooltest.inference.clues import Clue, settle, suspects_in
 from pooltest.model.assay import PERFECT
 from pooltest.model.history import History, Pool, State
 from pooltest.model.population import Flags, Floats, Ints, Population

@@ -13,7 +13,6 @@ from pooltest.lab.controls import expected_of_well
 from pooltest.lab.headers import heading
 from pooltest.lab.layout import Layout, missing, of_kind, refusal, values_in
 from pooltest.lab.members import find_members, members_in
-from pooltest.lab.members import refuse_other_names as refuse_other_names
 from pooltest.lab.names import Directory
 from pooltest.lab.records import DASHES, MEANINGS, plain
 from pooltest.sheets.table import Table, matching, words

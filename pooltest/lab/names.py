@@ -29,8 +29,9 @@ class IdColumn(NamedTuple):
 
 
 def _loosely(name: str) -> str:
-    if name.isdigit():
-        return name.lstrip("0") or "0"
+    number = name.removesuffix(".0")  # as a program may export an id
+    if number.isdigit():
+        return number.lstrip("0") or "0"
     return " ".join(name.casefold().split()).replace("’", "'")
 
 

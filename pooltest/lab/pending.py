@@ -9,7 +9,7 @@ from pooltest.checks import whole_number
 from pooltest.files import PathLike, locked
 from pooltest.lab.advice import Advice
 from pooltest.lab.campaign import advise
-from pooltest.lab.columns import Columns, refuse_other_names
+from pooltest.lab.columns import Columns
 from pooltest.lab.filling import fill_result as fill_result
 from pooltest.lab.names import Directory
 from pooltest.lab.recording import OpenSheet
@@ -74,7 +74,6 @@ def send_pools(
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people)
         directory = Directory.of(people)
-        refuse_other_names(sheet.layout, directory)
         if not more and (saved := _saved_before(sheet.tests, ask, count, directory)):
             return _as_sent(saved, people, ALREADY_SAVED)
         advice = ask(sheet.tests)

@@ -5,7 +5,7 @@ from cases import RATES, histories, plate
 from hypothesis import assume, given, settings
 
 import pooltest as pt
-from pooltest.inference.evidence import settle
+from pooltest.inference.clues import settle
 from pooltest.inference.sampling import Draws
 
 

@@ -91,6 +91,7 @@ def test_a_count_or_a_serial_number_is_no_person(ask, sheet):
         ("by_student_id.csv", "roster_id_and_name.csv", ["Ana"]),
         ("Pool,Badge,Result / 1,77,neg", "Name,Badge,Risk / Ana,76,0.1 / Ben,77,0.1", ["Ben"]),
         ("Pool,Barcode,Result / 1,2,neg", "id,Barcode,Risk / 1,2,0.1 / 2,1,0.1", ["1"]),
+        ("Pool,Student ID,Result / 1,1001.0,neg", "roster_id_and_name.csv", ["Ana"]),
         ("members_commas.csv", "roster.csv", ["Ana", "Ben"]),
         ('Pool,Members,Result / 1,"Olmo, Ana",neg', 'name,risk / "Olmo, Ana",.1', ["Olmo, Ana"]),
         ("participants.csv", "roster.csv", ["Ana", "Ben"]),
