@@ -15,19 +15,18 @@ from pooltest.checks import listed, one_of, whole_number
 from pooltest.files import PathLike, as_path
 from pooltest.methods.bound import upper_bound
 from pooltest.model.assay import Assay, check_assay
-from pooltest.model.plan import Plan
 from pooltest.model.population import Floats
 from pooltest.notices import progress_bar
 from pooltest.paper.checkpoints import load_chunk, save_chunk, sweep_key
 from pooltest.paper.instances import Instance
+from pooltest.paper.measures import measure_plans
 from pooltest.parallel import as_finished
-from pooltest.registry import Method, accepts, method_named
+from pooltest.registry import Method, method_named
 
 MEASURES = ("expected", "realized", "guarantee")  # the last is a solver's, from `plan.report`
 BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
 LARGEST_CHUNK = 100  # instances
 Methods = Iterable[str | Method] | Mapping[str, str | Method]
-Cell = tuple[int, int, str]  # largest pool, budget and method
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Runner:
             raise ValueError("a sweep needs at least one instance, method, budget and pool size")
         audited = [check_assay(assay) for assay in (assays or {}).values()]
         evaluate = partial(
-            _evaluate, functions=functions, cells=cells, measures=measures, assays=audited
+            measure_plans, functions=functions, cells=cells, measures=measures, assays=audited
         )
         measures = measures + [
             f"{name}: {part}" for name in assays or {} for part in ("welfare", "missed")
@@ -135,41 +134,3 @@ def _named(methods: list[str | Method]) -> dict[str, str | Method]:
 
 def _numbers(name: str, values: int | Iterable[int]) -> list[int]:
     return list(dict.fromkeys(whole_number(name, value) for value in listed(values)))
-
-
-def _evaluate(
-    instances: Sequence[Instance],
-    functions: dict[str, Method],
-    cells: list[Cell],
-    measures: list[str],
-    assays: list[Assay],
-) -> Floats:
-    values = np.full((len(instances), len(cells), len(measures) + 2 * len(assays)), np.nan)
-    seeded = {name for name, function in functions.items() if accepts(function, "rng")}
-    drawn = list(instances)
-    for column, (max_pool, budget, name) in enumerate(cells):
-        for row, (people, healthy, seed) in enumerate(drawn):
-            options = {"rng": seed} if name in seeded else {}
-            plan: Any = functions[name](people, budget, max_pool, **options)
-            if functions[name] is upper_bound:
-                values[row, column, : len(measures)] = [
-                    plan if m == "expected" else np.nan for m in measures
-                ]
-                continue
-            if not isinstance(plan, Plan) or plan.budget > budget or plan.max_pool > max_pool:
-                raise ValueError(
-                    f"{name} must return a Plan of at most {budget} tests and pools of {max_pool}, "
-                    f"not {plan!r}"
-                )
-            for place, measure in enumerate(measures):
-                if measure == "expected":
-                    values[row, column, place] = plan.expected_welfare()
-                elif measure == "realized":
-                    values[row, column, place] = plan.realized_welfare(healthy)
-                else:
-                    values[row, column, place] = plan.report.get(measure, np.nan)
-            if assays:
-                values[row, column, len(measures) :] = [
-                    x for a in assays for x in plan.audit(a)[:2]
-                ]
-    return values
