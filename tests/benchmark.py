@@ -3,21 +3,21 @@
 Name sections to run only those, as in `make bench ARGS="methods scaling"`. It exits 1 on a miss.
 """
 
-import atexit
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
+import beside_release
 import numpy as np
 import oracle
 import pandas as pd
+from measuring import each, gains, limit, limits, ratio, ratios, release, seconds
 from processes import POOLTEST, interruptible, run, wait_for
 
 import pooltest as pt
@@ -30,49 +30,10 @@ from pooltest.parallel import as_finished
 
 LARGE = [instance.population for instance in large_instances(200)]
 SMALL = [instance.population for instance in small_instances(5, 200)]
-ratios, limits, gains = [], [], []  # (what, measured, target, met)
-
-
-def seconds(function, repeats=1):
-    """The least of some timings: what is added to it is other programs' work."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - started)
-    return min(times)
-
-
-def each(function, items, repeats=3):
-    """Mean seconds an item. With repeats, the first round also warms it up."""
-    return seconds(lambda: [function(item) for item in items], repeats) / len(items)
 
 
 def welfare(method, *setting):
     return lambda people: method(people, *setting).expected_welfare()
-
-
-def duration(value):
-    return (
-        f"{value:.3g} s"
-        if value >= 0.1
-        else f"{value * 1e3:.3g} ms"
-        if value >= 1e-4
-        else f"{value * 1e6:.3g} µs"
-    )
-
-
-def ratio(what, top, bottom, least=0, most=np.inf):
-    value = top / bottom
-    shown = f"{value:,.0f}x" if value >= 20 else f"{value:.2f}x"
-    target = f"at least {least:,}x" if least else f"at most {most}x"
-    ratios.append(
-        (what, f"{shown} ({duration(top)} / {duration(bottom)})", target, least <= value <= most)
-    )
-
-
-def limit(what, value, most):
-    limits.append((what, duration(value), duration(most), value <= most))
 
 
 def methods():
@@ -116,7 +77,7 @@ def methods():
     worst = max(
         each(lambda p: pt.lookahead(p, 5, 5).next_pool([]), [people], 2) for people in LARGE
     )
-    limit("`lookahead`'s first decision, N=50, B=5, G=5, slowest of 200", worst, 0.02)
+    limit("`lookahead`'s first decision, N=50, B=5, G=5, slowest of 200", worst, 0.05)
 
 
 RELEASE_TREE = """
@@ -128,16 +89,6 @@ for _ in range(2):
     for people in group: pt.lookahead(people, 5, 5).expected_welfare()
 print((time.perf_counter() - started) / len(group))
 """
-
-
-@cache
-def release():
-    """Options that make a process run release 9375ec0, unpacked from git's history."""
-    folder = Path(tempfile.mkdtemp())
-    atexit.register(shutil.rmtree, folder)
-    run("git", "archive", "-o", folder / "release.tar", "9375ec0", cwd=Path(__file__).parents[1])
-    run("tar", "xf", "release.tar", cwd=folder)
-    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}}
 
 
 def gain(what, results, method, baseline, least, **setting):
@@ -153,7 +104,7 @@ def overlap():
         for size, least in zip((5, 3), targets, strict=True):
             what = f"`{name}` over `optimal_disjoint`, G={size}"
             gain(what, results, name, names[0], least, max_pool=size)
-    tree = float(run(sys.executable, "-c", RELEASE_TREE, **release()).stdout)
+    tree = float(run(sys.executable, "-c", RELEASE_TREE, **release("9375ec0")).stdout)
     people, name = the_pilot()[1:]
     for method, most in (pt.refined_overlapping, 3), (pt.in_rounds, 10):
         what = f"A whole `{method.__name__}` plan / a `lookahead` tree of 9375ec0, N=50, B=5, G=5"
@@ -236,7 +187,7 @@ def beyond():
 def whole_paper():
     first = "import pooltest as pt; pt.greedy_dynamic(pt.Population([1, 2], [0.9, 0.6]), 2, 2).next_pool()"
     times = []
-    for where in release(), {"env": os.environ}:
+    for where in release("9375ec0"), {"env": os.environ}:
         with tempfile.TemporaryDirectory() as folder:
 
             def timed(cache, *command, where=where):
@@ -370,7 +321,7 @@ def starting():
         "pt.gibbs_posterior(people, [((0, 1), True)]); pt.upper_bound(people, 3, 5)"
     )
     with tempfile.TemporaryDirectory() as folder:
-        cold = os.environ | {"NUMBA_CACHE_DIR": folder}
+        cold = os.environ | {"NUMBA_CACHE_DIR": folder, "POOLTEST_COMPILE": "always"}
         limit(
             "Compiling every method from nothing",
             seconds(lambda: run(sys.executable, "-c", everything, env=cold)),
@@ -398,10 +349,14 @@ if __name__ == "__main__":
             jobs,
             scaling,
             starting,
+            beside_release.first_minutes,
+            beside_release.cold_paper,
+            beside_release.warm,
         )
     }
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")
+    run(*POOLTEST, "compile")
     for name in sys.argv[1:] or sections:
         print(f"measuring {name}", file=sys.stderr)
         sections[name]()

@@ -100,6 +100,14 @@ def handout(
         print("wrote", path)
 
 
+@app.command("compile")
+def compile_ahead(jobs: Jobs = -1) -> None:
+    """Compile everything now, so that no later run waits for it. Small problems need none of it."""
+    from pooltest.cli.precompile import compile_everything
+
+    print(f"The compiled code is in {compile_everything(jobs)}")
+
+
 @app.command()
 def solve(
     method: Annotated[str, Argument(help="A method whose plans are shipped, such as milp.")],

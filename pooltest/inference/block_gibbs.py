@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline
+from pooltest.compiled import compiled, compiled_inline, exp
 from pooltest.model.population import Flags, Floats, Ints
 
 MOST_LISTED = 10  # pools in step 4. Each doubles a step's cost, and lets blame jump further
@@ -76,7 +76,7 @@ def run_chain(
             for pool in _pools_of(web, person):
                 if infections[pool] == infected[person]:  # nobody else infects it
                     log_odds += web.weight[pool]
-            health[person] += 1 / (1 + np.exp(log_odds))
+            health[person] += 1 / (1 + exp(log_odds))
     return health
 
 
@@ -128,10 +128,10 @@ def _redraw(
                 if listed == MOST_LISTED:
                     return
                 bit[pool] = 1 << listed
-                if_clean[listed] = np.exp(-web.weight[pool])
+                if_clean[listed] = exp(-web.weight[pool])
                 listed += 1
             joins[at] |= bit[pool]
-        risk[at] = 1 / (1 + np.exp(-log_odds))
+        risk[at] = 1 / (1 + exp(-log_odds))
 
     chance = _pattern_chances(risk, joins, if_clean[:listed])
     pattern = (1 << listed) - 1
@@ -147,7 +147,7 @@ def _redraw(
             pattern &= ~joins[at]
 
     gain = _overcharge(web, block, after, outside) - _overcharge(web, block, before, outside)
-    if rng.random() < np.exp(gain):
+    if rng.random() < exp(gain):
         for at, person in enumerate(block):
             infected[person] = after[at]
 

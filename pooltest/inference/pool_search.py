@@ -14,7 +14,7 @@ joint chance. Fact 3 then needs the better person to be in the same positive poo
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline
+from pooltest.compiled import compiled, compiled_inline, exp, log
 from pooltest.inference.posterior import marginals
 from pooltest.inference.ranking import TIE, descending, is_better, outranks, sorted_pool
 from pooltest.model.chance import (
@@ -66,14 +66,15 @@ def _tightest_slope(
         for person in descending(score, max_pool):
             if score[person] > 0:
                 total, log_chance = total + utility[person], log_chance + log_p[person]
-        value = max(value, total * np.exp(log_chance))
+        value = max(value, total * exp(log_chance))
         if slope * total > 1:
             high = slope
         else:
             low = slope
         if abs(slope * total - 1) < 1e-9 or high < low * 1.002:
             break
-        slope = 1 / total if low < 1 / total < high else min(2 * slope, (low + high) / 2)
+        guess = 1 / total if total else np.inf
+        slope = guess if low < guess < high else min(2 * slope, (low + high) / 2)
     return slope, value
 
 
@@ -152,15 +153,15 @@ def _branch_and_bound(
     work = np.empty((4, n))
     u, log_p, score, ahead = work[0], work[1], work[2], work[3]
     for at in range(n):
-        u[at], log_p[at] = utility[people[at]], np.log(p_healthy[people[at]])
+        u[at], log_p[at] = utility[people[at]], log(p_healthy[people[at]])
     slope = 1 / max(total, 1e-300)
     if n > 16:
         slope, value = _tightest_slope(u, log_p, max_pool, slope)
         floor = floor if joint or slack else max(floor, value)
     for at in range(n):
         score[at] = slope * u[at] + log_p[at]
-    offset = 1 + np.log(slope)
-    needed = np.log(floor) + offset - 1e-10  # the sum of scores that a pool must reach
+    offset = 1 + log(slope)
+    needed = log(floor) + offset - 1e-10  # the sum of scores that a pool must reach
     count = n
     if n > 16:  # most people fall short even beside the best others, and need no sorting
         others = 0.0
@@ -192,7 +193,7 @@ def _branch_and_bound(
             return best, slack
         if steps > deadline:
             slack, deadline = max(2 * slack, 1e-9), deadline + patience
-            floor, needed = best_value, np.log(best_value) + offset - 1e-10
+            floor, needed = best_value, log(best_value) + offset - 1e-10
         if reach < needed + slack:
             if depth == 0:
                 return best, slack
@@ -223,12 +224,12 @@ def _branch_and_bound(
             scores[depth] = scores[depth - 1] + score[order[at]]
             if signature[person]:
                 chances[depth] = swept_chance(p_healthy, sweep, log_chance, members[:depth])
-                scores[depth], steps = slope * total + np.log(chances[depth]), steps + effort
+                scores[depth], steps = slope * total + log(chances[depth]), steps + effort
             value = total * chances[depth]
             if value >= floor * (1 - 2 * TIE):
                 pool = sorted_pool(members[:depth])
                 if is_better(value, pool, best_value, best):
                     best, best_value = pool, value
                     if value > floor:
-                        floor, needed = value, np.log(value) + offset - 1e-10
+                        floor, needed = value, log(value) + offset - 1e-10
         at += 1

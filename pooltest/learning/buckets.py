@@ -53,7 +53,7 @@ def draw_person(
     Returns -1, which ends the pool, for the stop action and for an empty bucket.
     """
     if action < len(seen) - 2:
-        skip = int(luck * (seen[action] / COUNT_SCALE))
+        skip = int(luck * int(seen[action] / COUNT_SCALE))
         for person in range(len(bucket)):
             if bucket[person] == action:
                 if skip == 0:

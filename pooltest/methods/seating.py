@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_lean, exp
 from pooltest.model.chance import END, plan_sweep, run_sweep
 from pooltest.model.draws import uniform
 from pooltest.model.population import Floats, Ints
@@ -96,7 +96,7 @@ def added_by(seating: Seating, row: int) -> tuple[float, float]:
             depth, pool = depth + 1, -1
             chances[depth], tagged[depth] = chance, tag
             if tag and tags[tag % SLOTS] != tag:
-                factors[tag % SLOTS] = np.exp(_log_chance(people[2], sweep) - factors[SLOTS])
+                factors[tag % SLOTS] = exp(_log_chance(people[2], sweep) - factors[SLOTS])
                 tags[tag % SLOTS] = tag
                 work[0] += sweep[-1, END] + 3 * len(sweep) if len(sweep) else 0
             chance *= factors[tag % SLOTS] if tag else 1.0

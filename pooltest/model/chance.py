@@ -16,7 +16,7 @@ exponential only in the number of pools open at once.
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, exp, log
 from pooltest.model.population import Floats, Ints
 
 MAX_PATTERNS = 2**24
@@ -154,7 +154,7 @@ def run_sweep(p_healthy: Floats, sweep: Ints) -> tuple[Floats, float]:
         if closes:
             if total == 0:
                 return table, -np.inf
-            log_chance += np.log(total)
+            log_chance += log(total)
             for at in range(start, sweep[row, END]):
                 table[at] /= total
         before = start
@@ -181,4 +181,4 @@ def swept_chance(p_healthy: Floats, sweep: Ints, log_chance: float, pool: Ints) 
     prior, healthy = 1.0, p_healthy.copy()
     for person in pool:
         prior, healthy[person] = prior * p_healthy[person], 1.0
-    return prior * min(1.0, np.exp(run_sweep(healthy, sweep)[1] - log_chance))
+    return prior * min(1.0, exp(run_sweep(healthy, sweep)[1] - log_chance))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, log
 from pooltest.model.assay import Assay
 from pooltest.model.chance import END, JOINS, PERSON, START, plan_sweep
 from pooltest.model.history import History, Pool
@@ -94,7 +94,7 @@ def _sweep(p_healthy: Floats, sweep: Ints, weights: Floats) -> float:
             total += weight
         if total == 0:
             return -np.inf
-        log_chance += np.log(total)
+        log_chance += log(total)
         for at in range(start, sweep[row, END]):
             table[at] /= total
 

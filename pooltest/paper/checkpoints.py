@@ -3,7 +3,8 @@
 import hashlib
 import io
 from collections.abc import Iterable, Sequence
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,11 @@ PACKAGES = "numpy", "scipy", "numba", "pandas", "highspy", "pulp", "cvxpy", "mat
 
 def versions() -> dict[str, str]:
     """The versions of the packages that results depend on."""
-    return {name: version(name) for name in ("pooltest", *PACKAGES)}
+    found = {}
+    for name in "pooltest", *PACKAGES:
+        with suppress(PackageNotFoundError):  # everything runs without Numba
+            found[name] = version(name)
+    return found
 
 
 def sweep_key(instances: Sequence[Instance], settings: object, weights: str) -> str:

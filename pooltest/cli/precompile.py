@@ -1,0 +1,98 @@
+"""`pooltest compile`: fill the cache by running a small example of everything, on every core."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from pooltest.checks import MissingExtraError
+from pooltest.compiled import cache, forced
+from pooltest.inference.beliefs import beliefs_after
+from pooltest.inference.gibbs import gibbs_posterior
+from pooltest.inference.sampling import sampled_posterior
+from pooltest.learning.adjusted_plan import adjustments
+from pooltest.learning.buckets import bucket_of
+from pooltest.learning.episodes import Episodes
+from pooltest.model.assay import Assay
+from pooltest.model.population import Population
+from pooltest.notices import progress_bar
+from pooltest.parallel import as_finished
+from pooltest.registry import method_named
+
+FEW = Population([1, 2, 3, 1, 2, 3], [0.9, 0.8, 0.7, 0.95, 0.6, 0.85])
+MANY = Population(np.linspace(1, 2, 14), np.linspace(0.9, 0.6, 14))  # for the search of few tests
+HISTORY = [((0, 1, 2), True), ((2, 3), True), ((4,), False)]
+
+
+def compile_everything(n_jobs: int = -1) -> Path:
+    """Compile every kernel that is not in the cache yet.
+
+    Parameters
+    ----------
+    n_jobs : int
+        The number of processes, or -1 for every core.
+
+    Returns
+    -------
+    Path
+        The cache's folder.
+
+    Raises
+    ------
+    ValueError
+        If no cache folder can be written to.
+    ImportError
+        If Numba cannot be imported.
+    """
+    try:
+        import numba  # noqa: F401
+    except (ImportError, OSError) as error:
+        raise MissingExtraError(
+            f"compiling needs Numba, which cannot be imported: {error}"
+        ) from None
+    folder = cache.lasting_folder()
+    if folder is None:
+        raise ValueError("no cache folder can be written to; set NUMBA_CACHE_DIR to one that can")
+    # Neighbours share little code, so that two workers seldom wait for the same kernel.
+    examples: list[Callable[[], None]] = [
+        partial(_play, "refined_overlapping"),
+        partial(_play, "greedy_dynamic"),
+        partial(_play, "lookahead"),
+        _infer,
+        partial(_play, "optimal_dynamic"),
+        partial(_play, "ppo"),
+        _train,
+        partial(_play, "greedy_dynamic:gibbs"),
+        partial(_play, "learned_greedy"),
+        partial(_play, "optimal_disjoint"),
+        partial(_play, "optimal_dynamic", MANY),
+    ]
+    calls = {number: partial(_compiling, example) for number, example in enumerate(examples)}
+    with progress_bar(len(calls), "compiling", "part") as bar:
+        for _ in as_finished(calls, n_jobs):
+            bar.update()
+    return folder
+
+
+def _compiling(example: Callable[[], None]) -> None:
+    with forced("always"):
+        example()
+
+
+def _play(name: str, people: Population = FEW) -> None:
+    plan = method_named(name)(people, 3, 3)
+    plan.expected_welfare()
+    plan.play(np.arange(len(people)) > 2)
+
+
+def _infer() -> None:
+    gibbs_posterior(FEW, HISTORY)
+    sampled_posterior(FEW, HISTORY, samples=1)
+    beliefs_after(FEW, HISTORY, Assay(0.9))
+    adjustments(FEW, HISTORY, 2, 3)
+
+
+def _train() -> None:
+    Episodes(2, 3, 4).step([0, 0])
+    bucket_of(1.0, 0.5, 4)

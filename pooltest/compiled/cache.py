@@ -1,0 +1,108 @@
+"""Where compiled code is kept between runs. The cache is never stale, and never required.
+
+Numba only notices edits to a function's own file, not to the kernels that it calls. So the folder is
+named after the source of every file that holds a kernel.
+"""
+
+import atexit
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+
+from pooltest import files
+
+PACKAGE = Path(__file__).parents[1]
+LONGEST_NAME = 150  # of the files that Numba makes, counted from the cache folder
+
+
+def _sources() -> dict[Path, bytes]:
+    texts = {path: path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))}
+    return {
+        path: text
+        for path, text in texts.items()
+        if b"\n@compiled" in text or path.parent.name == "compiled"
+    }
+
+
+SOURCES = _sources()  # read now, since the files may be edited while this process runs
+NAME = "kernels-" + hashlib.sha256(b"".join(SOURCES.values())).hexdigest()[:16]
+
+
+def _folders() -> list[Path]:
+    """Every place where a cache may be, the most preferred first."""
+    import platformdirs
+
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    usual = [os.fspath(PACKAGE / "__pycache__"), platformdirs.user_cache_dir("pooltest")]
+    if chosen and _can_write(Path(chosen, NAME)):
+        return [Path(chosen, NAME)]
+    return [Path(home, NAME) for home in [chosen, *usual] if home]
+
+
+def _can_write(folder: Path) -> bool:
+    if files.WINDOWS and len(os.path.abspath(folder)) + LONGEST_NAME >= files.LONGEST_PATH:
+        return False
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def holds(function: FunctionType) -> bool:
+    """Whether some cache has this function, judged by Numba's file names without loading Numba."""
+    module = Path(function.__code__.co_filename).stem
+    python = f"py{sys.version_info.major}{sys.version_info.minor}"
+    pattern = f"*/{module}.{function.__qualname__}-*.{python}*.nbi"
+    for folder in _folders():
+        with suppress(OSError):
+            if any(folder.glob(pattern)):
+                return True
+    return False
+
+
+def lasting_folder() -> Path | None:
+    """The first folder that we can write to, if there is one."""
+    return next(filter(_can_write, _folders()), None)
+
+
+@cache
+def working_folder() -> Path | None:
+    """The folder for Numba to use, or None if nothing can be written anywhere.
+
+    Numba does not read a folder that it cannot write to. So a cache that an administrator made is
+    copied to the user's folder, or to a temporary one if they have none.
+    """
+    folder = lasting_folder() or _temporary_folder()
+    if folder is None:
+        return None
+    for other in _folders():
+        if other == folder:
+            break
+        with suppress(OSError):
+            _copy_missing(other, folder)
+    return folder
+
+
+def _temporary_folder() -> Path | None:
+    try:
+        folder = Path(tempfile.mkdtemp(prefix="pooltest-"))
+    except OSError:
+        return None
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder if _can_write(folder) else None
+
+
+def _copy_missing(source: Path, target: Path) -> None:
+    """Copy each function's code and then its index, unless the target has that function already."""
+    for index in source.glob("*/*.nbi"):
+        if not (target / index.relative_to(source)).exists():
+            for path in [*index.parent.glob(f"{index.stem}.*.nbc"), index]:
+                files.write_atomically(target / path.relative_to(source), path.read_bytes())

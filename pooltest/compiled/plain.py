@@ -1,0 +1,105 @@
+"""Running a kernel as plain Python, with a count of its work and a way to undo it.
+
+The count comes from a copy of the function in which every loop, on each round, takes the size of its
+body from an allowance. So no method needs to estimate its own cost, and no clock is read.
+"""
+
+import ast
+import copy
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any
+
+import numpy as np
+
+from pooltest.compiled.cache import SOURCES
+
+CHARGE = "METER.left -= {}\nif METER.left < 0: raise METER.Spent"
+BYTES_A_STEP = 50  # copying this many, to be able to undo a call, takes about as long as one step
+STEPS_A_CALL = 1000  # what starting a metered call costs, beside its own work
+
+
+class METER:
+    """The steps that the running call may still take. A step is one node of the syntax tree."""
+
+    left = 0.0
+
+    class Spent(Exception):
+        """The call has used up its allowance."""
+
+
+@cache
+def _definitions(path: Path) -> dict[str, ast.FunctionDef]:
+    tree = ast.parse(SOURCES.get(path, b""))
+    return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+
+
+@cache
+def metered_code(function: FunctionType) -> CodeType:
+    """The function's code with a charge at the top of it and of each loop, on the same line numbers."""
+    path = function.__code__.co_filename
+    definition = _definitions(Path(path)).get(function.__name__)
+    if definition is None:  # without its source, its work cannot be counted
+        raise METER.Spent
+    for node in list(ast.walk(definition)):
+        if isinstance(node, ast.FunctionDef | ast.For | ast.While):
+            charge = ast.parse(CHARGE.format(_size(node))).body
+            for statement in charge:
+                for part in ast.walk(statement):
+                    ast.copy_location(part, node)
+            node.body[:0] = charge
+    module = compile(ast.Module([definition], []), path, "exec")
+    return next(code for code in module.co_consts if isinstance(code, CodeType))
+
+
+def _size(node: ast.AST) -> int:
+    """The nodes in a piece of code, without the loops inside it, which pay for themselves."""
+    inner = ast.For | ast.While | ast.FunctionDef | ast.arguments
+    return 1 + sum(
+        _size(part) for part in ast.iter_child_nodes(node) if not isinstance(part, inner)
+    )
+
+
+def _changeable(values: tuple[Any, ...]) -> Iterator[Any]:
+    for value in values:
+        if isinstance(value, tuple):
+            yield from _changeable(value)
+        elif (
+            isinstance(value, np.random.Generator)
+            or isinstance(value, np.ndarray)
+            and value.flags.writeable
+        ):
+            yield value
+
+
+class Snapshot:
+    """The arrays and generators among some arguments, as they are before a kernel changes them."""
+
+    def __init__(self, arguments: tuple[Any, ...]) -> None:
+        self.values = list(_changeable(arguments))
+        self.copies = [copy.deepcopy(value) for value in self.values]
+        self.steps = STEPS_A_CALL + sum(getattr(v, "nbytes", 0) for v in self.values) / BYTES_A_STEP
+
+    def restore(self) -> None:
+        """Put every one back as it was."""
+        for value, before in zip(self.values, self.copies, strict=True):
+            if isinstance(value, np.ndarray):
+                value[...] = before
+            else:
+                value.bit_generator.state = before.bit_generator.state
+
+
+def like_compiled(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call plain code as Numba would run it: with no warnings, and Python's own numbers returned."""
+    with np.errstate(all="ignore"):
+        return _unboxed(function(*arguments))
+
+
+def _unboxed(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    if type(value) is tuple:
+        return tuple(map(_unboxed, value))
+    return value

@@ -1,0 +1,164 @@
+"""The benchmark's sections that run this checkout and the last release by turns, in whole processes.
+
+Set POOLTEST_BASELINE to compare with another commit.
+"""
+
+import json
+import os
+import sys
+import tempfile
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import nbformat
+from measuring import ROOT, ratio, release, seconds
+from processes import POOLTEST, run
+
+BASELINE = os.environ.get("POOLTEST_BASELINE", "ccbde2e")
+README = (ROOT / "README.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+FIVE_METHODS = """
+import numpy as np, pooltest as pt
+six = pt.Population([1, 3, 2, 4, 1, 2], [0.9, 0.6, 0.8, 0.7, 0.95, 0.85])
+for name in "optimal_disjoint", "refined_overlapping", "greedy_dynamic", "lookahead", "optimal_dynamic":
+    pt.METHODS[name](six, 3, 4).expected_welfare()
+rng = np.random.default_rng(0)
+pt.greedy_dynamic(pt.Population(rng.integers(1, 4, 50), rng.random(50)), 5, 5).next_pool([])
+"""
+MANY_SMALL = """
+import numpy as np, pooltest as pt
+rng = np.random.default_rng(0)
+for _ in range(10_000):
+    pt.greedy_dynamic(pt.Population(rng.random(5), rng.random(5)), 3, 5).expected_welfare()
+"""
+ROSTER = ROOT / "data" / "example_roster.csv"
+ONE_LARGE = *POOLTEST, "next", ROSTER, "--budget", 8, "--max-pool", 10, "--pools", 4
+
+
+def timed(where, cache, *command):
+    """The seconds that a command takes with this cache folder, and what it says on the side."""
+    env = where["env"] | {"NUMBA_CACHE_DIR": str(cache)}
+    done = []
+    took = seconds(lambda: done.append(run(*command, cwd=where["cwd"], env=env)))
+    return took, done[0].stderr
+
+
+def both():
+    return release(BASELINE), {"cwd": ROOT, "env": os.environ}
+
+
+def first_minutes():
+    for what, script in (
+        ("The README's example", README),
+        ("Five methods on six people", FIVE_METHODS),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            before, now = (
+                timed(where, Path(folder, str(at)), sys.executable, "-c", script)
+                for at, where in enumerate(both())
+            )
+        assert "compil" not in now[1], now[1]
+        ratio(f"{what}, with an empty cache: {BASELINE} / now", before[0], now[0], 15)
+
+    for what, command in (
+        ("`next --pools 4` on the example roster", ONE_LARGE),
+        ("A loop over 10,000 small instances", (sys.executable, "-c", MANY_SMALL)),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            rounds = [
+                [
+                    timed(where, Path(folder, str(at)), *command)[0]
+                    for at, where in enumerate(both())
+                ]
+                for _ in range(6)
+            ]
+        ratio(f"{what}, with an empty cache: now / {BASELINE}", *rounds[0][::-1], most=1.2)
+        before, now = map(min, zip(*rounds[1:], strict=True))
+        ratio(f"{what}, compiled already: now / {BASELINE}", now, before, most=1.2)
+
+    with tempfile.TemporaryDirectory() as folder:
+        imports, *others = handout_cells(Path(folder))
+    ratio("A handout's slowest cell before the ranking / its imports", max(others), imports, most=1)
+
+
+def handout_cells(folder):
+    """The seconds of each cell of a fresh handout, from the imports up to the ranking."""
+    run(*POOLTEST, "handout", "--seed", 1, "--out", folder)
+    command = sys.executable, "-m", "papermill", "handout_1.ipynb", "done.ipynb"
+    timed({"cwd": folder, "env": os.environ}, folder / "cache", *command)
+    cells = [
+        cell for cell in nbformat.read(folder / "done.ipynb", 4).cells if cell.cell_type == "code"
+    ]
+    first = next(at for at, cell in enumerate(cells) if "import pooltest" in cell.source)
+    last = next(at for at, cell in enumerate(cells) if "run.compare" in cell.source)
+
+    def took(stamps):
+        start, end = (datetime.fromisoformat(stamps[key]) for key in ("start_time", "end_time"))
+        return (end - start).total_seconds()
+
+    return [took(cell.metadata.papermill) for cell in cells[first:last]]
+
+
+def cold_paper():
+    times = []
+    for where in both():
+        with tempfile.TemporaryDirectory() as folder:
+            command = *POOLTEST, "reproduce", "01", "02", "03", "04", "05", "06", "--out", folder
+            times.append(timed(where, Path(folder, "cache"), *command)[0])
+    ratio(f"Notebooks 01 to 06, with an empty cache: {BASELINE} / now", *times, 1.2)
+
+
+WARM = """
+import json, sys, time, numpy as np, pooltest as pt
+from pooltest.paper import Runner, large_instances, small_instances
+large = [instance.population for instance in large_instances(200)]
+small = [instance.population for instance in small_instances(5, 200)]
+ten = [instance.population for instance in small_instances(10, 10)]
+roster = pt.read_population(sys.argv[1], quiet=True)
+def welfare(name, group, *setting):
+    return lambda: [pt.METHODS[name](people, *setting).expected_welfare() for people in group]
+work = {
+    "`best_pool`, N=50": lambda: [pt.best_pool(people, 5) for people in large * 20],
+    "`greedy_dynamic`, N=50": welfare("greedy_dynamic", large * 3, 5, 5),
+    "`greedy_dynamic:gibbs` in a sweep": lambda: Runner().compare(
+        large_instances(100), ["greedy_dynamic:gibbs"], 5, 5),
+    "`ppo`, N=50": welfare("ppo", large * 2, 5, 5),
+    "`learned_greedy`, N=50": welfare("learned_greedy", large * 2, 5, 5),
+    "`optimal_disjoint`, N=50": welfare("optimal_disjoint", large, 5, 5),
+    "`refined_overlapping`, N=50": welfare("refined_overlapping", large[:40], 5, 5),
+    "`in_rounds`, N=50": welfare("in_rounds", large[:4], 5, 5),
+    "`lookahead`, N=50": welfare("lookahead", large[:8], 5, 5),
+    "`optimal_dynamic`, N=5": welfare("optimal_dynamic", small * 2, 3, 5),
+    "`optimal_dynamic`, N=10": welfare("optimal_dynamic", ten, 3, 5),
+    "`optimal_dynamic`, N=50, B=3, G=3": welfare("optimal_dynamic", large[:12], 3, 3),
+    "`refined_disjoint` on the example roster": welfare("refined_disjoint", [roster] * 10, 26, 5),
+    "`advise`, ten pools for the example roster": lambda: pt.advise(roster, [], 30, 10, pools=10),
+}
+times = {}
+for name, function in work.items():
+    for _ in range(4):
+        started = time.process_time()
+        function()
+        times[name] = min(times.get(name, np.inf), time.process_time() - started)
+print(json.dumps(times))
+"""
+
+
+def warm():
+    """The least CPU time of each piece of work, over three turns each."""
+    turns = [
+        [json.loads(run(sys.executable, "-c", WARM, ROSTER, **where).stdout) for where in both()]
+        for _ in range(3)
+    ]
+    for name in turns[0][0]:
+        before, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
+        ratio(f"{name}, compiled already: now / {BASELINE}", now, before, most=1.1)
+    starts = [
+        [
+            seconds(partial(run, sys.executable, "-c", "import pooltest", **where))
+            for where in both()
+        ]
+        for _ in range(5)
+    ]
+    before, now = map(min, zip(*starts, strict=True))
+    ratio(f"`import pooltest`: now / {BASELINE}", now, before, most=1.1)

@@ -1,0 +1,185 @@
+"""Plain Python and compiled code give the same bits, and each is used where it should be."""
+
+import inspect
+import os
+import pickle
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from cases import RATES, histories, problems, unlike_the_papers
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from processes import POOLTEST, run
+
+import pooltest as pt
+from pooltest.compiled import cache, forced, kernel, repeated
+from pooltest.inference.clues import settle
+from pooltest.inference.sampling import Draws
+from pooltest.learning.episodes import Episodes
+from pooltest.model.chance import pool_utility
+from pooltest.paper import large_instances, small_instances
+from pooltest.registry import OPTIONS, method_named
+
+SOLVERS = {"milp", "greedy_dynamic:conic"}  # their time goes to HiGHS, so they get fewer examples
+
+
+def both_ways(work, *ways):
+    """What `work` gives, which must be the same each way, to the bit and the type."""
+    found = []
+    for way in ways or ("never", "always"):
+        with forced(way), warnings.catch_warnings():
+            warnings.simplefilter("error", RuntimeWarning)
+            try:
+                found.append(repr(work()))
+            except ValueError as error:
+                found.append(str(error))
+    assert found[0] == found[1]
+    return found[0]
+
+
+def whole_plan(name, problem):
+    plan = method_named(name)(*problem)
+    pools = []
+    states = [pt.State.of(plan.population)]
+    while states:
+        state = states.pop()
+        pools.append(pool := plan.decide(state))
+        if pool:
+            states += [state.after(pool, positive) for positive, _ in state.outcomes(pool)]
+    return pools, plan.expected_welfare(), plan.realized_welfare(plan.population.p_healthy > 0.6)
+
+
+@pytest.mark.parametrize("name", [*pt.METHODS, *OPTIONS])
+def test_every_method_gives_the_same_pools_and_welfare(name):
+    cases = unlike_the_papers(most=6, budget=3) | problems()
+    if name.startswith(
+        ("ppo", "supervised")
+    ):  # they take only the settings that they were trained on
+        whole = st.sampled_from([0, 1, 2, 3])
+        cases = problems(utility=whole).map(lambda problem: (problem[0], 3, 5))
+
+    @settings(max_examples=4 if name in SOLVERS else 12 if ":" in name else 60)
+    @given(cases)
+    def check(problem):
+        both_ways(lambda: whole_plan(name, problem))
+
+    check()
+
+
+@pytest.mark.parametrize(
+    ("name", "budget", "max_pool"),
+    [
+        ("greedy_dynamic", 5, 5),
+        ("greedy_joint", 4, 5),
+        ("learned_greedy", 4, 5),
+        ("ppo", 5, 5),
+        ("optimal_disjoint", 4, 5),
+        ("refined_overlapping", 3, 4),
+        ("lookahead", 3, 3),
+        ("optimal_dynamic", 3, 2),
+    ],
+)
+@pytest.mark.parametrize("prevalence", [0.5, 0.02])
+def test_the_searches_for_larger_populations_agree_too(name, budget, max_pool, prevalence):
+    people = large_instances(1, n=24, prevalence=prevalence)[0].population
+    assert both_ways(lambda: whole_plan(name, (people, budget, max_pool))).startswith("([(")
+
+
+@settings(max_examples=40)
+@given(histories(), RATES)
+def test_chances_and_samples_agree(case, rates):
+    def work():
+        found = [pt.posterior(*case), pt.posterior(*case, pt.Assay(*rates))]
+        found.append(pt.gibbs_posterior(*case, burn_in=2, window=5, max_iterations=20))
+        return [values.tolist() for values in found], pt.upper_bound(case[0], 2, 3)
+
+    both_ways(work)
+
+
+def sample():
+    people = small_instances(5, 1)[0].population
+    history = [((0, 1, 2), True), ((2, 3), False), ((3, 4), True)]
+    return Draws(
+        *settle(people.p_healthy, history, pt.Assay(0.9, 0.95)), samples=20
+    ).health.tolist()
+
+
+def train():
+    episodes = Episodes(8, 3, 4)
+    return [episodes.step(np.full(8, action))[0].tolist() for action in (9, 10, 11)]
+
+
+def plan():
+    return whole_plan("in_rounds", (small_instances(6, 1)[0].population, 3, 3))
+
+
+@pytest.mark.parametrize("work", [sample, train, plan])
+@pytest.mark.parametrize("allowance", [3e3, 3e4, 3e5, 1e12])
+def test_a_switch_in_the_middle_of_a_call_changes_nothing(work, allowance, monkeypatch):
+    """These kernels write in their arguments, or draw from a generator, before they are stopped."""
+    monkeypatch.setattr(cache, "holds", lambda function: False)
+    monkeypatch.setattr(kernel, "AT_LEAST", allowance)
+    monkeypatch.setattr(kernel, "FOR_EACH_BYTE", 0)
+    both_ways(work, "auto", "always")
+
+
+def test_many_small_calls_compile_and_so_does_a_sample_of_many(monkeypatch):
+    monkeypatch.setattr(cache, "holds", lambda function: False)
+    monkeypatch.setattr(kernel, "AT_LEAST", 1e5)
+
+    def is_compiled_after(calls):
+        with forced("auto"):
+            for _ in range(calls):
+                pool_utility(np.ones(3), np.arange(3))
+            return pool_utility.run is pool_utility.form("compiled")
+
+    assert not is_compiled_after(10) and is_compiled_after(2000)
+    with repeated(200):
+        assert is_compiled_after(10)
+
+
+def test_kernels_use_our_exp_and_log_and_pickle_by_name():
+    assert len(kernel.Kernel.everyone) > 50
+    for one in kernel.Kernel.everyone:
+        source = inspect.getsource(one.function)
+        assert "np.exp" not in source and "np.log" not in source and "math." not in source, source
+        assert pickle.loads(pickle.dumps(one)) is one
+
+
+SMALL = """
+import sys, pooltest as pt
+from pooltest.cli.app import app
+people = pt.Population([1, 3, 2, 4, 1, 2], [0.9, 0.6, 0.8, 0.7, 0.95, 0.85])
+for name in set(pt.METHODS) - {"milp", "supervised", "ppo"}:
+    pt.METHODS[name](people, 3, 4).expected_welfare()
+for command in ["--help"], ["record", "r.csv", "--result", "negative", "Ana"]:
+    app(command, standalone_mode=False)
+assert "numba" not in sys.modules
+"""
+LARGE = """
+import sys
+sys.modules["numba"] = None  # as if it were not installed
+from pooltest import paper
+results = paper.Runner().compare(paper.large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
+print(results.expected.tolist())
+"""
+
+
+def test_small_work_on_a_fresh_install_loads_no_numba_and_says_nothing(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "POOLTEST_COMPILE": ""}
+    assert run(sys.executable, "-c", SMALL, env=env, cwd=tmp_path).stderr == ""
+
+
+def test_without_numba_large_work_runs_after_one_message():
+    done = run(sys.executable, "-c", LARGE, env=os.environ | {"POOLTEST_COMPILE": ""})
+    assert done.stderr.count("Numba cannot be imported") == 1
+    results = pt.paper.Runner().compare(large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
+    assert done.stdout.strip() == str(results.expected.tolist())
+
+
+def test_a_wrong_setting_is_named(root):
+    command = "next", root / "data" / "example_roster.csv", "--budget", 1, "--max-pool", 2
+    said = run(*POOLTEST, *command, env=os.environ | {"POOLTEST_COMPILE": "no"}, ok=False).stderr
+    assert "POOLTEST_COMPILE" in said and "auto, always, never" in said
