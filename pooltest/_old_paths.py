@@ -1,4 +1,4 @@
-"""Import paths of release 0.1, which programs and copies of its notebooks still use.
+"""Import paths of earlier releases, which programs and copies of their notebooks still use.
 
 Nothing in the package uses them. Each is made on first import, from the modules that now hold its names.
 """
@@ -13,9 +13,9 @@ from typing import Any
 MOVED = {
     "experiments": "",
     "presentation": "",
-    "cli.comparison": "paper.comparison",
-    "cli.kernel": "paper.kernel",
-    "cli.reproduce": "paper.batch",
+    "cli.comparison": "paper.runner.comparison",
+    "cli.kernel": "paper.runner.kernel",
+    "cli.reproduce": "paper.runner.batch paper.runner.request",
     "experiments.campaign": "lab.campaign lab.names",
     "experiments.checkpoints": "paper.checkpoints",
     "experiments.claims": "paper.claims",
@@ -28,6 +28,9 @@ MOVED = {
     "experiments.summaries": "paper.summaries",
     "experiments.sweep": "paper.sweep",
     "experiments.training": "learning.training",
+    "paper.batch": "paper.runner.batch paper.runner.request",
+    "paper.comparison": "paper.runner.comparison",
+    "paper.kernel": "paper.runner.kernel",
     "presentation.authors": "paper.authors",
     "presentation.decoding": "sheets.decoding",
     "presentation.headers": "lab.headers",

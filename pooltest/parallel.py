@@ -1,8 +1,11 @@
 """Running independent calls side by side: on this machine through joblib, or on a Dask cluster."""
 
 import os
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from pooltest.checks import require_extra, whole_number
@@ -11,15 +14,33 @@ Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 BUSY = "POOLTEST_BUSY"  # a batch sets this to a path that exists while no core is free
+PARENT_CHECK = 0.5  # seconds; shorter ends an orphaned worker sooner, and interrupts its work more
 
 
 def as_finished(
     calls: Mapping[Key, Callable[[], Result]], n_jobs: int = 1, scheduler: str = ""
 ) -> Iterator[tuple[Key, Result]]:
-    """Each call's key and result, as soon as it is ready. `n_jobs` 0 or -1 uses every core.
+    """Each call's key and result, as soon as it is ready.
 
-    With the address of a Dask `scheduler`, its workers run the calls. Results come back to this
-    process, so the workers need pooltest but no shared disk to write to.
+    Parameters
+    ----------
+    calls
+        Functions of no arguments, each under a key.
+    n_jobs
+        How many processes; 0 or -1 uses every core. They end if this one does, even if it is killed.
+    scheduler
+        The address of a Dask scheduler, whose workers then run the calls. Results come back to this
+        process, so the workers need pooltest but no shared disk to write to.
+
+    Yields
+    ------
+    tuple
+        A key, and what its call returned.
+
+    Raises
+    ------
+    ValueError
+        If `n_jobs` is below -1, or no scheduler answers.
     """
     jobs = whole_number("n_jobs", n_jobs, least=-1) or -1
     waiting = deque(calls.items())
@@ -33,8 +54,28 @@ def as_finished(
     else:
         import joblib
 
-        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        parallel = joblib.Parallel(
+            jobs,
+            return_as="generator_unordered",
+            batch_size=1,
+            initializer=_end_with,
+            initargs=(os.getpid(),),
+        )
         yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in waiting)
+
+
+def _end_with(parent: int) -> None:
+    """Make this worker end when `parent` does. A process that is killed cannot tell its workers."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(PARENT_CHECK)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _keyed(key: Key, call: Callable[[], Result]) -> tuple[Key, Result]:

@@ -8,6 +8,8 @@ import sys
 import time
 from contextlib import contextmanager
 
+import psutil
+
 POOLTEST = sys.executable, "-m", "pooltest"
 
 
@@ -36,6 +38,13 @@ def wait_for(condition, seconds=240):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
     return found
+
+
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @contextmanager

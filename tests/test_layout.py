@@ -78,9 +78,10 @@ def test_notebooks_use_only_the_front_doors(root):
 
 
 def test_test_files_are_named_after_what_they_test(root):
-    for path in (root / "tests").glob("*/test_*.py"):
+    for path in (root / "tests").glob("*/**/test_*.py"):
         name = path.name.removeprefix("test_").replace("_in_browser", "")
-        assert (root / "pooltest" / path.parent.name / name).exists(), path
+        folder = path.parent.relative_to(root / "tests")
+        assert (root / "pooltest" / folder / name).exists(), path
 
 
 def test_importing_and_playing_shipped_weights_load_nothing_heavy():

@@ -6,9 +6,10 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import distributed
+import psutil
 import pytest
 from pandas.testing import assert_frame_equal
-from processes import wait_for
+from processes import has_ended, wait_for
 
 from pooltest.learning.training import train_grid
 from pooltest.paper.instances import large_instances
@@ -75,3 +76,24 @@ def test_workers_take_over_when_a_core_comes_free(tmp_path, monkeypatch):
     tmp_path.rmdir()
     keys, processes = zip(*running, strict=True)
     assert sorted(keys) == [2, 3, 4, 5] and os.getpid() not in processes
+
+
+def test_workers_end_when_their_parent_is_killed(tmp_path):
+    code = (
+        "import os, time\n"
+        "from pooltest.parallel import as_finished\n"
+        "def work(): os.mkdir('working'); time.sleep(600)\n"
+        "list(as_finished({0: work}, 2))"  # so one worker is busy, and one has never had a call
+    )
+    parent = subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.DEVNULL)
+    wait_for((tmp_path / "working").exists)
+    family = psutil.Process(parent.pid).children(recursive=True)
+    parent.kill()
+    parent.wait()
+    try:
+        assert len(family) >= 2
+        wait_for(lambda: all(map(has_ended, family)), 60)
+    finally:
+        for process in family:
+            if not has_ended(process):
+                process.kill()

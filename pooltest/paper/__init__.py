@@ -7,7 +7,6 @@ claims. `reproduce` runs whole notebooks.
 from pooltest.drawing.charts import lines, welfare_by_budget
 from pooltest.paper import verdicts
 from pooltest.paper.authors import read_authors
-from pooltest.paper.batch import copy_notebooks, reproduce
 from pooltest.paper.claims import Claim, agreement, all_hold, published
 from pooltest.paper.instances import (
     instances_of,
@@ -28,6 +27,7 @@ from pooltest.paper.plots import (
 )
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
+from pooltest.paper.runner.batch import copy_notebooks, reproduce
 from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
 from pooltest.paper.solved import shipped_plans, solve_plans
 from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of

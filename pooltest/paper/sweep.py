@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import product
 from pathlib import Path
-from textwrap import shorten
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pooltest.checks import listed, one_of, whole_number
+from pooltest.compiled import repeated
 from pooltest.files import PathLike, as_path
 from pooltest.methods.bound import upper_bound
 from pooltest.model.assay import Assay, check_assay
@@ -71,7 +71,7 @@ class Runner:
             key = sweep_key(instances, (named, cells, measures, audited), self.weights)
             folder = as_path(self.checkpoints) / key
         values = np.empty((len(instances), len(cells), len(measures)))
-        label = shorten(", ".join(named), 44, placeholder=" ...")
+        label = _label(len(named), len(instances))
         self._fill(values, instances, evaluate, folder, label)
 
         repeat = partial(np.repeat, repeats=len(instances))
@@ -111,12 +111,19 @@ class Runner:
                     rows[:] = kept
                     bar.update(len(kept))
             if calls and size > 1:
-                evaluate(instances[:1])  # fail early, and compile once rather than in each worker
+                # Fail early, and compile once rather than in each worker.
+                with repeated(len(instances)):
+                    evaluate(instances[:1])
             for start, chunk in as_finished(calls, self.n_jobs, self.scheduler):
                 values[start : start + size] = chunk
                 if folder:
                     save_chunk(folder / f"{start}.npy", chunk)
                 bar.update(len(chunk))
+
+
+def _label(methods: int, instances: int) -> str:
+    doing = "measuring 1 method" if methods == 1 else f"comparing {methods} methods"
+    return f"{doing} on 1 instance" if instances == 1 else f"{doing} on {instances:,} instances"
 
 
 def _named(methods: list[str | Method]) -> dict[str, str | Method]:

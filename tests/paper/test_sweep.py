@@ -6,6 +6,7 @@ from cases import METHODS
 from pandas.testing import assert_frame_equal
 
 import pooltest as pt
+from pooltest.compiled.kernel import Kernel
 from pooltest.paper.instances import large_instances
 from pooltest.paper.sweep import Runner
 
@@ -62,3 +63,14 @@ def test_functions_of_one_name_are_all_kept():
     methods += [partial(pt.lookahead, horizon=horizon) for horizon in (1, 2)]
     means = Runner().compare(large_instances(3), methods, 2, 3).groupby("method").expected.mean()
     assert len(means) == 4 and means["<lambda>"] < means["<lambda> 2"]
+
+
+def test_the_trial_instance_alone_stands_for_the_whole_sweep():
+    repeats = []
+
+    def noting(*setting):
+        repeats.append(Kernel.repeats)
+        return pt.individual(*setting)
+
+    Runner().compare(large_instances(40), [noting], 2, 2)
+    assert repeats == [40] + [1] * 40

@@ -1,9 +1,12 @@
 """Running one notebook through papermill, on this Python whatever kernels are registered."""
 
 import logging
+import os
 import re
+import signal
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,8 @@ from nbclient.exceptions import DeadKernelError
 from papermill.engines import NBClientEngine, papermill_engines
 
 from pooltest.files import write_atomically
-from pooltest.notices import TERMINAL
+from pooltest.notices import REPORTS, TERMINAL, report
+from pooltest.paper.runner.status import Inbox
 
 
 class _ThisPython(KernelSpecManager):
@@ -24,15 +28,31 @@ class _ThisPython(KernelSpecManager):
         self.env = dict(env)
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        # Leaving the kernel's own standard error alone lets progress bars reach the terminal.
+        # Leaving the kernel's own standard error alone keeps workers' output out of the notebook.
         options = [
             "--IPKernelApp.capture_fd_output=False",
             "--log-level=ERROR",
             "--HistoryManager.enabled=False",
         ]
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
-        env = self.env | {TERMINAL: "1", "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        env = self.env | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
+
+
+class _Manager(AsyncKernelManager):
+    """Starts a kernel whose progress and stray output go to `inbox`, or else to our terminal."""
+
+    def __init__(self, env: Mapping[str, str], inbox: Inbox | None) -> None:
+        channel = {REPORTS: str(inbox.reports)} if inbox else {TERMINAL: "1"}
+        super().__init__(kernel_spec_manager=_ThisPython({**env, **channel}))
+        self.inbox = inbox
+
+    async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+        if self.inbox is None:
+            await super().start_kernel(**options)
+            return
+        with self.inbox.output.open("ab") as output:
+            await super().start_kernel(stdout=output, stderr=output, **options)
 
 
 class _Engine(NBClientEngine):
@@ -61,17 +81,42 @@ class Kernels:
 
 
 def execute(
-    source: Path, target: Path, parameters: Mapping[str, Any], kernels: Kernels | None = None
+    source: Path,
+    target: Path,
+    parameters: Mapping[str, Any],
+    kernels: Kernels | None = None,
+    inbox: Inbox | None = None,
 ) -> None:
-    """Run `source` and save it as `target`. A failing cell raises a ValueError that names it."""
+    """Run a notebook in a kernel of its own, which ends with it, as do its workers.
+
+    Parameters
+    ----------
+    source
+        The notebook.
+    target
+        Where to save it with its outputs, even if it fails.
+    parameters
+        The values to inject.
+    kernels
+        The batch that the kernel belongs to, and is stopped with.
+    inbox
+        Where to report progress. Without one, the kernel shows its own.
+
+    Raises
+    ------
+    ValueError
+        If the notebook is unreadable, or a cell fails, or the kernel dies. It names the cell.
+    """
     batch = kernels or Kernels()
-    manager = AsyncKernelManager(kernel_spec_manager=_ThisPython(batch.env))
+    manager = _Manager(batch.env, inbox)
     batch.managers.append(manager)
     executed: list[Any] = []
 
-    def go_on(**_: Any) -> None:
+    def go_on(cell_index: int, **_: Any) -> None:
         if batch.stopped:  # while this kernel was starting
             raise DeadKernelError
+        if inbox:
+            _report_place(inbox, executed[0].cells, cell_index)
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
@@ -105,6 +150,43 @@ def execute(
             write_atomically(target, nbformat.writes(executed[0]))
 
 
+def title_of(source: Path) -> str:
+    """A notebook's first heading.
+
+    Parameters
+    ----------
+    source
+        The notebook.
+
+    Returns
+    -------
+    str
+        Empty if it has no heading.
+
+    Raises
+    ------
+    ValueError
+        If it is unreadable.
+    """
+    headings = _headings(_read(source).cells)
+    return headings[0] if headings else ""
+
+
+def _report_place(inbox: Inbox, cells: Sequence[Any], index: int) -> None:
+    is_code = [cell.cell_type == "code" for cell in cells]
+    if not is_code[index]:
+        return
+    sections = _headings(cells[:index])[1:]  # the first heading is the title
+    section = sections[-1] if sections else "setting up"
+    report(inbox.reports, section=section, cell=sum(is_code[: index + 1]), cells=sum(is_code))
+
+
+def _headings(cells: Sequence[Any]) -> list[str]:
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    prose = re.sub(r"^```.*?^```", "", prose, flags=re.M | re.S)  # a comment in code is no heading
+    return [re.sub(r"[`*$]", "", words) for words in re.findall(r"^#+ +(.+)", prose, re.M)]
+
+
 def _read(source: Path) -> Any:
     try:
         return nbformat.reads(source.read_text(encoding="utf-8-sig"), as_version=4)
@@ -115,10 +197,15 @@ def _read(source: Path) -> Any:
 def _kill(manager: AsyncKernelManager) -> None:
     import psutil
 
-    try:
-        kernel = psutil.Process(getattr(manager.provisioner, "pid", None) or -1)
+    pid = getattr(manager.provisioner, "pid", None)
+    if pid is None:
+        return  # it never started
+    with suppress(psutil.Error):  # it has already ended
+        kernel = psutil.Process(pid)
         # joblib's resource trackers tidy up, noisily, after everything else has gone.
         for process in [kernel, *kernel.children(recursive=True)]:
             process.kill()
-    except (psutil.Error, ValueError):
-        pass  # it never started, or has already ended
+    # A dead kernel's workers are no longer its children, but are still in the group that it led.
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)

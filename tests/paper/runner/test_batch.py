@@ -3,6 +3,7 @@ import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import import_module
 
 import nbformat
 import psutil
@@ -132,3 +133,17 @@ def test_two_cores_count_as_busy_until_one_notebook_is_left(root, tmp_path, monk
         nbformat.write(notebook, tmp_path / f"{name}.ipynb")
     paper.reproduce([tmp_path / f"{name}.ipynb" for name in steps], tmp_path)
     assert len(list(tmp_path.glob("build/*.ipynb"))) == 2 and not (tmp_path / "seen").exists()
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("paper.batch cli.reproduce", "Job check_against_shipped copy_notebooks plan_runs"),
+        ("paper.batch cli.reproduce", "reproduce run_all"),
+        ("paper.kernel cli.kernel", "Kernels execute"),
+        ("paper.comparison cli.comparison", "TOLERANCE TOLERANCE_TEXT differences read_tables"),
+    ],
+)
+def test_released_import_paths_keep_their_names(module, names):
+    for path in module.split():
+        assert set(names.split()) <= set(vars(import_module(f"pooltest.{path}")))

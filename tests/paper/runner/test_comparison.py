@@ -1,6 +1,6 @@
 import pandas as pd
 
-from pooltest.paper.comparison import differences
+from pooltest.paper.runner.comparison import differences
 
 
 def test_the_comparison_has_the_stated_tolerance(root):

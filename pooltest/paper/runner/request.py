@@ -1,0 +1,81 @@
+"""Checking a request to run notebooks, so that every mistake is refused before any work."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pooltest.checks import listed, one_of, require_extra
+from pooltest.files import as_path, shipped
+from pooltest.paper.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
+
+
+class Job(NamedTuple):
+    """A notebook file, and the parameters to inject."""
+
+    source: Path
+    parameters: dict[str, Any]
+
+
+def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> list[Job]:
+    """What to run.
+
+    Parameters
+    ----------
+    names
+        Notebooks, by number, name or the path of a copy. None at all means every one.
+    given
+        Parameters. Each goes to those of the notebooks that have it.
+    quick
+        Whether to use fewer instances, where `given` does not say how many.
+
+    Returns
+    -------
+    list of Job
+        One for each notebook, in the order asked for.
+
+    Raises
+    ------
+    ValueError
+        If a notebook or a parameter is unknown, or a value is not allowed.
+    MissingExtraError
+        If the request needs packages that are not installed.
+    """
+    sources = list(dict.fromkeys(_find(str(name)) for name in listed(names) or NOTEBOOKS))
+    values = _checked(given, sources)
+    runs = []
+    for source in sources:
+        own = {name: value for name, value in values.items() if name in parameters_of(source.stem)}
+        defaults = NOTEBOOKS[source.stem].quick if quick else {}
+        runs.append(Job(source, {**defaults, **own}))
+    return runs
+
+
+def _find(name: str) -> Path:
+    """A shipped notebook by its name or number, or a reader's copy of one by its path."""
+    path = as_path(name)
+    numbered = [known for known in NOTEBOOKS if known[:2] == name.zfill(2)]
+    stem = one_of(
+        "notebook", numbered[0] if numbered else path.name.removesuffix(".ipynb"), NOTEBOOKS
+    )
+    if path.is_file():
+        return path
+    if path.name != name:
+        raise ValueError(f"there is no file {name}; for the shipped notebook, give just {stem}")
+    return shipped("notebooks") / f"{stem}.ipynb"
+
+
+def _checked(given: Mapping[str, Any], sources: Sequence[Path]) -> dict[str, Any]:
+    """The parameters, converted to their types."""
+    if "out_dir" in given:
+        raise ValueError("use --out for out_dir")
+    valid = dict.fromkeys(name for source in sources for name in parameters_of(source.stem))
+    named = {}
+    for name, value in given.items():
+        known = name if name in PLUMBING else one_of("parameter", name, valid)
+        named[known] = value
+    values = convert(named)
+    if values.get("scheduler"):
+        require_extra("dask", "Running on a Dask cluster")
+    if values.get("retrain") or values.get("train_into"):
+        require_extra("learning", "Training")
+    return values

@@ -1,0 +1,94 @@
+"""The end of a batch: what was written, and how the claims came out."""
+
+import json
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
+from pooltest.paper.runner.comparison import read_tables
+
+
+def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
+    """Print what some notebooks wrote, and their claims.
+
+    Parameters
+    ----------
+    notebooks
+        Their names. What other notebooks left in the same folder is not mentioned.
+    out
+        The folder that holds `build/` and `figures/`.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        The tables that they wrote, by the name of the file.
+    """
+    folder = out / "figures"
+    entries = _entries(folder, notebooks)
+    written = sorted({name.partition("#")[0] for name in entries})
+    tables = read_tables(folder, written, notebooks)
+    print(f"Executed notebooks are in {out / 'build'}")
+    if written:
+        print(f"Wrote to {folder}:")
+        _print_wrapped(_files(written))
+    _print_wrapped(_agreement(tables))
+    if "claims.csv" in tables:
+        _print_wrapped(_claims(tables["claims.csv"]))
+    if any(entry["quick"] for entry in entries.values()):
+        _print_wrapped(["This was a quick run on fewer instances. Do not quote its numbers."])
+    return tables
+
+
+def _entries(folder: Path, notebooks: Sequence[str]) -> dict[str, Any]:
+    listing = folder / "manifest.json"
+    manifest = json.loads(listing.read_bytes()) if listing.exists() else {}
+    return {name: entry for name, entry in manifest.items() if entry["notebook"] in notebooks}
+
+
+def _files(written: Sequence[str]) -> Iterator[str]:
+    """Each table and figure is written in two formats, and named once."""
+    tables = [name for name in written if name.endswith(".csv") and name != "claims.csv"]
+    figures = [name for name in written if name.endswith(".png")]
+    if tables:
+        yield f"  tables, also as .tex: {', '.join(tables)}"
+    if figures:
+        yield f"  figures, also as .pdf: {', '.join(figures)}"
+    yield "  claims.md, claims.csv, manifest.json"
+
+
+def _agreement(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    lines = []
+    for name, table in tables.items():
+        if name == "claims.csv":
+            continue
+        distance = distance_from_paper(table).dropna()
+        above = (distance > AGREEMENT).sum()
+        below = (distance < -AGREEMENT).sum()
+        if len(distance):
+            within = f"{len(distance) - above - below} of {len(distance)}"
+            lines.append(f"  {name}: {within} ({above} above, {below} below)")
+    if not lines:
+        return []
+    return [f"Rows within {AGREEMENT} standard errors of the paper's:", *lines]
+
+
+def _claims(claims: pd.DataFrame) -> Iterator[str]:
+    counts = [f"{verdict}: {(claims['verdict'] == verdict).sum()}" for verdict in VERDICTS.values()]
+    yield f"Claims ({', '.join(counts)})"
+    for claim in claims.loc[claims["verdict"] == VERDICTS[False], "claim"]:
+        yield f"  does not hold: {claim}"
+
+
+def _print_wrapped(lines: Iterable[str]) -> None:
+    """A terminal would break a long line inside a word. A log keeps it whole, to be searched."""
+    width = max(shutil.get_terminal_size().columns - 1, 1)
+    for line in lines:
+        if sys.stdout.isatty():
+            line = textwrap.fill(line, width, subsequent_indent="    ", break_long_words=False)
+        print(line)

@@ -1,0 +1,25 @@
+import json
+
+from watchers import Terminal, screen
+
+from pooltest.paper.parameters import NOTEBOOKS
+from pooltest.paper.runner.summary import sum_up
+
+
+def test_every_table_figure_and_failed_claim_is_named(root, capsys):
+    claims = sum_up(list(NOTEBOOKS), root)["claims.csv"]
+    said = capsys.readouterr().out
+    for name in json.loads((root / "figures" / "manifest.json").read_bytes()):
+        assert name.partition("#")[0].replace(".tex", ".csv").replace(".pdf", ".png") in said
+    failed = claims.loc[claims["verdict"] == "does not hold", "claim"]
+    assert f"does not hold: {len(failed)}," in said and all(claim in said for claim in failed)
+
+
+def test_it_fits_a_narrow_terminal_and_leaves_out_other_notebooks(root, monkeypatch):
+    terminal = Terminal()
+    monkeypatch.chdir(root)
+    monkeypatch.setenv("COLUMNS", "40")
+    monkeypatch.setattr("sys.stdout", terminal)
+    sum_up(["02_small_instances"], root.relative_to(root))
+    said = " ".join(screen(terminal.getvalue(), 40))
+    assert "table1.csv" in said and "table2.csv" not in said
