@@ -18,7 +18,7 @@ from pooltest.model.population import Floats, Ints, Population
 # The pools' counts of infections are packed into whole numbers, so that one sum updates several.
 LANES, BITS = 4, 15
 FULL = sum((1 << BITS - 1) - 1 << BITS * lane for lane in range(LANES))  # carries in lanes above 0
-AHEAD = 8  # sweeps whose random draws are made at once, which is quicker
+AHEAD = 8  # sweeps whose draws are made at once: quicker, but some go unused at an early stop
 LARGEST = 1 << BITS - 1  # suspects
 
 
@@ -95,34 +95,45 @@ def sample_marginals(
     if n >= LARGEST:
         raise ValueError("Gibbs sampling takes at most 16,383 people in positive pools")
     infections, prior = np.zeros(n_words, np.int64), np.empty(n)
-    table = np.zeros((5, n), np.int64)
+    table = np.zeros((6, n), np.int64)
     order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
+    lanes = table[5]  # each suspect's first word
     for row in range(n):
         order[row], prior[row] = row, p_healthy[people[row]]
         infected[row] = uniform(seed, drawn + row) >= prior[row]
+        lanes[row] = member[row, 0]
         for word in range(n_words):
             infections[word] += member[row, word] * infected[row]
     first = infections[0] if n else 0  # this word is usually all, and stays in a register
-    kept, check, draws = 0, window, np.empty(AHEAD * n)
+    kept, check = 0, window
+    unvisited = np.empty(AHEAD * n)  # at each step of the sweeps ahead
+    for at in range(len(unvisited)):
+        unvisited[at] = n - at % n
+    skip = np.empty(AHEAD * n, np.int64)
+    luck = np.empty(AHEAD * n)
     for sweep in range(max_iterations if n else 0):
         if sweep % AHEAD == 0:
-            for at in range(len(draws)):
-                draws[at] = uniform(seed, drawn + n * (sweep + 1) + at)
+            for at in range(len(unvisited)):
+                # One draw does twice: its whole part shuffles, and its fraction resamples.
+                draw = uniform(seed, drawn + n * (sweep + 1) + at) * unvisited[at]
+                skip[at] = int(draw)
+                luck[at] = draw - int(draw)
         for place in range(n):
-            # One draw does twice: its whole part shuffles, and its fraction resamples.
-            draw = draws[np.uint64(sweep % AHEAD * n + place)] * (n - place)
-            other = np.uint64(place + int(draw))  # unsigned indices need no check for negatives
+            step = np.uint64(sweep % AHEAD * n + place)  # unsigned, so never checked for negatives
+            other = np.uint64(place + skip[step])
             who = np.uint64(order[other])
             order[other], order[place] = order[place], who
-            was, now = infected[who], int(draw - int(draw) >= prior[who])
-            now |= ~((first - member[who, 0] * was + FULL) >> BITS - 1) & member[who, 0] != 0
+            was = infected[who]
+            first -= lanes[who] * was
+            now = int(luck[step] >= prior[who])
+            now |= ~((first + FULL) >> BITS - 1) & lanes[who] != 0
             if n_words > 1:
                 for word in range(1, n_words):
                     others = infections[word] - member[who, word] * was
                     now |= ~((others + FULL) >> BITS - 1) & member[who, word] != 0
                 for word in range(1, n_words):
                     infections[word] += member[who, word] * (now - was)
-            first += member[who, 0] * (now - was)
+            first += lanes[who] * now
             infected[who] = now
             recent[who] += (sweep >= burn_in) * (1 - now)
         kept += sweep >= burn_in

@@ -18,6 +18,8 @@ from pooltest.model.population import Flags, Floats, Ints, Population, check_set
 
 Player = tuple[Floats, int, int, int]  # the networks for budgets 2 and up, L, G and the seed
 
+UTILITIES = frozenset(range(UTILITY_LEVELS + 1))  # those that have buckets, and 0, which needs none
+
 
 def ppo(
     population: Population,
@@ -37,7 +39,7 @@ def ppo(
     budget, places = check_setting(population, budget, max_pool)
     setting = one_of("variant", variant, VARIANTS), int(max_pool), budget
     networks, bands = _networks(*setting, weights) if weights else _shipped_networks(*setting)
-    if not set(population.utility.tolist()) <= set(range(UTILITY_LEVELS + 1)):
+    if not population.utility_levels <= UTILITIES:
         raise ValueError(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"

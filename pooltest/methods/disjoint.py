@@ -7,8 +7,7 @@ differ, this is the usual programme over subsets.
 """
 
 import math
-from itertools import accumulate, pairwise
-from operator import mul
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,25 +44,31 @@ def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool
     _check_size([len(level) for level in levels], budget, max_pool)
 
     # A state is the counts taken from each level, as the digits of one number.
-    strides = list(accumulate((len(level) + 1 for level in levels), mul, initial=1))
-    firsts = np.array(list(accumulate(map(len, levels), initial=0)))
-    queue = np.array([person for level in levels for person in level])
+    strides = [1]
+    firsts = [0]  # where each level starts in the queue
+    queue: list[int] = []
+    for level in levels:
+        queue += level
+        firsts.append(len(queue))
+        strides.append(strides[-1] * (len(level) + 1))
+    order = np.array(queue)
     tied, parent = _fill(
-        utility[queue], p_healthy[queue], firsts, np.array(strides), budget, max_pool
+        utility[order], p_healthy[order], np.array(firsts), np.array(strides), budget, max_pool
     )
 
     def taken(before: int, after: int) -> Pool:
         chosen = []
-        for level, stride in zip(levels, strides, strict=False):
-            digits = len(level) + 1
-            chosen += level[before // stride % digits : after // stride % digits]
+        for level in levels:
+            before, start = divmod(before, len(level) + 1)
+            after, stop = divmod(after, len(level) + 1)
+            chosen += level[start:stop]
         return tuple(chosen)
 
     states = tied.nonzero()[0].tolist()
     if len(states) > 1:
         states = [min(states, key=lambda state: (len(members := taken(0, state)), sorted(members)))]
     for test in reversed(range(budget)):
-        states.append(parent.item(test, states[-1]))
+        states.append(parent.item(states[-1], test))
     return [taken(before, after) for after, before in pairwise(states)]
 
 
@@ -88,51 +93,64 @@ def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
 def _fill(
     utility: Floats, p_healthy: Floats, firsts: Ints, strides: Ints, budget: int, max_pool: int
 ) -> tuple[Flags, Ints]:
-    """The states of the highest welfare with every test used, and the state before each test."""
+    """The states of the highest welfare with every test used, and the state before each test.
+
+    A pool leads to a higher state, so a state's values are final by the time that its turn comes.
+    Its pools are listed once, and serve every number of tests that can reach it.
+    """
     n_levels, n_states = len(firsts) - 1, strides[-1]
-    parent = np.empty((budget, n_states), np.int64)
-    value = np.zeros(n_states)
+    value = np.zeros((n_states, budget + 1))  # the best welfare by state and tests used; 0 for none
+    parent = np.empty((n_states, budget), np.int32)  # MAX_TABLE keeps a state within 32 bits
     head = np.empty(n_levels, np.int64)  # the next person of each level
     chosen = np.empty(max_pool, np.int64)  # the level of each member so far
+    reaching = np.empty(budget, np.int64)  # the numbers of tests that reach the state
     totals, chances = np.zeros(max_pool + 1), np.empty(max_pool + 1)
     ceilings = np.empty(max_pool + 1)
     chances[0], ceilings[0] = 1.0, np.inf
     ceiling = np.empty(len(utility))  # in a pool with this much utility, they cost what they bring
     for person in range(len(utility)):
         ceiling[person] = utility[person] / (1 - p_healthy[person])
-    for test in range(budget):
-        value, before = np.zeros(n_states), value
-        for state in range(n_states if test else 1):
-            if test and before[state] == 0:
+    for state in range(n_states):
+        n_reaching = 0
+        for used in range(budget):
+            if value[state, used] > 0 or (state == 0 and used == 0):
+                reaching[n_reaching] = used
+                n_reaching += 1
+        if n_reaching == 0:
+            continue
+        for level in range(n_levels):
+            head[level] = firsts[level] + state % strides[level + 1] // strides[level]
+        size, level, after = 0, 0, state
+        while size or level < n_levels:
+            if level == n_levels or size == max_pool:
+                size -= 1
+                level = chosen[size]
+                head[level] -= 1
+                after -= strides[level]
+                level += 1
                 continue
-            for level in range(n_levels):
-                head[level] = firsts[level] + state % strides[level + 1] // strides[level]
-            size, level, after = 0, 0, state
-            while size or level < n_levels:
-                if level == n_levels or size == max_pool:
-                    size -= 1
-                    level = chosen[size]
-                    head[level] -= 1
-                    after -= strides[level]
-                    level += 1
-                    continue
-                person = head[level]
-                if person == firsts[level + 1]:
-                    level += 1
-                    continue
-                total, limit = totals[size] + utility[person], min(ceilings[size], ceiling[person])
-                if size and total >= limit:
-                    level += 1
-                    continue
-                chosen[size], head[level] = level, person + 1
-                size, after = size + 1, after + strides[level]
-                totals[size], ceilings[size] = total, limit
-                chances[size] = chances[size - 1] * p_healthy[person]
-                if before[state] + total * chances[size] > value[after] * (1 + TIE):
-                    value[after], parent[test, after] = before[state] + total * chances[size], state
+            person = head[level]
+            if person == firsts[level + 1]:
+                level += 1
+                continue
+            total, limit = totals[size] + utility[person], min(ceilings[size], ceiling[person])
+            if size and total >= limit:
+                level += 1
+                continue
+            chosen[size], head[level] = level, person + 1
+            size, after = size + 1, after + strides[level]
+            totals[size], ceilings[size] = total, limit
+            chances[size] = chances[size - 1] * p_healthy[person]
+            worth = total * chances[size]
+            for at in range(n_reaching):
+                used = reaching[at]
+                welfare = value[state, used] + worth
+                if welfare > value[after, used + 1] * (1 + TIE):
+                    value[after, used + 1] = welfare
+                    parent[after, used] = state
     best, tied = 0.0, np.empty(n_states, np.bool_)
     for state in range(n_states):
-        best = max(best, value[state])
+        best = max(best, value[state, budget])
     for state in range(n_states):
-        tied[state] = value[state] >= best * (1 - TIE)
+        tied[state] = value[state, budget] >= best * (1 - TIE)
     return tied, parent

@@ -63,6 +63,11 @@ class Population:
         """Whether anyone's health is certain, so that some states are impossible."""
         return bool(((self.p_healthy == 0) | (self.p_healthy == 1)).any())
 
+    @cached_property
+    def utility_levels(self) -> frozenset[float]:
+        """The different utilities that these people have."""
+        return frozenset(self.utility.tolist())
+
     def worth_testing(self) -> Ints:
         """The people whom a test could clear for a gain."""
         return (self.utility * self.p_healthy).nonzero()[0]
@@ -83,7 +88,7 @@ class Population:
             elif rows != _index_names(len(self)):  # an index that only counts says nothing
                 healthy = _in_order("healthy", healthy, self.names)
         truth = np.asarray(healthy)
-        if truth.shape != (len(self),) or (
+        if truth.shape != self.utility.shape or (
             truth.dtype != bool and not np.isin(truth, (0, 1)).all()
         ):
             raise ValueError(f"healthy must hold True or False for each of {len(self)} people")
@@ -104,9 +109,32 @@ def check_population(population: Any) -> None:
 
 
 def check_setting(population: Population, budget: int, max_pool: int) -> tuple[int, int]:
-    """The budget (B) and the largest pool (G) as ints, the latter capped at the population."""
+    """Check the three arguments that every method takes.
+
+    Parameters
+    ----------
+    population
+        The people.
+    budget
+        The number of tests (B).
+    max_pool
+        The most people in one pool (G).
+
+    Returns
+    -------
+    tuple of int
+        The budget, and the largest pool capped at the population.
+
+    Raises
+    ------
+    ValueError
+        If `population` is not a Population, or a number is not whole or is too small.
+    """
     check_population(population)
-    largest = min(whole_number("max_pool", max_pool, least=1), len(population))
+    size = len(population.utility)
+    if type(budget) is int and type(max_pool) is int and budget >= 0 and 1 <= max_pool <= size:
+        return budget, max_pool  # the usual case, which a method and its plan each meet
+    largest = min(whole_number("max_pool", max_pool, least=1), size)
     return whole_number("budget", budget), largest
 
 

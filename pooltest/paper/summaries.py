@@ -50,11 +50,33 @@ def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
 
 
 def values_of(results: pd.DataFrame, method: str, measure: str, **setting: float) -> pd.Series:
-    """One method's values by instance, in the one setting that the keywords pick out."""
-    rows = results
-    for column, value in {**setting, "method": method}.items():
-        rows = rows[rows[column] == value]
-    values = rows.set_index("instance")[measure]
+    """One method's values by instance, in one setting.
+
+    Parameters
+    ----------
+    results
+        The rows of a sweep.
+    method
+        The method's name in those rows.
+    measure
+        The column to take, such as "expected".
+    **setting
+        Values of other columns, such as `max_pool=5`, that leave one row an instance.
+
+    Returns
+    -------
+    pandas.Series
+        The values, indexed by instance.
+
+    Raises
+    ------
+    ValueError
+        If no setting is left, or several are.
+    """
+    chosen = results["method"].isin([method])  # much quicker than == on a column of text
+    for column, value in setting.items():
+        chosen &= results[column] == value
+    values = results.loc[chosen, ["instance", measure]].set_index("instance")[measure]
     if values.empty or not values.index.is_unique:
         raise ValueError(f"the results must hold exactly one setting for {method} with {setting}")
     return values
