@@ -1,4 +1,5 @@
 import ast
+import os
 import re
 import sys
 
@@ -57,10 +58,21 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     assert (distance_from_paper(both[~learned]).abs() <= 3).all()
     policies = table2[table2.method.str.match("ppo")]
     assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
+    plans = beyond[beyond.method != "upper_bound"]
+    assert set(plans.instances) == {500}  # the same ones, so the ratios below are paired
     means = beyond.pivot(index="method", columns="max_pool", values="mean")
     gain = means.loc["lookahead"] / means.loc["greedy_dynamic"]
     assert gain[5] >= 1.019 and gain[3] >= 1.015
     assert means[5]["upper_bound"] <= 1.2 * means[5]["lookahead"]
+
+
+def test_lookaheads_gain_over_greedy_is_known_to_a_tenth_of_a_point(root):
+    claims = pd.read_csv(root / "figures/claims.csv")
+    (measured,) = claims.measured[claims.measured.str.startswith("lookahead gains")]
+    gains = re.findall(r"\+([\d.]+) ± ([\d.]+) \(\+([\d.]+)%\)", measured)
+    assert len(gains) == 2
+    for gain, half_width, percent in gains:
+        assert float(half_width) / float(gain) * float(percent) <= 0.1
 
 
 def papermill(root, folder, name, **parameters):
@@ -130,3 +142,28 @@ def test_nbval_fails_when_a_result_is_changed(root, tmp_path):
     said = run(*command, cwd=tmp_path, ok=False).stdout
     changed = sum("0.2466" in shown([cell]) for cell in nbformat.reads(text, 4).cells)
     assert changed and f" {changed} failed" in said and "0.2467" in said  # and no other cell
+
+
+FAST_CLOCKS = """
+import pathlib, time
+
+def hurried(clock):
+    start = clock()
+    return lambda: start + 5 * (clock() - start)
+
+for name in "time", "monotonic", "perf_counter", "process_time":
+    setattr(time, name, hurried(getattr(time, name)))
+pathlib.Path(__file__).with_suffix(".ran").touch()
+"""
+
+
+@slow
+def test_the_forecast_is_the_same_when_the_clocks_run_five_times_as_fast(root, tmp_path):
+    startup = tmp_path / "profile_default" / "startup"  # IPython runs these files in each kernel
+    startup.mkdir(parents=True)
+    (startup / "clocks.py").write_text(FAST_CLOCKS)
+    name = "09_your_population.ipynb"
+    (tmp_path / name).write_bytes((root / "notebooks" / name).read_bytes())
+    command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", name
+    run(*command, cwd=tmp_path, env=os.environ | {"IPYTHONDIR": str(tmp_path)})
+    assert (startup / "clocks.ran").exists()

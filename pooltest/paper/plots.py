@@ -44,16 +44,46 @@ def welfare_scatter(
     return figure
 
 
-def gains(results: pd.DataFrame, methods: Sequence[str], baseline: str, *, by: str = "") -> Figure:
-    """Each method's paired gain in expected welfare, a panel for each setting or value of `by`."""
+def gains(
+    results: pd.DataFrame,
+    methods: Sequence[str],
+    baseline: str,
+    *,
+    by: str = "",
+    counts: bool = False,
+) -> Figure:
+    """Each method's paired gain in expected welfare, as bars with 95% intervals.
+
+    Parameters
+    ----------
+    results
+        The rows of a sweep.
+    methods
+        A bar for each, on the instances that it shares with `baseline`.
+    baseline
+        The method that they are compared with.
+    by
+        A column whose values each get a panel. By default, each setting does.
+    counts
+        Whether each bar's label says how many instances the method played.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The panels, side by side.
+    """
     methods, panels = listed(methods), results.groupby(by or SETTING, sort=False)
     size = (8 + len(panels)) / len(panels), 1.3 + 0.36 * len(methods)
     figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
+    labels = list(map(label, methods))
+    if counts:
+        played = results.groupby("method")["instance"].nunique()
+        labels = [f"{label(method)}\n{played[method]:,} instances" for method in methods]
     for axes, (setting, rows) in zip(row, panels, strict=True):
         found = [paired(rows, method, baseline) for method in methods]
         errors = [gain.margin for gain in found]
         widths, colours = [gain.percent for gain in found], list(map(colour, methods))
-        bars = axes.barh(list(map(label, methods)), widths, xerr=errors, color=colours)
+        bars = axes.barh(labels, widths, xerr=errors, color=colours)
         axes.bar_label(bars, fmt="%+.2f", padding=3, fontsize=8)
         axes.axvline(0, color="black", linewidth=0.8)
         axes.set_title(setting if by else setting_label(*setting))

@@ -53,16 +53,21 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
 
 
 def lookahead_rows(run: Run, instances: Instances, fresh: int) -> Rows:
-    """`lookahead` with five tests, in pools of 5 and 3. The first `fresh` shipped trees are remade."""
-    plans, setting = shipped_plans("lookahead"), (5, [5, 3], ["expected"])
-    if plans.instances[: len(instances)] != instances or fresh >= len(instances):
-        return Rows(
-            run.compare(instances, ["lookahead"], *setting), "Every tree was searched for now."
-        )
-    results = run.compare(instances, {"lookahead": plans}, *setting).assign(shipped=True)
-    again = run.compare(instances[:fresh], ["lookahead"], *setting)
-    both = again.merge(results, on=["max_pool", "instance"])
-    same = ((both["expected_x"] - both["expected_y"]).abs() < 1e-9).sum()
-    return Rows(
-        results, f"{plans}\n{len(both)} were searched for again, and {same} have the same value."
-    )
+    """`lookahead` with five tests, in pools of 5 and 3, for copies of the first release's notebook 07.
+
+    Parameters
+    ----------
+    run
+        The notebook's run, which says where sweeps go.
+    instances
+        The instances to play.
+    fresh
+        Has no effect, since every tree is searched for.
+
+    Returns
+    -------
+    Rows
+        The expected welfare on each instance, and a sentence on where the plans came from.
+    """
+    results = run.compare(instances, ["lookahead"], 5, [5, 3], ["expected"])
+    return Rows(results, "Every tree was searched for now.")

@@ -28,7 +28,8 @@ SHIPPED = {
     "milp": (100, 5, (5, 3)),
     "optimal_dynamic": (24, 3, (5,)),
     "lookahead": (2000, 5, (5, 3)),
-}  # for each method: instances, budget and pool sizes
+}  # what `pooltest solve` makes for each method: instances, budget and pool sizes
+PLAYED_LIVE = ("lookahead",)  # quick enough to need no file in `data/`
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,46 @@ class Solved:
         return [entry["instance"] for entry in plans[:count]]
 
 
+class Live(Solved):
+    """Stands in for the plans of a method that ships none. Called like a method, it searches."""
+
+    @property
+    def instances(self) -> Instances:
+        """The instances that `pooltest solve` takes by default."""
+        return large_instances(SHIPPED[self.record["method"]][0], SEED)
+
+    def __call__(self, population: Population, budget: int, max_pool: int) -> Plan:
+        return METHODS[self.record["method"]](population, budget, max_pool)
+
+    def __str__(self) -> str:
+        return f"No {self.record['method']} plans are shipped: each is searched for when needed."
+
+    def quickest(self, max_pool: int, count: int) -> list[int]:
+        """The numbers of the first instances, since none has been timed."""
+        return list(self.instances.numbers[:count])
+
+
 @cache
 def shipped_plans(method: str) -> Solved:
-    """The plans of `method` that come with pooltest."""
+    """The plans of `method` that come with pooltest.
+
+    Parameters
+    ----------
+    method
+        "milp", "optimal_dynamic" or "lookahead". The last has no file, and is searched for live.
+
+    Returns
+    -------
+    Solved
+        Call it like a method to get a plan for one of its `instances`.
+
+    Raises
+    ------
+    ValueError
+        For any other method.
+    """
+    if method in PLAYED_LIVE:
+        return Live(header(method, SHIPPED[method][0]))
     path = shipped("data") / f"{one_of('method', method, SHIPPED)}_plans.json"
     return Solved(json.loads(path.read_bytes()))
 
@@ -113,7 +151,7 @@ def solve_plans(
     wanted = [(k, size) for k in range(count) for size in listed(sizes) if (k, size) not in done]
     calls = {key: partial(_solve, method, budget, *key) for key in wanted}
     saved = 0.0
-    with progress_bar(len(calls), method, "plan") as bar:
+    with progress_bar(len(calls), "solving", "plan") as bar:
         for _, entry in as_finished(calls, n_jobs):
             record["plans"].append(entry)
             if time.monotonic() > saved + 2 or len(record["plans"]) == len(done) + len(calls):

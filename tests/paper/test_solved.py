@@ -1,10 +1,13 @@
 import json
+import pickle
 
 import pytest
 
 import pooltest as pt
 from pooltest import paper
 from pooltest.paper import solved
+
+RELEASED_TREE = 18.471152363326595  # lookahead's welfare on instance 1 with B=5 and G=3
 
 
 def test_the_shipped_milp_plans_keep_their_guarantee():
@@ -43,10 +46,25 @@ def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
         )
 
 
-def test_the_shipped_lookahead_trees_are_what_it_finds_today():
-    """If this fails after a change to lookahead, remake them with the command in the file."""
-    plans = paper.shipped_plans("lookahead")
-    for people, *_ in plans.instances[::200]:
-        for size in 5, 3:
-            fresh = pt.lookahead(people, 5, size).expected_welfare()
-            assert plans(people, 5, size).expected_welfare() == pytest.approx(fresh, rel=1e-9)
+def test_lookahead_ships_no_plans_and_is_searched_for_in_their_place():
+    plans = pickle.loads(pickle.dumps(paper.shipped_plans("lookahead")))  # as a worker gets it
+    assert plans.instances == paper.large_instances(2000) and "searched for" in str(plans)
+    people = plans.instances[plans.quickest(max_pool=3, count=2)[1]].population
+    assert plans(people, 5, 3).expected_welfare() == pytest.approx(RELEASED_TREE, rel=1e-9)
+
+
+def test_lookahead_rows_play_every_instance_live():
+    run = paper.Run("07_beyond_greedy", {"seed": 0, "n_jobs": 1, "out_dir": ""})
+    rows, source = paper.lookahead_rows(run, paper.large_instances(2), fresh=1)
+    assert "Every tree" in source and not run.summary(rows).label.str.contains("shipped").any()
+    assert paper.values_of(rows, "lookahead", "expected", max_pool=3)[1] == pytest.approx(
+        RELEASED_TREE, rel=1e-9
+    )
+
+
+def test_lookahead_can_still_be_solved_into_a_file(cli, tmp_path):
+    assert "2 plans" in cli("solve", "lookahead", "-j", 1, "--instances", 1, "--out", "p.json").out
+    plans = solved.Solved(json.loads((tmp_path / "p.json").read_bytes()))
+    people = plans.instances[0].population
+    fresh = pt.lookahead(people, 5, 5).expected_welfare()
+    assert plans(people, 5, 5).expected_welfare() == pytest.approx(fresh)

@@ -9,7 +9,22 @@ STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynam
 
 
 def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
-    """Notebook 07: `results` with five tests, and `known` where the optimum is."""
+    """The claims of notebook 07.
+
+    Parameters
+    ----------
+    results
+        Rows with five tests, in pools of 5 and 3. Only the instances that `lookahead` played count.
+    known
+        Rows of the settings where the optimum is known.
+
+    Returns
+    -------
+    list of Claim
+        The paper's statements that these rows test, and one of ours.
+    """
+    played = results.instance[results.method == "lookahead"]
+    results = results[results.instance.isin(played)]
     gains = [paired(results, "lookahead", GREEDY, max_pool=size) for size in (5, 3)]
     shares = [
         paired(results, GREEDY, STATIC, max_pool=size).mean
@@ -23,7 +38,8 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
         Claim(
             "Appendix B",
             "Greedy is not optimal, at N=50 either",
-            f"lookahead gains {gains[0]} at G=5 and {gains[1]} at G=3",
+            f"lookahead gains {gains[0]} at G=5 and {gains[1]} at G=3, "
+            f"on {gains[0].instances:,} instances",
             all_hold(gain.positive for gain in gains),
         ),
         Claim(
