@@ -184,28 +184,6 @@ def beyond():
         )
 
 
-def whole_paper():
-    first = "import pooltest as pt; pt.greedy_dynamic(pt.Population([1, 2], [0.9, 0.6]), 2, 2).next_pool()"
-    times = []
-    for where in release("9375ec0"), {"env": os.environ}:
-        with tempfile.TemporaryDirectory() as folder:
-
-            def timed(cache, *command, where=where):
-                env = where["env"] | {"NUMBA_CACHE_DIR": str(Path(folder, cache))}
-                return seconds(partial(run, *command, cwd=where.get("cwd"), env=env))
-
-            command = *POOLTEST, "reproduce", "--out", folder
-            cold = timed("paper", *command, "01", "02", "03", "04", "05", "06")
-            timed("paper", *command, "07", "08", "09", "--quick")  # to compile the rest
-            times.append(
-                (cold, timed("paper", *command), timed("first", sys.executable, "-c", first))
-            )
-    (old_cold, old_all, old_first), (cold, everything, first_call) = times
-    ratio("Notebooks 01 to 06 with an empty Numba cache: 9375ec0 / now", old_cold, cold, 1.5)
-    ratio("Every notebook, compiled already: now / 9375ec0's nine", everything, old_all, most=1)
-    ratio("A first call with an empty Numba cache: now / 9375ec0", first_call, old_first, most=1.2)
-
-
 def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
     roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
@@ -343,14 +321,13 @@ if __name__ == "__main__":
             overlap,
             beyond,
             lab_days,
-            whole_paper,
             rosters,
             training,
             jobs,
             scaling,
             starting,
             beside_release.first_minutes,
-            beside_release.cold_paper,
+            beside_release.whole_paper,
             beside_release.warm,
         )
     }

@@ -99,13 +99,18 @@ def handout_cells(folder):
     return [took(cell.metadata.papermill) for cell in cells[first:last]]
 
 
-def cold_paper():
-    times = []
+def whole_paper():
+    cold, everything = [], []
     for where in both():
         with tempfile.TemporaryDirectory() as folder:
-            command = *POOLTEST, "reproduce", "01", "02", "03", "04", "05", "06", "--out", folder
-            times.append(timed(where, Path(folder, "cache"), *command)[0])
-    ratio(f"Notebooks 01 to 06, with an empty cache: {BASELINE} / now", *times, 1.2)
+            reproduce = partial(
+                timed, where, Path(folder, "cache"), *POOLTEST, "reproduce", "--out", folder
+            )
+            cold.append(reproduce("01", "02", "03", "04", "05", "06")[0])
+            reproduce("07", "08", "09", "10", "11", "--quick")  # to compile the rest
+            everything.append(reproduce()[0])
+    ratio(f"Notebooks 01 to 06, with an empty cache: {BASELINE} / now", *cold, 1.2)
+    ratio(f"Every notebook, compiled already: now / {BASELINE}", *everything[::-1], most=1.1)
 
 
 WARM = """

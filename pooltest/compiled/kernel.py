@@ -30,8 +30,8 @@ CHOICES = ("auto", "always", "never")
 # Python takes about 100 million steps a second. Larger allowances spare more small work from
 # compiling, and waste more time before large work.
 IF_CACHED = 4_000_000  # steps, before Numba is loaded to fetch code that is compiled already
-AT_LEAST = 60_000_000  # steps, before anything is compiled
-FOR_EACH_BYTE = 6_000  # further steps for each byte of code that would have to be compiled
+AT_LEAST = 50_000_000  # steps, before anything is compiled
+FOR_EACH_BYTE = 4_000  # further steps for each byte of code that would have to be compiled
 
 NO_NUMBA = (
     "pooltest: Numba cannot be imported ({}), so this runs as plain Python. The answers are the "

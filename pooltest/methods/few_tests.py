@@ -89,7 +89,7 @@ class FewTests:
     def best(self) -> Pool:
         """The pool to test first."""
         if self.tests == 3 and len(self.people):
-            with progress_bar(len(self.firsts), "optimal_dynamic", "first pool") as bar:
+            with progress_bar(len(self.firsts), "searching for the optimum", "first pool") as bar:
                 while self.at < len(self.firsts):
                     self._advance(BATCH)
                     bar.update(self.at - bar.n)
