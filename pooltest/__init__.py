@@ -8,10 +8,10 @@
 
 from pooltest import _old_paths
 from pooltest.drawing.trees import draw_plan
+from pooltest.inference.best_pool import best_pool
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
-from pooltest.inference.sampling import sampled_posterior
-from pooltest.inference.single_test import best_pool
+from pooltest.inference.sampled_posterior import sampled_posterior
 from pooltest.lab import (
     LabTest,
     advise,
@@ -21,20 +21,21 @@ from pooltest.lab import (
     record_result,
     send_pools,
 )
-from pooltest.learning.adjusted_plan import learned_greedy
-from pooltest.learning.imitation import supervised
-from pooltest.learning.ppo_plan import ppo
-from pooltest.methods.bound import upper_bound
-from pooltest.methods.disjoint import optimal_disjoint
-from pooltest.methods.fixed_overlap import refined_overlapping
-from pooltest.methods.greedy import greedy_dynamic, greedy_joint
-from pooltest.methods.integer_programme import milp
-from pooltest.methods.optimal import optimal_dynamic
-from pooltest.methods.overlapping import optimal_overlapping
-from pooltest.methods.refined import refined_disjoint
-from pooltest.methods.rollout import lookahead
-from pooltest.methods.rounds import in_rounds
-from pooltest.methods.simple_static import greedy_disjoint, individual
+from pooltest.learning.learned_greedy import learned_greedy
+from pooltest.learning.ppo import ppo
+from pooltest.learning.supervised import supervised
+from pooltest.methods.dynamic.greedy import greedy_dynamic, greedy_joint
+from pooltest.methods.dynamic.in_rounds import in_rounds
+from pooltest.methods.dynamic.lookahead import lookahead
+from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.methods.static.greedy_disjoint import greedy_disjoint
+from pooltest.methods.static.individual import individual
+from pooltest.methods.static.milp import milp
+from pooltest.methods.static.optimal_disjoint import optimal_disjoint
+from pooltest.methods.static.optimal_overlapping import optimal_overlapping
+from pooltest.methods.static.refined_disjoint import refined_disjoint
+from pooltest.methods.static.refined_overlapping import refined_overlapping
+from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan

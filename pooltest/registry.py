@@ -10,20 +10,21 @@ from functools import partial
 from typing import Any
 
 from pooltest.checks import one_of
-from pooltest.learning.adjusted_plan import learned_greedy
-from pooltest.learning.imitation import supervised
-from pooltest.learning.ppo_plan import ppo
+from pooltest.learning.learned_greedy import learned_greedy
+from pooltest.learning.ppo import ppo
 from pooltest.learning.ppo_stages import VARIANTS
-from pooltest.methods.disjoint import optimal_disjoint
-from pooltest.methods.fixed_overlap import refined_overlapping
-from pooltest.methods.greedy import greedy_dynamic, greedy_joint
-from pooltest.methods.integer_programme import milp
-from pooltest.methods.optimal import optimal_dynamic
-from pooltest.methods.overlapping import optimal_overlapping
-from pooltest.methods.refined import refined_disjoint
-from pooltest.methods.rollout import lookahead
-from pooltest.methods.rounds import in_rounds
-from pooltest.methods.simple_static import greedy_disjoint, individual
+from pooltest.learning.supervised import supervised
+from pooltest.methods.dynamic.greedy import greedy_dynamic, greedy_joint
+from pooltest.methods.dynamic.in_rounds import in_rounds
+from pooltest.methods.dynamic.lookahead import lookahead
+from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.methods.static.greedy_disjoint import greedy_disjoint
+from pooltest.methods.static.individual import individual
+from pooltest.methods.static.milp import milp
+from pooltest.methods.static.optimal_disjoint import optimal_disjoint
+from pooltest.methods.static.optimal_overlapping import optimal_overlapping
+from pooltest.methods.static.refined_disjoint import refined_disjoint
+from pooltest.methods.static.refined_overlapping import refined_overlapping
 from pooltest.model.plan import Plan
 
 Method = Callable[..., Plan]

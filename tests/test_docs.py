@@ -10,7 +10,7 @@ import typer
 
 import pooltest as pt
 from pooltest.cli.app import app
-from pooltest.paper.parameters import CONVERTERS
+from pooltest.paper.runner.parameters import CONVERTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,8 +25,8 @@ def blocks(page, language):
 )
 def test_the_code_runs(page, cli, monkeypatch):
     """Python blocks, and `pooltest` commands. Those that take minutes stop once they are checked."""
-    monkeypatch.setattr("pooltest.paper.runner.batch.run_all", lambda *_: None)
-    monkeypatch.setattr("pooltest.paper.runner.batch.check_against_shipped", lambda *_: None)
+    monkeypatch.setattr("pooltest.paper.runner.reproduce.run_all", lambda *_: None)
+    monkeypatch.setattr("pooltest.paper.runner.reproduce.check_against_shipped", lambda *_: None)
     monkeypatch.setattr("pooltest.learning.training.as_finished", lambda *_: [])
     monkeypatch.setattr("pooltest.learning.training.train_supervised_models", lambda *_: [])
     shutil.copy(ROOT / "data" / "example_roster.csv", "roster.csv")

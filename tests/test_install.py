@@ -15,7 +15,7 @@ import pytest
 from processes import run
 
 from pooltest import compiled
-from pooltest.paper.parameters import NOTEBOOKS
+from pooltest.paper.runner.parameters import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
 LEFT_OUT = (

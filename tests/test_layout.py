@@ -2,11 +2,10 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import nbformat
 import pytest
-
-import pooltest as pt
 
 # From the ground up. Those on one floor may not import each other. Other files stand below all.
 FLOORS = [
@@ -59,7 +58,7 @@ def test_imports_point_down_and_no_wing_imports_another(root):
     [
         ("lab", "from pooltest import paper"),
         ("paper", "def f():\n    from pooltest.lesson.game import Game"),
-        ("model", "import pooltest.methods.greedy"),
+        ("model", "import pooltest.methods.dynamic.greedy"),
         ("checks", "from pooltest.model.plan import Plan"),
         ("methods", "import pooltest"),
         ("lab", "from pooltest.experiments.sweep import Runner"),
@@ -68,6 +67,29 @@ def test_imports_point_down_and_no_wing_imports_another(root):
 )
 def test_a_wrong_import_is_noticed(room, code):
     assert list(faults(room, code))
+
+
+def order_of(sources):
+    """The modules, each after those it imports, even inside a function. A circle raises."""
+
+    def module_of(name):
+        return name if name in sources else name.rpartition(".")[0]
+
+    needs = {module: set(map(module_of, imports(code))) for module, code in sources.items()}
+    return list(TopologicalSorter(needs).static_order())
+
+
+def test_no_imports_go_round_in_a_circle(root):
+    sources = {}
+    for path in (root / "pooltest").rglob("*.py"):
+        module = ".".join(path.relative_to(root).with_suffix("").parts)
+        sources[module.removesuffix(".__init__")] = path.read_text(encoding="utf-8")
+    assert set(sources) <= set(order_of(sources))
+    sources["pooltest.model.population"] += (
+        "\ndef late():\n    from pooltest.model.plan import Plan"
+    )
+    with pytest.raises(CycleError):
+        order_of(sources)
 
 
 def test_notebooks_use_only_the_front_doors(root):
@@ -109,10 +131,3 @@ def test_no_machine_paths_are_shipped(root, folder):
     for path in texts:
         text = re.sub(r'"image/png": "[^"]*"', "", path.read_text(encoding="utf-8"))
         assert not re.search(r"(?<![\w.])/(home|root|tmp|work|Users)/|site-packages", text), path
-
-
-def test_public_names_have_docstrings():
-    public = [
-        getattr(pt, name) for name in pt.__all__ if name not in ("Pool", "History", "METHODS")
-    ]
-    assert all(item.__doc__ for item in public)

@@ -9,7 +9,7 @@ import pytest
 from processes import run
 
 from pooltest.paper.claims import distance_from_paper
-from pooltest.paper.parameters import NOTEBOOKS, convert, parameters_of
+from pooltest.paper.runner.parameters import NOTEBOOKS, convert, parameters_of
 
 slow = pytest.mark.slow
 

@@ -1,7 +1,7 @@
-"""Programs and notebooks written for release 9375ec0 keep working.
+"""Programs and notebooks written for an earlier release keep working.
 
-`released.json` lists what it offered: each import path with its names, their arguments and members;
-each command's options; and each notebook's parameters. Add to it at a release, and remove nothing.
+A file in `released/` lists what one release offered: each import path with its names, their arguments
+and members; each command's options; and each notebook's parameters. Add a file at each release.
 """
 
 import inspect
@@ -10,15 +10,23 @@ import subprocess
 from importlib import import_module
 from pathlib import Path
 
+import nbformat
 import pytest
 import typer
 from processes import POOLTEST, run
 
+from pooltest import _old_paths
 from pooltest.cli.app import app
-from pooltest.paper.parameters import parameters_of
+from pooltest.paper.runner.parameters import parameters_of
 
-RELEASE = "9375ec0"
-RELEASED = json.loads(Path(__file__).with_name("released.json").read_bytes())
+RELEASED = {
+    path.stem: json.loads(path.read_bytes())
+    for path in sorted(Path(__file__).with_name("released").glob("*.json"))
+}
+
+
+def of_every_release(part):
+    return [(release, name) for release, offered in RELEASED.items() for name in offered[part]]
 
 
 def found(path):
@@ -29,9 +37,9 @@ def found(path):
     return item
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_names_and_arguments(path):
-    item, before = found(path), RELEASED["names"][path]
+@pytest.mark.parametrize(("release", "path"), of_every_release("names"))
+def test_names_and_arguments(release, path):
+    item, before = found(path), RELEASED[release]["names"][path]
     if before is None:
         return
     now = inspect.signature(item).parameters
@@ -44,25 +52,36 @@ def test_names_and_arguments(path):
         parameter = now[name.lstrip("*")]
         assert default in ("", repr(parameter.default)), name
     for name in set(now) - {name.lstrip("*") for name in old}:
-        assert now[name].default is not inspect.Parameter.empty, f"{name} is new, and required"
+        gathers = now[name].kind in (now[name].VAR_POSITIONAL, now[name].VAR_KEYWORD)
+        optional = gathers or now[name].default is not inspect.Parameter.empty
+        assert optional, f"{name} is new, and required"
 
 
-def test_commands_and_notebook_parameters():
+@pytest.mark.parametrize("release", RELEASED)
+def test_commands_and_notebook_parameters(release):
     commands = typer.main.get_command(app).commands
-    for name, options in RELEASED["commands"].items():
+    for name, options in RELEASED[release]["commands"].items():
         assert set(options) <= {option for p in commands[name].params for option in p.opts}
-    for name, parameters in RELEASED["notebooks"].items():
+    for name, parameters in RELEASED[release]["notebooks"].items():
         assert set(parameters) <= set(parameters_of(name))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", RELEASED["notebooks"])
-def test_the_released_notebooks_run_unchanged(name, root, tmp_path):
+@pytest.mark.parametrize(("release", "name"), of_every_release("notebooks"))
+def test_the_released_notebooks_run_unchanged(release, name, root, tmp_path):
     shown = subprocess.run(
-        ["git", "show", f"{RELEASE}:notebooks/{name}.ipynb"], cwd=root, capture_output=True
+        ["git", "show", f"{release}:notebooks/{name}.ipynb"], cwd=root, capture_output=True
     )
     if shown.returncode:
-        pytest.skip(f"this copy of the project has no commit {RELEASE}")
+        pytest.skip(f"this copy of the project has no commit {release}")
     (tmp_path / f"{name}.ipynb").write_bytes(shown.stdout)
     run(*POOLTEST, "reproduce", f"{name}.ipynb", "--quick", "--jobs", 1, cwd=tmp_path)
-    assert "from pooltest.presentation.run" in (tmp_path / "build" / f"{name}.ipynb").read_text()
+    ran = nbformat.read(tmp_path / "build" / f"{name}.ipynb", 4)
+    released = nbformat.reads(shown.stdout.decode(), 4)
+    assert {cell.source for cell in released.cells} <= {cell.source for cell in ran.cells}
+
+
+@pytest.mark.parametrize("old", _old_paths.MOVED)
+def test_an_old_module_can_be_imported(old):
+    names = [name for name in vars(import_module(f"pooltest.{old}")) if not name.startswith("_")]
+    assert names or not _old_paths.MOVED[old]

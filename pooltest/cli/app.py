@@ -12,11 +12,11 @@ from typer import Argument, Option
 from pooltest import lab, learning
 from pooltest.checks import MissingExtraError, one_of
 from pooltest.files import explained
-from pooltest.lab.advice import CAUTION
-from pooltest.lab.columns import ROLES
+from pooltest.lab.advice.report import CAUTION
 from pooltest.lab.records import PENDING, RESULTS
-from pooltest.learning.imitation import SETTINGS
+from pooltest.lab.results.columns import ROLES
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
+from pooltest.learning.supervised import SETTINGS
 from pooltest.model.assay import Assay
 from pooltest.model.population import Population
 

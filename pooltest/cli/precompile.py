@@ -10,10 +10,10 @@ from pooltest.checks import MissingExtraError
 from pooltest.compiled import cache, forced
 from pooltest.inference.beliefs import beliefs_after
 from pooltest.inference.gibbs import gibbs_posterior
-from pooltest.inference.sampling import sampled_posterior
-from pooltest.learning.adjusted_plan import adjustments
+from pooltest.inference.sampled_posterior import sampled_posterior
 from pooltest.learning.buckets import bucket_of
 from pooltest.learning.episodes import Episodes
+from pooltest.learning.learned_greedy import adjustments
 from pooltest.model.assay import Assay
 from pooltest.model.population import Population
 from pooltest.notices import progress_bar

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.inference.clues import Clue, independent_groups, rule_out, settle, suspects_in
-from pooltest.inference.posterior import marginals
-from pooltest.inference.sampling import NEARLY_ONE, Draws
+from pooltest.inference.marginals import marginals
+from pooltest.inference.sampled_posterior import NEARLY_ONE, Draws
 from pooltest.model.assay import Assay
 from pooltest.model.chance import TangleError, negative_chance
 from pooltest.model.history import History, Pool, State, as_array, check_history

@@ -15,7 +15,7 @@ joint chance. Fact 3 then needs the better person to be in the same positive poo
 import numpy as np
 
 from pooltest.compiled import compiled, compiled_inline, exp, log
-from pooltest.inference.posterior import marginals
+from pooltest.inference.marginals import marginals
 from pooltest.inference.ranking import TIE, descending, is_better, outranks, sorted_pool
 from pooltest.model.chance import (
     negative_chance,

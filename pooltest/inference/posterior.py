@@ -1,16 +1,12 @@
-"""Exact posteriors: a backward pass over the sweep of `pooltest.model.chance`."""
+"""What results imply: each person's chance of being healthy, and a pool's of being negative."""
 
 import warnings
-from typing import TYPE_CHECKING
 
-from pooltest.compiled import compiled
+from pooltest.inference.beliefs import SAMPLED, Beliefs, beliefs_after
+from pooltest.inference.marginals import marginals
 from pooltest.model.assay import Assay, check_assay
-from pooltest.model.chance import CLOSES, JOINS, PERSON, START, plan_sweep, run_sweep
 from pooltest.model.history import History, Pool, State, check_pool
-from pooltest.model.population import Floats, Ints, Population
-
-if TYPE_CHECKING:
-    from pooltest.inference.beliefs import Beliefs
+from pooltest.model.population import Floats, Population
 
 
 def posterior(population: Population, history: History, assay: Assay | None = None) -> Floats:
@@ -34,39 +30,8 @@ def p_negative(
     return State.of(population, history).p_negative(check_pool(pool, len(population)))
 
 
-def _under(assay: Assay, population: Population, history: History) -> "Beliefs":
-    from pooltest.inference.beliefs import SAMPLED, beliefs_after  # which builds on this file
-
+def _under(assay: Assay, population: Population, history: History) -> Beliefs:
     beliefs = beliefs_after(population, history, assay)
     if beliefs.sampled:
         warnings.warn(SAMPLED, stacklevel=3)
     return beliefs
-
-
-@compiled
-def marginals(p_healthy: Floats, positives: Ints) -> Floats:
-    """P(healthy | every positive pool holds an infection), for everyone."""
-    result = p_healthy.copy()
-    if len(positives) == 0:
-        return result
-    sweep = plan_sweep(p_healthy, positives)
-    table, _ = run_sweep(p_healthy, sweep)
-    # Going backwards, each pattern's chance is replaced by the chance that the people after it
-    # explain every pool that is still unexplained.
-    table[-1], scale = 1.0, 1.0
-    for row in range(len(sweep) - 1, -1, -1):
-        person, joins, closes = sweep[row, PERSON], sweep[row, JOINS], sweep[row, CLOSES]
-        before, start = sweep[row - 1, START] if row else 0, sweep[row, START]
-        p, healthy, total = p_healthy[person], 0.0, 0.0
-        for pattern in range(start - before):
-            weight = table[before + pattern]
-            if weight > 0:
-                if_healthy = 0.0
-                if pattern & closes == closes:
-                    if_healthy = scale * p * table[start + (pattern ^ closes)]
-                rest = if_healthy + scale * (1 - p) * table[start + ((pattern | joins) ^ closes)]
-                healthy += weight * if_healthy
-                total += weight * rest
-                table[before + pattern] = rest
-        result[person], scale = healthy / total, 1 / total
-    return result

@@ -5,15 +5,15 @@
 """
 
 from pooltest.drawing.charts import welfare_by_budget
-from pooltest.lab.advice import Advice
-from pooltest.lab.arrivals import read_present
-from pooltest.lab.campaign import advise, contradiction
-from pooltest.lab.filling import fill_result
-from pooltest.lab.forecasts import forecast
+from pooltest.lab.advice.campaign import advise, contradiction
+from pooltest.lab.advice.forecasts import forecast
+from pooltest.lab.advice.pending import send_pools
+from pooltest.lab.advice.plots import standing
+from pooltest.lab.advice.report import Advice
+from pooltest.lab.attendance import read_present
 from pooltest.lab.names import as_in_roster
-from pooltest.lab.pending import send_pools
-from pooltest.lab.plots import standing
-from pooltest.lab.recording import record_result
 from pooltest.lab.records import LabTest, Results
-from pooltest.lab.results import read_results
+from pooltest.lab.results.fill import fill_result
+from pooltest.lab.results.read import read_results
+from pooltest.lab.results.write import record_result
 from pooltest.lab.roster import EXAMPLE_ROSTER, read_population

@@ -1,8 +1,8 @@
 """The learned policies. Training PPO or the supervised model needs torch; nothing else does."""
 
 from pooltest.checks import has_extra, install_hint
-from pooltest.learning.adjusted_plan import adjustments, load_network, seed_files
 from pooltest.learning.buckets import COUNT_SCALE, UTILITY_SCALE
 from pooltest.learning.episodes import Episodes
-from pooltest.learning.evolution import train_greedy
+from pooltest.learning.learned_greedy import adjustments, load_network, seed_files
+from pooltest.learning.learned_greedy_training import train_greedy
 from pooltest.learning.training import train_first_policy, train_grid, train_supervised_models

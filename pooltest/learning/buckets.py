@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pooltest.compiled import compiled, compiled_inline, compiled_lean
+from pooltest.inference.marginals import marginals
 from pooltest.inference.pool_search import search_pool
-from pooltest.inference.posterior import marginals
 from pooltest.model.population import Floats, Ints
 
 Singles = NDArray[np.float32]

@@ -9,8 +9,8 @@ from pathlib import Path
 from pooltest.checks import listed, whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
-from pooltest.learning.imitation import SETTINGS, model_path
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.supervised import SETTINGS, model_path
 from pooltest.learning.weights import Weights
 from pooltest.notices import progress_bar
 from pooltest.parallel import as_finished
@@ -73,7 +73,7 @@ def train_supervised_models(
     folder: PathLike, settings: Sequence[tuple[int, int, int]] = SETTINGS, seed: int = 0
 ) -> list[Path]:
     """Train and save a supervised model for each (people, budget, max_pool)."""
-    from pooltest.learning.imitation_training import train_supervised
+    from pooltest.learning.supervised_training import train_supervised
 
     paths = []
     for n, budget, max_pool in settings:

@@ -9,9 +9,9 @@ from typing import Any
 
 from pooltest.inference.posterior import posterior
 from pooltest.lesson.game import classroom, designed_class
-from pooltest.methods.greedy import greedy_dynamic
-from pooltest.methods.optimal import optimal_dynamic
-from pooltest.methods.overlapping import optimal_overlapping
+from pooltest.methods.dynamic.greedy import greedy_dynamic
+from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.methods.static.optimal_overlapping import optimal_overlapping
 from pooltest.model.history import History
 from pooltest.model.population import Population
 from pooltest.registry import Method

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pooltest.checks import whole_number
-from pooltest.methods.greedy import greedy_dynamic
-from pooltest.methods.optimal import optimal_dynamic
+from pooltest.methods.dynamic.greedy import greedy_dynamic
+from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.model.history import Pool, State, check_pool
 from pooltest.model.population import Flags, Population
 from pooltest.model.welfare import of_history, of_tree

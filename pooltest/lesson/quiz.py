@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pooltest.checks import whole_number
+from pooltest.inference.best_pool import best_pool
 from pooltest.inference.posterior import posterior
-from pooltest.inference.single_test import best_pool
 from pooltest.lesson.game import check, classroom, dorfman_tests
-from pooltest.methods.optimal import optimal_dynamic
-from pooltest.methods.simple_static import greedy_disjoint
+from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.methods.static.greedy_disjoint import greedy_disjoint
 from pooltest.model.history import State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population

@@ -11,8 +11,8 @@ from pooltest.drawing.style import canvas
 from pooltest.drawing.trees import RESULT_COLOURS, draw_plan
 from pooltest.inference.posterior import posterior
 from pooltest.lesson.game import Game
-from pooltest.methods.greedy import greedy_dynamic
-from pooltest.methods.optimal import optimal_dynamic
+from pooltest.methods.dynamic.greedy import greedy_dynamic
+from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.model.history import History, cleared
 from pooltest.model.population import Population
 from pooltest.text import plain_text

@@ -27,8 +27,8 @@ from pooltest.paper.plots import (
 )
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
-from pooltest.paper.runner.batch import copy_notebooks, reproduce
+from pooltest.paper.runner.reproduce import copy_notebooks, reproduce
 from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
-from pooltest.paper.solved import shipped_plans, solve_plans
+from pooltest.paper.stored_plans import shipped_plans, solve_plans
 from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of
 from pooltest.paper.sweep import Runner

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from pooltest.files import PathLike
-from pooltest.learning.imitation import SETTINGS
+from pooltest.learning.supervised import SETTINGS
 from pooltest.model.population import Population
 from pooltest.sheets.table import read_table
 

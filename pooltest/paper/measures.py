@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pooltest.methods.bound import upper_bound
+from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats

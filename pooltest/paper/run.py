@@ -13,7 +13,7 @@ from pooltest.drawing.style import use_style
 from pooltest.files import locked, write_atomically
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
-from pooltest.paper.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
+from pooltest.paper.runner.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
 from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Runner
 from pooltest.paper.tables import claims_page, readable, to_csv, to_latex, with_labels

@@ -8,7 +8,7 @@ import pandas as pd
 from pooltest.checks import listed
 from pooltest.paper.instances import Instances
 from pooltest.paper.run import Run
-from pooltest.paper.solved import shipped_plans
+from pooltest.paper.stored_plans import shipped_plans
 
 MEASURES = "expected", "realized", "guarantee"
 

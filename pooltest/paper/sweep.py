@@ -13,7 +13,7 @@ import pandas as pd
 from pooltest.checks import listed, one_of, whole_number
 from pooltest.compiled import repeated
 from pooltest.files import PathLike, as_path
-from pooltest.methods.bound import upper_bound
+from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay, check_assay
 from pooltest.model.population import Floats
 from pooltest.notices import progress_bar

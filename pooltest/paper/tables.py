@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pooltest.drawing.style import label
-from pooltest.learning.imitation import load_model
 from pooltest.learning.ppo_stages import Stage
-from pooltest.methods.integer_programme import milp
+from pooltest.learning.supervised import load_model
+from pooltest.methods.static.milp import milp
 from pooltest.paper.claims import OURS, distance_from_paper
 from pooltest.paper.summaries import SETTING, setting_label
 from pooltest.text import as_text

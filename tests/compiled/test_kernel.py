@@ -16,7 +16,7 @@ from processes import POOLTEST, run
 import pooltest as pt
 from pooltest.compiled import cache, forced, kernel, repeated
 from pooltest.inference.clues import settle
-from pooltest.inference.sampling import Draws
+from pooltest.inference.sampled_posterior import Draws
 from pooltest.learning.episodes import Episodes
 from pooltest.model.chance import pool_utility
 from pooltest.paper import large_instances, small_instances

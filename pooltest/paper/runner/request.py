@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pooltest.checks import listed, one_of, require_extra
 from pooltest.files import as_path, shipped
-from pooltest.paper.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
+from pooltest.paper.runner.parameters import NOTEBOOKS, PLUMBING, convert, parameters_of
 
 
 class Job(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
-from pooltest.paper.runner.comparison import read_tables
+from pooltest.paper.runner.check import read_tables
 
 
 def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:

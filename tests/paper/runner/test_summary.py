@@ -2,7 +2,7 @@ import json
 
 from watchers import Terminal, screen
 
-from pooltest.paper.parameters import NOTEBOOKS
+from pooltest.paper.runner.parameters import NOTEBOOKS
 from pooltest.paper.runner.summary import sum_up
 
 

@@ -1,0 +1,176 @@
+"""Which columns of a results sheet hold the tests, the people and the results.
+
+Every column gets a kind, from its header and its cells. Where two could serve and it matters which,
+the sheet is refused. What is left over is checked in `pools`, `outcomes` and `evidence`.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pooltest.checks import listed, one_of
+from pooltest.lab.headers import heading
+from pooltest.lab.names import Directory
+from pooltest.lab.records import DASHES, MEANINGS, plain
+from pooltest.lab.results.controls import expected_of_well
+from pooltest.lab.results.layout import Layout, missing, of_kind, refusal, values_in
+from pooltest.lab.results.members import find_members, members_in
+from pooltest.sheets.table import Table, matching, words
+
+ROLES = ("test", "person", "result", "followup", "ignore")
+ASSAY = re.compile(
+    r"pcr|antigen|antibody|rapid|cov(id|\W?\d)|sars|corona|influenza|swab|saliva|elisa|serolog"
+    r"|\b(ag|lf[adt]|rat|rdt|lamp|naat|flu|rsv|hiv|hpv|panel|pooled|individual)\b"
+)
+VIRUS = re.compile(r"cov\W?2|covid\W?19|2019\W?ncov")  # digits that number no test
+FOLLOWUP = {"follow", "followup", "individual", "reflex", "deconvolution"}
+# A header of these words alone means the pool's result, and no other assay's or day's.
+PLAINLY_RESULT = {"result", "results", "outcome", "interpretation", "resultado", "ergebnis"}
+PLAINLY_RESULT |= {"befund", "resultat", "risultato", "esito", "uitslag", "wynik"}
+PLAINLY_RESULT |= {"pool", "pooled", "test", "lab", "final", "overall", "of", "the"}
+MAY_BE_RESULT = {"status", "call", "verdict", "reading", "finding", "conclusion", "qualitative"}
+Columns = Mapping[str, Any]  # from each of ROLES to a header, or to a list of them
+
+
+def chosen_headers(columns: Columns | None) -> dict[str, list[str]]:
+    """A user's choice of columns, checked."""
+    if not isinstance(columns, Mapping | None):
+        raise ValueError(f"columns must map some of {', '.join(ROLES)} to headers, not {columns!r}")
+    given = {one_of("role", role, ROLES): listed(names) for role, names in (columns or {}).items()}
+    return {role: list(map(str, headers)) for role, headers in given.items() if headers}
+
+
+def header_score(cells: list[str], chosen: dict[str, list[str]]) -> int:
+    """How much a row looks like the header of a results sheet."""
+    kinds = {heading(cell).kind for cell in cells[:100] if plain(cell) not in MEANINGS}
+    found = sum(bool(kinds & some) for some in ({"pool", "test"}, {"person"}, {"result"}))
+    return found + sum(bool(matching(cells, name)) for names in chosen.values() for name in names)
+
+
+def find_layout(table: Table, chosen: dict[str, list[str]], roster: Directory | None) -> Layout:
+    """Account for every column of `table`."""
+    given = {role: [table.column(name) for name in names] for role, names in chosen.items()}
+    taken = {at for places in given.values() for at in places}
+    kinds = {at: _kind(table, at) for at in range(len(table.header)) if at not in taken}
+    kinds = {at: kind for at, kind in kinds.items() if kind != "empty"}
+    people = members_in(table, given.get("person", [])) or find_members(table, kinds, roster)
+    _realign(table, people, [*given.get("result", []), *of_kind(kinds, "result")])
+
+    followup = given.get("followup", [])
+    if "result" in given:
+        result = given["result"]
+        rivals = []
+    else:
+        followup = followup or _followups(table, kinds)
+        main, *rivals = _likeliest_results(table, kinds, followup)
+        result = [main]
+    test = given.get("test") or _labels(table, kinds, len(people) > 1)
+    layout = Layout(table, test, people, result, followup, {}, set(given), roster, rivals)
+    layout.others = {at: kind for at, kind in kinds.items() if at not in layout.used}
+    return layout
+
+
+def is_plainly_result(header: str) -> bool:
+    """Whether a header says "result", and nothing of which assay or which time."""
+    return heading(header).kind == "result" and set(words(header)) <= PLAINLY_RESULT
+
+
+def _kind(table: Table, at: int) -> str:
+    """A header's kind, unless the cells under it say otherwise."""
+    kind = heading(table.header[at]).kind
+    cells = set(values_in(table, at))
+    if not table.header[at] and not any(row.at(at) for row in table.rows):
+        return "empty"
+    if kind in ("person", "unknown") and _holds_pools(cells):
+        return "pool"
+    if kind in ("person", "pool", "control", "result", "earlier", "note"):
+        return kind
+    if kind == "test":
+        unnumbered = [cell for cell in cells if not re.search(r"\d", VIRUS.sub("", cell))]
+        return "scope" if any(map(ASSAY.search, unnumbered)) else kind
+    verdicts = [MEANINGS.get(cell) in ("negative", "positive") for cell in cells]
+    if any(verdicts) and kind != "personal":
+        return "result"
+    dated = cells and all(re.match(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}", cell) for cell in cells)
+    return "scope" if dated and kind == "unknown" else kind
+
+
+def _holds_pools(cells: set[str]) -> bool:
+    """To an instrument a pool is a sample, so "Sample Name" may stand over "Pool 1" and controls."""
+    samples = [cell for cell in cells if not expected_of_well(cell, unsure_too=True)]
+    return bool(samples) and all(re.fullmatch(r"pool[ _#-]*(\d+|[a-z]\d*)", c) for c in samples)
+
+
+def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
+    """A short pool may have no empty cells for its spare places, so that its result comes early."""
+    result = people[-1][-1] + 1
+    if len(people) == 1 or result not in results:
+        return
+    for row in table.rows:
+        early = [at for at, *_ in people[1:] if plain(row.at(at)) in MEANINGS]
+        if early and not row.at(result) and row.at(early[0]) not in DASHES:
+            gap = result - early[0]
+            if not any(row.cells[len(table.header) - gap :]):
+                row.cells[early[0] : early[0]] = [""] * gap
+
+
+def _followups(table: Table, kinds: dict[int, str]) -> list[int]:
+    """The columns of the members' own tests, after their pool's."""
+    results = of_kind(kinds, "result")
+    found = [at for at in results if FOLLOWUP.intersection(words(table.header[at]))]
+    return found if len(found) < len(results) else []
+
+
+def _likeliest_results(table: Table, kinds: dict[int, str], followup: list[int]) -> list[int]:
+    """The one column of results, and after it any whose header makes as good a claim."""
+
+    def claim(at: int) -> tuple[bool, bool, bool]:
+        header = table.header[at]
+        return "pool" in words(header), heading(header).kind == "result", is_plainly_result(header)
+
+    found = [at for at in of_kind(kinds, "result") if at not in followup]
+    if not found:
+        aside = table.titles(of_kind(kinds, "control", "earlier"))
+        raise missing(table, "result", f" ({aside} is a control, or another test)" if aside else "")
+    best = [at for at in found if claim(at) == max(map(claim, found))]
+    best.sort(key=lambda at: not values_in(table, at))
+    header = table.header[best[0]]
+    if heading(header).kind != "result":
+        _refuse_possible_control(table, kinds, best[0])
+
+    def is_spare(at: int) -> bool:
+        """Whether a column holds nothing, under a header that means the same as the first's."""
+        same = table.header[at] == header or is_plainly_result(table.header[at])
+        return same and "final" not in words(table.header[at]) and not values_in(table, at)
+
+    return [best[0], *(at for at in best[1:] if not is_spare(at))]
+
+
+def _refuse_possible_control(table: Table, kinds: dict[int, str], at: int) -> None:
+    """An unknown header over "Detected", or beside Ct values, may be one of the run's targets."""
+    header = table.header[at]
+    if ASSAY.search(header.casefold()) or MAY_BE_RESULT.intersection(words(header)):
+        return
+    if of_kind(kinds, "signal") or set(values_in(table, at)) == {"detected"}:
+        raise missing(table, "result", f" ({table.titles([at])} may be a control)")
+
+
+def _labels(table: Table, kinds: dict[int, str], wide: bool) -> list[int]:
+    """A pool's own label comes before a test's, which may number the rows or name the assay."""
+
+    def grouping(at: int) -> list[int]:
+        first: dict[str, int] = {}
+        return [first.setdefault(plain(row.at(at)), len(first)) for row in table.rows]
+
+    tests = of_kind(kinds, "test")
+    pools = of_kind(kinds, "pool")
+    headed = [at for at in pools if heading(table.header[at]).kind == "pool"]
+    found = [at for at in headed or pools if values_in(table, at) or not tests]
+    found = found or tests or of_kind(kinds, "group")
+    if not found and not wide:
+        assay = [at for at in kinds if heading(table.header[at]).kind == "test"]
+        raise missing(table, "test", f" ({table.titles(assay)} names an assay)" if assay else "")
+    titles = [table.header[at] for at in found]
+    if len(set(titles)) < len(titles) or any(grouping(at) != grouping(found[0]) for at in found):
+        raise refusal(table, found, "could each say which pool a row is in", "test", "ignore")
+    return found[:1]

@@ -1,0 +1,188 @@
+"""The rest of a row, beside its label, names and result. Nothing beside a clearance goes unseen.
+
+Each filled cell there has one of three fates. It is known to void the sample or the run, and the sheet
+is refused. It is known to be harmless, or to bear the result out. Or it is quoted beside the person's
+name. That last is the rule, so a word or a language that we lack cannot clear anyone in silence.
+"""
+
+import re
+
+from pooltest.lab.cells import asks, is_code, is_harmless, took_part
+from pooltest.lab.headers import heading
+from pooltest.lab.records import MEANINGS, NO_VALUE, PENDING, SPELLINGS, WAITING, plain
+from pooltest.lab.results.columns import is_plainly_result
+from pooltest.lab.results.controls import (
+    NO_SIGNAL,
+    PASSED,
+    control_passed,
+    expected_of_well,
+    is_known_target,
+)
+from pooltest.lab.results.layout import Entry, Layout, values_in, way_out
+from pooltest.sheets.table import Row, words
+from pooltest.text import unescaped
+
+# Whole cells only: "absent last week" voids nothing, and is quoted.
+VOIDS = re.compile(
+    r"((sample|specimen|swab|tube|test|run|plate|control|controls|qc) )*(status )?("
+    r"not (tested|run|received|collected|sampled|valid|processed|performed|present|submitted)"
+    r"|absent|no show|qns|quantity not sufficient|insufficient( sample| volume)?|rejected|cancell?ed"
+    rf"|leaked|contaminated|mislabell?ed|fail|error|{'|'.join(SPELLINGS['inconclusive'])})"
+    r"|no (sample|specimen|swab|tube)( received| given| provided| collected)?"
+    r"|(sample|specimen|swab|tube) (missing|lost)"
+)
+FINISHED = {
+    "done",
+    "final",
+    "complete",
+    "completed",
+    "tested",
+    "reported",
+    "resulted",
+    "valid",
+    "ok",
+}
+OF_THE_STATUS = {"status", "test", "result", "run", "report"}
+OF_THE_ASSAY = {"test", "assay", "type", "method", "sample", "specimen"}
+ONE_ASSAY = re.compile(
+    r"((sars-cov-2|covid(-19)?) )?(rt-)?(q?pcr|lamp|naat|antigen)|(nasal )?swab|saliva"
+)
+MEND = "If this person was not in the pool, delete the row. If the run failed, write inconclusive"
+
+
+def refuse_voided(layout: Layout, entries: list[Entry]) -> None:
+    """Refuse a result that something on its row, or over the table, is known to void."""
+    table = layout.table
+    table.refuse_struck(layout.used, "Delete the row if it does not count, or else the line")
+    entries = [entry for entry in entries if entry.result in ("negative", "positive", "")]
+    for row in table.above if entries else []:
+        title = " ".join(words(" ".join(row.cells)))
+        if VOIDS.fullmatch(title):
+            cause = f"the title says {title!r}. If the run failed, write inconclusive for its pools"
+            raise ValueError(f"{table.source}, row {row.number}: {cause}")
+    for row, _, _, result in entries:
+        for at, kind in layout.others.items():
+            if row.at(at) and _voids(table.header[at], kind, row.at(at), result):
+                cause = f"{row.at(at)!r} says that {table.titles(layout.result)} does not count"
+                raise table.fault(row, at, f"{cause}. {MEND}. {way_out('ignore')}")
+
+
+def _voids(header: str, kind: str, cell: str, result: str) -> bool:
+    if kind in ("personal", "earlier", "signal"):  # "Symptoms: absent" is not about the sample
+        return False
+    if kind == "control" and result != "positive" and control_passed(header, cell) is False:
+        return True
+    if asks(header) is not None and (counts := took_part(header, cell)) is not None:
+        return not counts
+    if kind not in ("person", "note") and plain(cell) in WAITING:
+        return True
+    return bool(VOIDS.fullmatch(" ".join(words(cell))))
+
+
+def without_control_wells(layout: Layout) -> list[Row]:
+    """The rows that are people's. Control wells are named in a note, or refused if they failed."""
+    table = layout.table
+    kept = []
+    controls = []
+    for row in table.rows:
+        name, expected = _control_in(layout, row)
+        if not expected:
+            kept.append(row)
+            continue
+        cell = row.at(layout.result[0])
+        passed = MEANINGS.get(plain(cell)) in (expected, PENDING) or plain(cell) in PASSED
+        if cell and not passed:
+            raise table.fault(
+                row,
+                layout.result[0],
+                f"the control {name!r} reads {cell!r}, not {expected}, so its run may have failed. "
+                "If so, write inconclusive for that run's pools. Then delete this row",
+            )
+        controls.append(f"{name!r} in row {row.number} ({cell or 'no result'})")
+    if controls:
+        table.notes.append(f"Left out as controls: {', '.join(controls)}.")
+    return kept
+
+
+def _control_in(layout: Layout, row: Row) -> tuple[str, str]:
+    """A row's name, and the result that it must have if it is a control well."""
+    label = row.at(layout.test[-1]) if layout.test else ""
+    name, *more = layout.names(row) or [label]
+    if more or (layout.roster and layout.roster.knows(name) is not None):
+        return name, ""
+    labelled = expected_of_well(label, unsure_too=True) or "control" in words(label)
+    expected = expected_of_well(name, unsure_too=bool(labelled))
+    if not expected and layout.roster and not layout.ours:
+        expected = expected_of_well(name, unsure_too=True)
+    return name, expected
+
+
+class Unread:
+    """Finds what must be quoted from the rows of one sheet that clear someone."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.values = {at: set(values_in(layout.table, at)) for at in layout.others}
+
+    def of(self, entry: Entry) -> list[str]:
+        """The quotations from one clearing row. A hidden row clears nobody, and is refused."""
+        layout = self.layout
+        table = layout.table
+        row = entry.row
+        if row.hidden:
+            cause = f"this row is hidden, and would clear {entry.names[0]!r}. Show it, or delete it"
+            raise table.fault(row, layout.people[0][0], cause)
+        columns = [at for at in layout.others if not self._is_known(entry, at)]
+        if entry.result == "negative":  # its pool clears it, whatever its own result cells say
+            for at in layout.result + layout.followup:
+                if MEANINGS.get(plain(row.at(at)), "negative") != "negative":
+                    columns.append(at)
+        quotes = [f"{_title(layout, at)}: {_quoted(row.at(at))}" for at in sorted(columns)]
+        quotes += [f"a comment: {_quoted(comment)}" for comment in row.comments]
+        return [f"{quote} (row {row.number})" for quote in quotes]
+
+    def _is_known(self, entry: Entry, at: int) -> bool:
+        header = self.layout.table.header[at]
+        kind = self.layout.others[at]
+        cell = unescaped(entry.row.at(at))
+        text = plain(cell)
+        if not cell:  # a gap says something only where others have a tick, or a result
+            return not (self.values[at] and (asks(header) or at in self.layout.rivals))
+        if kind == "note" or at in entry.row.struck:
+            return False
+        if asks(header) is not None:
+            return bool(took_part(header, cell))
+        if kind in ("control", "signal") and not is_known_target(header):
+            return False
+        if kind == "control":
+            return bool(control_passed(header, cell))
+        if kind == "result":
+            agrees = MEANINGS.get(text) == entry.result or NO_VALUE.fullmatch(text)
+            return is_plainly_result(header) and bool(agrees)
+        if kind == "signal":
+            return text in NO_SIGNAL or bool(NO_VALUE.fullmatch(text))
+        if kind == "size":
+            return cell.isdecimal()  # it is checked against the pool
+        if kind != "unknown" and self._names_the_same(entry, header, cell):
+            return True
+        if "status" in words(header) and set(words(header)) <= OF_THE_STATUS:
+            return text in FINISHED
+        if header and set(words(header)) <= OF_THE_ASSAY and len(self.values[at]) == 1:
+            return bool(ONE_ASSAY.fullmatch(text)) or is_code(cell)
+        if heading(header).kind in ("person", "serial", "pool", "test", "group") and is_code(cell):
+            return True
+        return is_harmless(header, cell)
+
+    def _names_the_same(self, entry: Entry, header: str, cell: str) -> bool:
+        roster = self.layout.roster
+        if not roster or (person := roster.knows(cell, header)) is None:
+            return False
+        return person in map(roster.knows, entry.names)
+
+
+def _title(layout: Layout, at: int) -> str:
+    return layout.table.header[at] or f"column {at + 1}"
+
+
+def _quoted(cell: str) -> str:
+    return f'"{cell}"' if cell else "empty"

@@ -1,0 +1,168 @@
+"""Which columns of a results sheet name the people. A serial number or a count never does."""
+
+from collections import defaultdict
+from itertools import pairwise, permutations
+
+from pooltest.lab.headers import heading, is_plural, meaning
+from pooltest.lab.names import Directory
+from pooltest.lab.results.controls import expected_of_well
+from pooltest.lab.results.layout import Layout, missing, names_in, of_kind, refusal, values_in
+from pooltest.sheets.table import Table
+from pooltest.text import unescaped
+
+LARGEST_COUNT = 100  # a larger number under "Samples" is an id, since no pool holds so many
+
+# Columns with one header, bar a number, are a pool's members. The key is their rank and that header.
+Families = dict[tuple[float, str], list[int]]
+
+
+def members_in(table: Table, columns: list[int]) -> list[list[int]]:
+    """One member a column, except that first and last names pair up in order."""
+    parts = {at: meaning(heading(table.header[at]).stem)[0] for at in columns}
+    firsts = [at for at in columns if parts[at] == "first"]
+    lasts = [at for at in columns if parts[at] == "last"]
+    if len(firsts) != len(lasts):
+        return [[at] for at in columns]
+    pairs = [list(pair) for pair in zip(firsts, lasts, strict=True)]
+    return sorted(pairs + [[at] for at in columns if at not in firsts + lasts])
+
+
+def find_members(table: Table, kinds: dict[int, str], roster: Directory | None) -> list[list[int]]:
+    """The columns of each member. Of several ways to name people, the one that fits the roster."""
+    columns = _without_serials(table, of_kind(kinds, "person"), roster)
+    families = _families(table, columns or _like_the_roster(table, kinds, roster))
+    if not families:
+        numbers = table.titles(of_kind(kinds, "serial", "size"))
+        raise missing(table, "person", f" ({numbers} may only be a count)" if numbers else "")
+    options = {key: members_in(table, columns) for key, columns in families.items()}
+    if roster and not any(_all_known(table, option, roster) for option in options.values()):
+        # The roster may show that two columns, in whatever language, are the halves of a name.
+        for pair in permutations(of_kind(kinds, "person", "unknown")[:8], 2):
+            if _all_known(table, [list(pair)], roster):
+                return [list(pair)]
+
+    def merit(key: tuple[float, str]) -> tuple[bool, float]:
+        rank, stem = key
+        if not stem and len(options[key][0]) == 1:  # a first name with no last one
+            rank = -1
+        return _all_known(table, options[key], roster), rank
+
+    merits = {key: merit(key) for key in options}
+    best, *rest = sorted(options, key=merits.__getitem__, reverse=True)
+    for key in rest:
+        numbered = heading(table.header[families[key][-1]]).numbered
+        if merits[key] == merits[best] or (numbered and len(options[key]) != len(options[best])):
+            cause = "could be the same people, or more members of the pool"
+            raise refusal(table, families[best] + families[key], cause, "person", "ignore")
+    return options[best]
+
+
+def _without_serials(table: Table, columns: list[int], roster: Directory | None) -> list[int]:
+    """An "ID" of 1, 2, 3 beside names numbers the rows, unless the roster knows only such ids."""
+    serials = [at for at in columns if counts_rows(table, at)]
+    serials = [at for at in serials if not heading(table.header[at]).numbered]
+    others = [at for at in columns if at not in serials]
+    if not any(values_in(table, at) for at in others):
+        return columns
+    if roster and any(roster.column_like(table.header[at]) is not None for at in serials):
+        cells = [(row.at(at), table.header[at]) for row in table.rows for at in others]
+        if all(roster.knows(cell, header) is None for cell, header in cells):
+            return columns
+    return others
+
+
+def _families(table: Table, columns: list[int]) -> Families:
+    families: Families = defaultdict(list)
+    for at in columns:
+        stem = heading(table.header[at]).stem
+        role, rank = meaning(stem)
+        if role in ("first", "last"):
+            families[3.5, ""].append(at)  # above a bare "Student", and below "Name"
+        else:
+            families[5 if stem == "person" else rank, stem].append(at)
+    for family in families.values():  # members may run on, under no header of their own
+        if may_run_on(table.header[family[-1]]):
+            while (after := family[-1] + 1) < len(table.header) and not table.header[after]:
+                family.append(after)
+    return families
+
+
+def may_run_on(header: str) -> bool:
+    """Whether a column with this header may be followed by more members, under no header."""
+    return heading(header).kind == "person" and (heading(header).numbered or is_plural(header))
+
+
+def _like_the_roster(table: Table, kinds: dict[int, str], roster: Directory | None) -> list[int]:
+    """Where no header says that it holds people: the columns whose cells are all in the roster."""
+    if not roster or not table.rows:
+        return []
+    found = [at for at in of_kind(kinds, "unknown") if _all_known(table, [[at]], roster)]
+    worded = [at for at in found if not any(map(str.isdecimal, values_in(table, at)))]
+    if worded:
+        return worded
+    # Numbers are ids only under a header that the roster has too, and if they are no mere count.
+    if len(found) < len(of_kind(kinds, "unknown")):
+        return []
+    return [
+        at
+        for at in found + of_kind(kinds, "serial")
+        if roster.column_like(table.header[at]) is not None
+        and not (kinds[at] == "serial" and counts_rows(table, at))
+    ]
+
+
+def _all_known(table: Table, people: list[list[int]], roster: Directory | None) -> bool:
+    if not roster:
+        return False
+    for row in table.rows:
+        names = names_in(table, row, people, roster)
+        strangers = [name for name in names if roster.knows(name) is None]
+        if not names and not any(expected_of_well(cell, unsure_too=False) for cell in row.cells):
+            return False
+        if not all(expected_of_well(name, unsure_too=True) for name in strangers):
+            return False
+    return True
+
+
+def counts_rows(table: Table, at: int) -> bool:
+    """Whether a column holds 1, 2, 3 and so on, as a serial number does, sorted or not."""
+    cells = values_in(table, at)
+    if not cells or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
+        return False
+    numbers = sorted(map(int, cells))
+    return numbers[0] <= 1 and all(later == earlier + 1 for earlier, later in pairwise(numbers))
+
+
+def refuse_counts(layout: Layout) -> None:
+    """Under "Samples", one small number for each pool may be how many there are, and not who."""
+    table = layout.table
+    at, *more = layout.member_columns
+    if more or "person" in layout.named or not is_plural(table.header[at]) or not table.rows:
+        return
+    labels = {tuple(map(row.at, layout.test)) for row in table.rows}
+    small = all(row.at(at).isdecimal() and float(row.at(at)) <= LARGEST_COUNT for row in table.rows)
+    if small and len(labels) == len(table.rows):
+        raise refusal(table, [at], "may count each pool's people, and not name them", "person")
+
+
+def refuse_other_names(layout: Layout, roster: Directory | None) -> None:
+    """Refuse a sheet that names people outside the columns in use: they may be in the pool too."""
+    table = layout.table
+    everyone = roster or Directory([name for row in table.rows for name in layout.names(row)])
+    for at in of_kind(layout.others, "person", "unknown", "trait", "personal", "note", "group"):
+        if counts_rows(table, at):
+            continue
+        cells = [(row, unescaped(row.at(at))) for row in table.rows if row.at(at)]
+        all_names = all(everyone.by_name(cell) for _, cell in cells)
+        numbers_too = layout.others[at] == "person" or (
+            layout.others[at] == "unknown" and all_names
+        )
+        for row, cell in cells:
+            meant = []
+            if layout.others[at] in ("person", "unknown"):
+                meant = everyone.same_id(cell, table.header[at])
+            if not meant and (numbers_too or not cell.isdecimal()):
+                meant = everyone.by_name(cell)
+            if len(meant) == 1 and meant[0] not in map(everyone.knows, layout.names(row)):
+                cause = f"names {cell!r} in row {row.number}, who may be in that pool too"
+                raise refusal(table, [at], cause, "person", "ignore")

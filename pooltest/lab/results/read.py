@@ -1,0 +1,217 @@
+"""Reading a results sheet: ours, of `test,person,result`, or a lab's own. See docs/formats.md."""
+
+import os
+import re
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from pooltest.files import as_path
+from pooltest.lab.names import Directory
+from pooltest.lab.records import MEANINGS, LabTest, Results, plain
+from pooltest.lab.results.columns import Columns, chosen_headers, find_layout, header_score
+from pooltest.lab.results.controls import expected_of_well
+from pooltest.lab.results.evidence import Unread, refuse_voided, without_control_wells
+from pooltest.lab.results.grouping import group
+from pooltest.lab.results.labels import normal_label, row_labels
+from pooltest.lab.results.layout import Entry, Layout, names_in, of_kind, refusal, way_out
+from pooltest.lab.results.members import may_run_on, refuse_counts, refuse_other_names
+from pooltest.lab.results.outcomes import followup_label, followups, row_results, settle_results
+from pooltest.model.population import Population
+from pooltest.sheets.table import Row, is_blank, read_table
+
+MAX_TESTS = 1000
+
+
+def read_results(
+    path: Any,
+    encoding: str | None = None,
+    *,
+    columns: Columns | None = None,
+    sheet: str | None = None,
+    people: Population | None = None,
+) -> Results:
+    """The tests in a results sheet. A missing or empty file holds none.
+
+    Parameters
+    ----------
+    path : path or DataFrame
+        A CSV, TSV or xlsx file, in pooltest's layout or a lab's own.
+    encoding : str, optional
+        The code page of a file that is not UTF-8 or UTF-16. Without it, a guess is reported.
+    columns : mapping, optional
+        From any of "test", "person", "result", "followup" and "ignore" to a header, or a list of
+        them, where the headers do not settle it.
+    sheet : str, optional
+        Which sheet of a workbook to read.
+    people : Population, optional
+        The roster. With it, the sheet may name people by any id that the roster holds.
+
+    Returns
+    -------
+    Results
+        A list of `LabTest`. Its `notes` say what was read. Its `unread` quotes the other cells of
+        the rows that clear someone, which `advise` shows beside their names.
+
+    Raises
+    ------
+    ValueError
+        If the sheet is unclear, or a cell voids a result. The message names the row or the columns.
+    """
+    layout = open_sheet(path, encoding, columns, sheet, people)
+    if not layout:
+        results = Results()
+        state = "is empty" if as_path(path).exists() else "does not exist yet"
+        results.notes = [f"{path} {state}, so there are no results so far."]
+        return results
+    results = tests_in(layout)
+    results.notes = [_summary(layout, results), *layout.table.notes, *_unused(layout)]
+    results.check_against = partial(_check_against, layout)
+    return results
+
+
+def open_sheet(
+    source: Any,
+    encoding: str | None,
+    columns: Columns | None,
+    sheet: str | None = None,
+    people: Population | None = None,
+    content: bytes | None = None,
+) -> Layout | None:
+    """The sheet with its columns accounted for, or None if there is nothing in it.
+
+    `content` stands in for the file's own bytes.
+    """
+    chosen = chosen_headers(columns)
+    if content is None and not hasattr(source, "itertuples"):
+        path = as_path(source)
+        if not os.path.lexists(path) or is_blank(path):
+            return None
+    score = partial(header_score, chosen=chosen)
+    table = read_table(source, score, encoding, sheet, content=content, runs_on=may_run_on)
+    layout = find_layout(table, chosen, Directory.of(people) if people else None)
+    table.refuse_data_above(partial(_reads_as_a_test, layout))
+    table.rows = without_control_wells(layout)
+    _refuse_remarks(layout)
+    table.note_hidden()
+    refuse_counts(layout)
+    refuse_other_names(layout, layout.roster)
+    return layout
+
+
+def _reads_as_a_test(layout: Layout, row: Row) -> bool:
+    """Whether a row has a name, and a result or a pool's number, where the header puts them."""
+    names = [name for name in layout.names(row) if not expected_of_well(name, unsure_too=False)]
+    if names and any(plain(row.at(at)) in MEANINGS for at in layout.result):
+        return True
+    known = layout.roster and any(layout.roster.by_name(name) for name in names)
+    return bool(known) and any(re.search(r"\d", row.at(at)) for at in layout.test)
+
+
+def _refuse_remarks(layout: Layout) -> None:
+    """A row of text alone, such as a footnote, may be about anyone."""
+    for row in layout.table.rows:
+        if not layout.names(row) and not any(map(row.at, layout.result)):
+            text = " ".join(filter(None, row.cells))
+            raise ValueError(
+                f"{layout.table.source}, row {row.number}: {text[:300]!r} has no name and no result. "
+                "If it is a remark, correct the rows that it bears on. Then delete it"
+            )
+
+
+def _check_against(layout: Layout, people: Population) -> None:
+    """Refuse a sheet that was read without this roster, if it would be read otherwise with it."""
+    roster = Directory.of(people)
+    refuse_other_names(layout, roster)
+    for row in layout.table.rows:
+        informed = names_in(layout.table, row, layout.people, roster)
+        if list(map(roster.knows, informed)) != list(map(roster.knows, layout.names(row))):
+            cause = "only the roster can tell who this is. Give it to read_results, as people="
+            raise layout.table.fault(row, layout.people[0][0], cause)
+
+
+def tests_in(layout: Layout) -> Results:
+    """Every test of a sheet: each pool, and then its members' follow-ups."""
+    tests = Results()
+    unread = Unread(layout)
+    quotes = {}
+    for label, pool in pools_in(layout).items():
+        names = [name for entry in pool for name in entry.names]
+        later = followups(layout, label, pool)
+        tests += [LabTest(label, names, pool[0].result), *later]
+        clearing = {test.label for test in later if test.result == "negative"}
+        for entry in pool:
+            own = followup_label(label, entry.names[0])
+            if (entry.result == "negative" or own in clearing) and (found := unread.of(entry)):
+                for name in entry.names:
+                    quotes[own if own in clearing else label, name] = found
+    if len(tests) > MAX_TESTS:
+        raise ValueError(f"{layout.table.source} has more than the limit of {MAX_TESTS:,} tests")
+    cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
+    tests.next_number = 1 + max((int(cell) for cell in cells if cell.isdecimal()), default=0)
+    tests.unread = quotes
+    return tests
+
+
+def pools_in(layout: Layout) -> dict[str, list[Entry]]:
+    """Each pool's rows, by its label."""
+    table = layout.table
+    entries = []
+    for row, label, result in zip(table.rows, row_labels(layout), row_results(layout), strict=True):
+        if not (names := layout.names(row)):
+            raise table.fault(row, layout.people[0][0], "the cell is empty")
+        entries.append(Entry(row, label, names, result))
+    refuse_voided(layout, entries)
+    pools = group(layout, entries)
+    settle_results(layout, pools)
+    for label, pool in pools.items():
+        _check_members(layout, label, pool)
+    worded = [label for label in pools if not label.isdecimal()]
+    if 0 < len(worded) < len(pools) and len(layout.people) == 1:
+        table.notes.append(
+            f"{table.source} labels some tests by number and some not: {worded[0]!r} counts as a "
+            "test of its own."
+        )
+    return pools
+
+
+def _check_members(layout: Layout, label: str, pool: list[Entry]) -> None:
+    table = layout.table
+    row_of: dict[str, int] = {}
+    for row, _, names, _ in pool:
+        for name in names:
+            if name in row_of:
+                cause = f"{name!r} is already in test {label}, in row {row_of[name]}"
+                hint = "" if layout.ours else f". {way_out('test', 'result')}"
+                raise table.fault(row, layout.people[0][0], cause + hint)
+            row_of[name] = row.number
+    for at in of_kind(layout.others, "size"):
+        size = normal_label(pool[0].row.at(at))
+        if size.isdecimal() and size != str(len(row_of)):
+            cause = f"says {size} for test {label}, in which {len(row_of)} are named"
+            raise refusal(table, [at], cause, "test", "person", "ignore")
+
+
+def _summary(layout: Layout, tests: list[LabTest]) -> str:
+    table = layout.table
+    counts = Counter(test.result for test in tests)
+    shown = ["positive", *(result for result in counts if result != "positive")]
+    used = [
+        f"pools from {table.titles(layout.test) or 'the rows'}",
+        f"people from {table.titles(layout.member_columns)}",
+        f"results from {table.titles(layout.result)}",
+    ]
+    if layout.followup:
+        used.append(f"follow-ups from {table.titles(layout.followup)}")
+    noun = "test" if len(tests) == 1 else "tests"
+    return (
+        f"Read {len(tests):,} {noun} from {table.source} "
+        f"({', '.join(f'{counts[result]} {result}' for result in shown)}): {'; '.join(used)}."
+    )
+
+
+def _unused(layout: Layout) -> list[str]:
+    table = layout.table
+    unused = [at for at, title in enumerate(table.header) if title or at in layout.others]
+    unused = [at for at in unused if at not in layout.used]
+    return [f"Not used: {table.titles(unused, most=len(unused))}."] if unused else []

@@ -1,0 +1,1 @@
+"""Plans that wait for results before they choose the next pools."""

@@ -1,0 +1,1 @@
+"""Plans whose pools are all fixed before the first result."""

@@ -1,0 +1,149 @@
+"""Running notebooks in batch: check the request, run them, and sum up."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pooltest.files import PathLike, as_path, shipped, write_atomically
+from pooltest.paper.runner.check import TOLERANCE_TEXT, differences, read_tables
+from pooltest.paper.runner.request import Job, plan_runs
+from pooltest.paper.runner.summary import sum_up
+
+MOST_DIFFERENCES = (
+    20  # listed by a failed check; more say more, but push the heading off the screen
+)
+
+
+def reproduce(
+    notebooks: Sequence[str] = (),
+    out: PathLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    quick: bool = False,
+    check: bool = False,
+) -> dict[str, pd.DataFrame]:
+    """`pooltest reproduce`: run notebooks, and write their tables and figures.
+
+    Parameters
+    ----------
+    notebooks
+        Each by its number, its name or the path of a copy. By default, all.
+    out
+        Where `figures/` and `build/` go. By default here, or with `check` a temporary folder.
+    parameters
+        Each is set in those of the notebooks that have it.
+    quick
+        Run the same code on fewer instances.
+    check
+        Fail if a table differs from the shipped one.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        The tables that the notebooks wrote, by the name of the file.
+
+    Raises
+    ------
+    ValueError
+        If the request has a mistake, a notebook fails, or the check does.
+    """
+    if check and quick:
+        raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
+    runs = plan_runs(notebooks, parameters or {}, quick)
+    folder = as_path(out) if out else None
+    if check:
+        return check_against_shipped(runs, folder)
+    return run_all(runs, folder or Path())
+
+
+def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
+    """Run each notebook, and print a summary.
+
+    Parameters
+    ----------
+    runs
+        From `plan_runs`.
+    out
+        Where `figures/` and `build/` go.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        The tables that these notebooks wrote.
+
+    Raises
+    ------
+    ValueError
+        If a notebook fails.
+    """
+    from pooltest.paper.runner.scheduler import run_notebooks  # papermill is slow to load
+
+    (out / "build").mkdir(parents=True, exist_ok=True)
+    run_notebooks(runs, out)
+    return sum_up([run.source.stem for run in runs], out)
+
+
+def check_against_shipped(runs: Sequence[Job], out: Path | None) -> dict[str, pd.DataFrame]:
+    """Run afresh, and compare each table with the shipped one.
+
+    Parameters
+    ----------
+    runs
+        From `plan_runs`.
+    out
+        Where to run, or None for a temporary folder.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        The fresh tables.
+
+    Raises
+    ------
+    ValueError
+        If a table differs, or none is written, or `out` holds the shipped ones.
+    """
+    folder = shipped("figures")
+    stems = [run.source.stem for run in runs]
+    if out and (out / "figures").resolve() == folder.resolve():
+        raise ValueError(
+            "--check would overwrite the tables that it compares with; choose another --out"
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        fresh = run_all(runs, out or Path(scratch))
+    if not fresh:
+        raise ValueError(f"there is nothing to check: {', '.join(stems)} wrote no table")
+    expected = read_tables(folder, list(fresh), stems)
+    found = [
+        f"{name}: {fault}" for name in fresh for fault in differences(fresh[name], expected[name])
+    ]
+    if found:
+        heading = f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})"
+        raise ValueError("\n  ".join([heading, *found[:MOST_DIFFERENCES]]))
+    print(f"Check passed: {', '.join(fresh)} match the shipped tables ({TOLERANCE_TEXT}).")
+    return fresh
+
+
+def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
+    """Copy the notebooks out to edit. None is overwritten.
+
+    Parameters
+    ----------
+    folder
+        Where to put them.
+
+    Returns
+    -------
+    dict of Path to bool
+        Each copy, and whether it was written now.
+    """
+    written = {}
+    for source in sorted(shipped("notebooks").glob("*.ipynb")):
+        target = as_path(folder) / source.name
+        written[target] = not target.exists()
+        if written[target]:
+            write_atomically(target, source.read_bytes())
+    return written

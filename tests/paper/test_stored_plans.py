@@ -1,0 +1,70 @@
+import json
+import pickle
+
+import pytest
+
+import pooltest as pt
+from pooltest import paper
+from pooltest.paper import stored_plans
+
+RELEASED_TREE = 18.471152363326595  # lookahead's welfare on instance 1 with B=5 and G=3
+
+
+def test_the_shipped_milp_plans_keep_their_guarantee():
+    plans = paper.shipped_plans("milp")
+    assert len(plans.instances) >= 100 and "pooltest solve milp" in str(plans)
+    for people, *_ in plans.instances:
+        for size in 5, 3:
+            plan, best = plans(people, 5, size), pt.optimal_disjoint(people, 5, size)
+            shortfall = best.expected_welfare() - plan.expected_welfare()
+            assert -1e-9 <= shortfall <= plan.report["guarantee"] + 1e-6
+    with pytest.raises(ValueError, match="no milp plan is shipped"):
+        plans(paper.large_instances(1, seed=1)[0].population, 5, 5)
+
+
+@pytest.mark.parametrize("method", ["greedy_disjoint", "greedy_dynamic"])
+def test_solving_saves_whole_plans_and_resumes(method, cli, monkeypatch, tmp_path):
+    monkeypatch.setitem(stored_plans.SHIPPED, method, (2, 3, (4,)))
+    command = "solve", method, "-j", 1, "--out"
+    assert "1 plans" in cli(*command, "p.json", "--instances", 1).out
+    assert "2 plans" in cli(*command, "p.json").out
+    plans = stored_plans.Solved(json.loads((tmp_path / "p.json").read_bytes()))
+    for people, *_ in plans.instances:
+        fresh = pt.METHODS[method](people, 3, 4)
+        assert plans(people, 3, 4).expected_welfare() == pytest.approx(fresh.expected_welfare())
+    (tmp_path / "mine.txt").write_text("keep")
+    assert "holds something else" in cli(*command, "mine.txt").err
+
+
+def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
+    plans = paper.shipped_plans("optimal_dynamic")
+    assert len(plans.instances) >= 20
+    for people, *_ in plans.instances:
+        assert (
+            plans(people, 3, 5).expected_welfare()
+            >= pt.lookahead(people, 3, 5).expected_welfare() - 1e-9
+        )
+
+
+def test_lookahead_ships_no_plans_and_is_searched_for_in_their_place():
+    plans = pickle.loads(pickle.dumps(paper.shipped_plans("lookahead")))  # as a worker gets it
+    assert plans.instances == paper.large_instances(2000) and "searched for" in str(plans)
+    people = plans.instances[plans.quickest(max_pool=3, count=2)[1]].population
+    assert plans(people, 5, 3).expected_welfare() == pytest.approx(RELEASED_TREE, rel=1e-9)
+
+
+def test_lookahead_rows_play_every_instance_live():
+    run = paper.Run("07_beyond_greedy", {"seed": 0, "n_jobs": 1, "out_dir": ""})
+    rows, source = paper.lookahead_rows(run, paper.large_instances(2), fresh=1)
+    assert "Every tree" in source and not run.summary(rows).label.str.contains("shipped").any()
+    assert paper.values_of(rows, "lookahead", "expected", max_pool=3)[1] == pytest.approx(
+        RELEASED_TREE, rel=1e-9
+    )
+
+
+def test_lookahead_can_still_be_solved_into_a_file(cli, tmp_path):
+    assert "2 plans" in cli("solve", "lookahead", "-j", 1, "--instances", 1, "--out", "p.json").out
+    plans = stored_plans.Solved(json.loads((tmp_path / "p.json").read_bytes()))
+    people = plans.instances[0].population
+    fresh = pt.lookahead(people, 5, 5).expected_welfare()
+    assert plans(people, 5, 5).expected_welfare() == pytest.approx(fresh)

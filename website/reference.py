@@ -1,0 +1,90 @@
+"""The pages of the API reference, made from the docstrings of the names at the front doors."""
+
+import inspect
+import re
+from collections.abc import Iterator
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+DOORS = {
+    "pooltest": "Plans and chances",
+    "pooltest.paper": "The paper's experiments",
+    "pooltest.paper.verdicts": "The claims' verdicts",
+    "pooltest.lab": "A lab's roster and results",
+    "pooltest.lesson": "Teaching",
+    "pooltest.learning": "Training",
+}
+
+
+def names_at(door: str) -> dict[str, Any]:
+    """What a front door offers, by name."""
+    offered = vars(import_module(door))
+    return {
+        name: item
+        for name, item in sorted(offered.items(), key=lambda pair: pair[0].lower())
+        if not name.startswith("_") and not isinstance(item, ModuleType)
+    }
+
+
+def is_ours(item: Any) -> bool:
+    """Whether this is one of our functions or classes, and not a constant or a type's alias."""
+    has_body = inspect.isroutine(item) or inspect.isclass(item)
+    return has_body and getattr(item, "__module__", "").startswith("pooltest")
+
+
+def public_code() -> Iterator[tuple[str, Any]]:
+    """Every public function and class, and each class's methods and properties, by full name."""
+    for door in DOORS:
+        for name, item in names_at(door).items():
+            if not is_ours(item):
+                continue
+            yield f"{door}.{name}", item
+            for member in vars(item) if inspect.isclass(item) else ():
+                value = getattr(item, member, None)
+                if not member.startswith("_") and (is_ours(value) or isinstance(value, property)):
+                    yield f"{door}.{name}.{member}", value
+
+
+def faults_of(item: Any) -> Iterator[str]:
+    """What the docstring of a public name lacks."""
+    text = inspect.cleandoc(item.__doc__ or "")
+    if not text or text.startswith(f"{getattr(item, '__name__', '')}("):  # a dataclass's own
+        yield "has no docstring"
+        return
+    if isinstance(item, property):
+        return
+    signature = inspect.signature(item)
+    entries = re.findall(r"^([\w*, \\]+?)(?: : .*)?\n {4}\S", text, re.M)
+    explained = set(re.findall(r"\w+", " ".join(entries)))
+    for name, parameter in signature.parameters.items():
+        if parameter.kind is parameter.VAR_POSITIONAL:
+            yield f"hides its arguments behind *{name}"
+        elif name not in explained and name != "self" and not name.startswith("_"):
+            yield f"does not explain its argument {name}"
+    returns = not inspect.isclass(item) and signature.return_annotation not in (None, "None")
+    if returns and not re.search(r"^(Returns|Yields)\n---", text, re.M):
+        yield "does not say what it returns"
+
+
+def faults() -> list[str]:
+    """A sentence for each thing that the reference would lack."""
+    return [f"{name} {fault}" for name, item in public_code() for fault in faults_of(item)]
+
+
+def page(door: str) -> str:
+    """The reStructuredText of one door's page: a table of its names, and then each in full."""
+    title = f"{DOORS[door]}: ``{door}``"
+    names = {name: item for name, item in names_at(door).items() if is_ours(item)}
+    lines = [title, "=" * len(title), "", f".. automodule:: {door}", "", ".. autosummary::", ""]
+    lines += [f"   {name}" for name in names]
+    for name, item in names.items():
+        if inspect.isclass(item):
+            lines += ["", f".. autoclass:: {name}", "   :members:"]
+        else:
+            lines += ["", f".. autofunction:: {name}"]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(*faults(), sep="\n")
