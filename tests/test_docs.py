@@ -50,10 +50,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_method_option_and_parameter_is_documented():
-    methods, commands = (
-        (ROOT / "docs" / name).read_text(encoding="utf-8")
-        for name in ("methods.md", "command-line.md")
-    )
+    methods = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     options = [
         parameter.opts[0]
         for command in typer.main.get_command(app).commands.values()
@@ -61,4 +59,5 @@ def test_every_method_option_and_parameter_is_documented():
         if parameter.opts[0].startswith("--")
     ]
     assert [name for name in pt.METHODS if f"`{name}`" not in methods] == []
-    assert [name for name in [*options, *CONVERTERS] if f"`{name}" not in commands] == []
+    assert [name for name in options if not re.search(rf"{name}\b", manual)] == []
+    assert [name for name in CONVERTERS if f"`{name}`" not in manual] == []

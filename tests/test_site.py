@@ -1,9 +1,10 @@
 """The site builds with no warning, and its game plays in Chromium with the network off."""
 
 import re
-import runpy
 
+import build
 import pytest
+import reference
 from processes import chromium
 
 import pooltest as pt
@@ -11,9 +12,9 @@ from pooltest.lesson import classroom, designed_class
 
 
 @pytest.fixture(scope="module")
-def site(root, tmp_path_factory):
+def site(tmp_path_factory):
     out = tmp_path_factory.mktemp("site")
-    assert runpy.run_path(str(root / "website" / "build.py"))["build"](out) == 0
+    assert build.build(out) == 0
     return out
 
 
@@ -27,6 +28,30 @@ def test_the_site_has_every_page_and_fetches_nothing(root, site):
     remote = re.compile(r'<(script|link|img)[^>]*(src|href)="(https?:)?//')
     assert not [name for name, page in pages.items() if remote.search(page)]
     assert pages["notebooks/08_lesson.html"].count("<details") >= 7
+    for name in "pooltest.lookahead", "pooltest.Plan.draw", "pooltest.paper.Run.compare":
+        assert f'#{name}"' in pages["genindex.html"]
+
+
+def test_every_public_name_is_explained():
+    assert reference.faults() == []
+
+
+@pytest.mark.parametrize(
+    ("item", "docstring", "fault"),
+    [
+        (pt.lookahead, None, "pooltest.lookahead has no docstring"),
+        (pt.Plan.play, None, "pooltest.Plan.play has no docstring"),
+        (pt.Assay, "Assay(sensitivity, specificity)", "pooltest.Assay has no docstring"),
+        (pt.best_pool, "The best pool.", "does not explain its argument max_pool"),
+        (pt.cleared, "Parameters\n----------\nhistory\n    Results.", "not say what it returns"),
+    ],
+)
+def test_the_site_is_not_built_without_a_docstring(
+    item, docstring, fault, monkeypatch, tmp_path, capsys
+):
+    monkeypatch.setattr(item, "__doc__", docstring)
+    assert build.build(tmp_path / "site") == 1
+    assert fault in capsys.readouterr().err and not (tmp_path / "site").exists()
 
 
 @pytest.fixture

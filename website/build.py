@@ -1,4 +1,4 @@
-"""`make site`: gather the README, notebooks and docs, export the game, and run Sphinx on them."""
+"""`make site`: gather the README, notebooks and docs, export the game and the reference, and run Sphinx on them."""
 
 import json
 import shutil
@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import reference
 from sphinx.cmd.build import build_main
 
 from pooltest import lesson
@@ -14,15 +15,30 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 
 
-def contents(caption: str, pages: list[str]) -> str:
+# The navigation: each section's caption, and patterns for its pages in order.
+SECTIONS = {
+    "Start": "game docs/install figures/claims",
+    "The paper": "notebooks/0[1-6]* docs/reproducing docs/paper-map docs/differences",
+    "Beyond it": "notebooks/07* notebooks/1*",
+    "Teaching": "notebooks/08* docs/teaching",
+    "Your own data": "notebooks/09* docs/lab",
+    "The library": "docs/methods docs/upper-bound docs/optimum docs/training",
+    "Reference": "reference/* docs/command-line docs/formats docs/performance",
+    "The code": "docs/architecture docs/contributing",
+}
+
+
+def contents(caption: str, patterns: str) -> str:
     """One section of the navigation."""
-    return "\n".join(
-        ["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""]
-    )
+    options = [":hidden:", ":glob:", f":caption: {caption}"]
+    return "\n".join(["", "```{toctree}", *options, "", *patterns.split(), "```", ""])
 
 
 def build(out: Path) -> int:
     """Write the site into `out`, and return Sphinx's exit status. A warning is a failure."""
+    if faults := reference.faults():
+        print("The reference is incomplete:", *faults, sep="\n  ", file=sys.stderr)
+        return 1
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch, "source")
         shutil.copytree(HERE, source, ignore=shutil.ignore_patterns("build.py", "__pycache__"))
@@ -30,14 +46,16 @@ def build(out: Path) -> int:
             shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns(".*"))
         games = json.dumps(lesson.web_games(), separators=(",", ":"))
         (source / "static" / "games.js").write_text(f"const GAMES = {games};\n", encoding="utf-8")
-        notebooks, docs = (
-            [f"{folder}/{path.stem}" for path in sorted((source / folder).glob(pattern))]
-            for folder, pattern in (("notebooks", "*.ipynb"), ("docs", "*.md"))
-        )
+        (source / "reference").mkdir()
+        for door in reference.DOORS:
+            (source / "reference" / f"{door}.rst").write_text(
+                reference.page(door), encoding="utf-8"
+            )
         home = (ROOT / "README.md").read_text(encoding="utf-8")
         home = home.replace("\n```sh", "\nNew to the idea? [Play the game](game.md).\n\n```sh", 1)
-        home += contents("Start", ["game", "figures/claims"]) + contents("Notebooks", notebooks)
-        (source / "index.md").write_text(home + contents("Manual", docs), encoding="utf-8")
+        for caption, patterns in SECTIONS.items():
+            home += contents(caption, patterns)
+        (source / "index.md").write_text(home, encoding="utf-8")
         shutil.rmtree(out, ignore_errors=True)
         doctrees = Path(scratch, "doctrees")
         return build_main(["-q", "-W", "--keep-going", "-d", str(doctrees), str(source), str(out)])

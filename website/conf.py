@@ -2,7 +2,20 @@
 
 project = html_title = "pooltest"
 author = "The pooltest contributors"
-extensions = ["myst_nb", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx-mathjax-offline",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+]
+default_role = "literal"  # so that `name` in a docstring is code, as it is in Markdown
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings say in words what each argument takes
+autodoc_preserve_defaults = True
+autosummary_generate = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
