@@ -1,4 +1,4 @@
-"""`make site`: gather the README, notebooks and docs, export the game and the reference, and run Sphinx on them."""
+"""`make site`: gather the README, notebooks, docs, game and reference, and run Sphinx on them."""
 
 import json
 import shutil
