@@ -18,10 +18,13 @@ def count_pools(size: int, max_pool: int) -> int:
 @lru_cache(maxsize=64)
 def all_pools(size: int, max_pool: int) -> Ints:
     """The masks in the order that settles ties: smaller pools first, then lower indices."""
-    pools = (pool for n in range(1, max_pool + 1) for pool in combinations(range(size), n))
-    return np.array([sum(1 << person for person in pool) for pool in pools], dtype=np.int64)
+    masks = []
+    for members in range(1, max_pool + 1):
+        for pool in combinations(range(size), members):
+            masks.append(sum(1 << person for person in pool))
+    return np.array(masks, dtype=np.int64)
 
 
 def members_of(mask: int, people: Ints) -> Pool:
     """The pool of those `people` whose bits are set."""
-    return tuple(person for bit, person in enumerate(people.tolist()) if mask >> bit & 1)
+    return tuple(person for bit, person in enumerate(people.tolist()) if (mask >> bit) & 1)

@@ -4,6 +4,9 @@ Among people of equal utility, swapping two between pools shows that the more va
 the healthier one. So each pool takes the next few people of each utility level, healthiest first,
 and a dynamic programme over "how many are taken from each level" is exact. When all utilities
 differ, this is the usual programme over subsets.
+
+A state of the programme is those counts, written as the digits of one number. Taking one more person
+from a level adds that level's stride to it.
 """
 
 import math
@@ -18,14 +21,39 @@ from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
-MAX_TABLE = 20_000_000  # states times tests
-MAX_STEPS = 5e9  # states times tests times the pools open to each
+Levels = list[list[int]]  # the people of each utility, healthiest first
 
 
 def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan:
     """The exactly best non-overlapping pools: what the paper's MILP approximates.
 
     Reaches about 18 people with distinct utilities, or any number with few utility levels.
+
+    Parameters
+    ----------
+    population
+        The people.
+    budget
+        The number of tests (B).
+    max_pool
+        The most people in one pool (G).
+
+    Returns
+    -------
+    Plan
+        A static plan whose pools do not overlap, with the most valuable first.
+
+    Raises
+    ------
+    ValueError
+        If the programme would be too large, or an argument is of the wrong kind or out of range.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population(utility=[3, 2, 2, 1], p_healthy=[0.95, 0.8, 0.7, 0.9])
+    >>> pt.optimal_disjoint(people, budget=2, max_pool=3).pools
+    ((0, 1), (2, 3))
     """
     budget, max_pool = check_setting(population, budget, max_pool)
     pools = plainly_best(population, budget, max_pool)
@@ -35,53 +63,77 @@ def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan
 
 
 def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool]:
-    utility, p_healthy = population.utility, population.p_healthy
-    by_level: dict[float, list[int]] = {}
-    people = disjoint_shortlist(population, budget, max_pool)[0].tolist()
-    for person in sorted(people, key=p_healthy.item, reverse=True):
-        by_level.setdefault(utility.item(person), []).append(person)
-    levels = list(by_level.values())
+    levels = _levels(population, budget, max_pool)
     _check_size([len(level) for level in levels], budget, max_pool)
 
-    # A state is the counts taken from each level, as the digits of one number.
-    strides = [1]
+    queue: list[int] = []  # the levels, end to end
     firsts = [0]  # where each level starts in the queue
-    queue: list[int] = []
+    strides = [1]
     for level in levels:
         queue += level
         firsts.append(len(queue))
         strides.append(strides[-1] * (len(level) + 1))
     order = np.array(queue)
-    tied, parent = _fill(
-        utility[order], p_healthy[order], np.array(firsts), np.array(strides), budget, max_pool
+    utility = population.utility[order]
+    p_healthy = population.p_healthy[order]
+    is_best, parent = _fill(
+        utility, p_healthy, np.array(firsts), np.array(strides), budget, max_pool
     )
 
-    def taken(before: int, after: int) -> Pool:
-        chosen = []
-        for level in levels:
-            before, start = divmod(before, len(level) + 1)
-            after, stop = divmod(after, len(level) + 1)
-            chosen += level[start:stop]
-        return tuple(chosen)
-
-    states = tied.nonzero()[0].tolist()
-    if len(states) > 1:
-        states = [min(states, key=lambda state: (len(members := taken(0, state)), sorted(members)))]
+    states = [_break_tie(levels, is_best.nonzero()[0].tolist())]
     for test in reversed(range(budget)):
         states.append(parent.item(states[-1], test))
-    return [taken(before, after) for after, before in pairwise(states)]
+    return [_taken_between(levels, before, after) for after, before in pairwise(states)]
+
+
+def _levels(population: Population, budget: int, max_pool: int) -> Levels:
+    people, _ = disjoint_shortlist(population, budget, max_pool)
+    by_utility: dict[float, list[int]] = {}
+    for person in sorted(people.tolist(), key=population.p_healthy.item, reverse=True):
+        by_utility.setdefault(population.utility.item(person), []).append(person)
+    return list(by_utility.values())
+
+
+def _taken_between(levels: Levels, before: int, after: int) -> Pool:
+    """The people who are taken in the state `after`, and not yet in the state `before`."""
+    taken = []
+    for level in levels:
+        before, start = divmod(before, len(level) + 1)
+        after, stop = divmod(after, len(level) + 1)
+        taken += level[start:stop]
+    return tuple(taken)
+
+
+def _break_tie(levels: Levels, states: list[int]) -> int:
+    """The state that tests the fewest people, and then those of the lowest indices."""
+    if len(states) == 1:
+        return states[0]
+
+    def rank(state: int) -> tuple[int, list[int]]:
+        tested = _taken_between(levels, 0, state)
+        return len(tested), sorted(tested)
+
+    return min(states, key=rank)
+
+
+# These trade reach against memory and waiting: a programme that would pass one is refused at once.
+MAX_TABLE = 20_000_000  # states times tests, at 12 bytes each
+MAX_STEPS = 5e9  # states times tests times the pools open to each
 
 
 def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
+    """Refuse a programme that is too large, given the number of people at each level."""
     cells = budget * math.prod(count + 1 for count in counts)
     if cells * cells <= MAX_STEPS:  # there are never more pools than states
         return
     if cells <= MAX_TABLE:
-        shapes = np.ones(1)  # how many ways there are to take a pool of each size
+        pools_by_size = np.ones(1)
         for count in counts:
-            shapes = np.convolve(shapes, np.ones(min(count, max_pool) + 1))[: max_pool + 1]
+            ways_to_take = np.ones(min(count, max_pool) + 1)
+            pools_by_size = np.convolve(pools_by_size, ways_to_take)[: max_pool + 1]
         # Of all subsets of people, only 3^n of the 4^n pairs of state and pool are disjoint.
-        if cells * min(shapes.sum(), shapes.sum() * 0.75 ** counts.count(1) * 4) <= MAX_STEPS:
+        share_open = min(1.0, 4 * 0.75 ** counts.count(1))
+        if cells * (pools_by_size.sum() * share_open) <= MAX_STEPS:
             return
     raise ValueError(
         f"optimal_disjoint cannot finish with {sum(counts)} contenders at {len(counts)} utility "
@@ -93,64 +145,95 @@ def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
 def _fill(
     utility: Floats, p_healthy: Floats, firsts: Ints, strides: Ints, budget: int, max_pool: int
 ) -> tuple[Flags, Ints]:
-    """The states of the highest welfare with every test used, and the state before each test.
+    """Which states have the highest welfare with every test used, and the state before each test.
 
     A pool leads to a higher state, so a state's values are final by the time that its turn comes.
     Its pools are listed once, and serve every number of tests that can reach it.
     """
-    n_levels, n_states = len(firsts) - 1, strides[-1]
+    n_levels = len(firsts) - 1
+    n_states = strides[-1]
     value = np.zeros((n_states, budget + 1))  # the best welfare by state and tests used; 0 for none
     parent = np.empty((n_states, budget), np.int32)  # MAX_TABLE keeps a state within 32 bits
-    head = np.empty(n_levels, np.int64)  # the next person of each level
-    chosen = np.empty(max_pool, np.int64)  # the level of each member so far
-    reaching = np.empty(budget, np.int64)  # the numbers of tests that reach the state
-    totals, chances = np.zeros(max_pool + 1), np.empty(max_pool + 1)
-    ceilings = np.empty(max_pool + 1)
-    chances[0], ceilings[0] = 1.0, np.inf
-    ceiling = np.empty(len(utility))  # in a pool with this much utility, they cost what they bring
+    reaching = np.empty(budget, np.int64)  # the numbers of tests that reach the present state
+
+    # In a pool whose total utility reaches someone's ceiling, their risk costs all that they bring.
+    ceiling = np.empty(len(utility))
     for person in range(len(utility)):
         ceiling[person] = utility[person] / (1 - p_healthy[person])
-    for state in range(n_states):
-        n_reaching = 0
+
+    # The pool being built. Entry k of the last three is for its first k members.
+    next_of = np.empty(n_levels, np.int64)  # each level's first person who is not yet taken
+    level_of = np.empty(max_pool, np.int64)  # each member's level
+    totals = np.zeros(max_pool + 1)
+    chances = np.empty(max_pool + 1)
+    lowest_ceilings = np.empty(max_pool + 1)
+    chances[0] = 1.0
+    lowest_ceilings[0] = np.inf
+
+    def list_reaching(state: int) -> int:
+        """Fill in `reaching`, and return how many entries it has."""
+        count = 0
         for used in range(budget):
             if value[state, used] > 0 or (state == 0 and used == 0):
-                reaching[n_reaching] = used
-                n_reaching += 1
+                reaching[count] = used
+                count += 1
+        return count
+
+    def add_member(size: int, level: int) -> bool:
+        """Add a level's next person to a pool of `size`, unless there is none or a ceiling forbids it."""
+        person = next_of[level]
+        if person == firsts[level + 1]:
+            return False
+        total = totals[size] + utility[person]
+        lowest_ceiling = min(lowest_ceilings[size], ceiling[person])
+        if size > 0 and total >= lowest_ceiling:
+            return False
+        next_of[level] = person + 1
+        level_of[size] = level
+        totals[size + 1] = total
+        chances[size + 1] = chances[size] * p_healthy[person]
+        lowest_ceilings[size + 1] = lowest_ceiling
+        return True
+
+    def record_pool(state: int, after: int, worth: float, n_reaching: int) -> None:
+        """Keep the pool that leads from `state` to `after`, wherever it is the best way there yet."""
+        for at in range(n_reaching):
+            used = reaching[at]
+            welfare = value[state, used] + worth
+            if welfare > value[after, used + 1] * (1 + TIE):
+                value[after, used + 1] = welfare
+                parent[after, used] = state
+
+    for state in range(n_states):
+        n_reaching = list_reaching(state)
         if n_reaching == 0:
             continue
         for level in range(n_levels):
-            head[level] = firsts[level] + state % strides[level + 1] // strides[level]
-        size, level, after = 0, 0, state
-        while size or level < n_levels:
-            if level == n_levels or size == max_pool:
+            taken = state % strides[level + 1] // strides[level]
+            next_of[level] = firsts[level] + taken
+
+        # Go depth first through the pools of the people left, adding members in order of level.
+        size = 0
+        level = 0
+        after = state
+        while size > 0 or level < n_levels:
+            if level == n_levels or size == max_pool:  # drop the last member, and try a later level
                 size -= 1
-                level = chosen[size]
-                head[level] -= 1
+                level = level_of[size]
+                next_of[level] -= 1
                 after -= strides[level]
                 level += 1
-                continue
-            person = head[level]
-            if person == firsts[level + 1]:
+            elif add_member(size, level):
+                size += 1
+                after += strides[level]
+                record_pool(state, after, totals[size] * chances[size], n_reaching)
+            else:
                 level += 1
-                continue
-            total, limit = totals[size] + utility[person], min(ceilings[size], ceiling[person])
-            if size and total >= limit:
-                level += 1
-                continue
-            chosen[size], head[level] = level, person + 1
-            size, after = size + 1, after + strides[level]
-            totals[size], ceilings[size] = total, limit
-            chances[size] = chances[size - 1] * p_healthy[person]
-            worth = total * chances[size]
-            for at in range(n_reaching):
-                used = reaching[at]
-                welfare = value[state, used] + worth
-                if welfare > value[after, used + 1] * (1 + TIE):
-                    value[after, used + 1] = welfare
-                    parent[after, used] = state
-    best, tied = 0.0, np.empty(n_states, np.bool_)
+
+    best = 0.0
     for state in range(n_states):
         best = max(best, value[state, budget])
+    is_best = np.empty(n_states, np.bool_)
     for state in range(n_states):
-        tied[state] = value[state, budget] >= best * (1 - TIE)
-    return tied, parent
+        is_best[state] = value[state, budget] >= best * (1 - TIE)
+    return is_best, parent

@@ -1,5 +1,10 @@
-"""A good static plan at any size: swap pairs of people until no swap helps, from several starts."""
+"""A good static plan at any size: swap pairs of people until no swap helps, from several starts.
 
+Everyone who might be needed gets a seat, in a pool or on a bench of the untested. An empty seat holds a
+"nobody", with no utility and no risk. So adding, dropping and moving someone are all swaps of two seats.
+"""
+
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -14,88 +19,150 @@ from pooltest.model.history import Pool
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
 
-MAX_SWAPS = 30_000_000  # tried from each start; thousands of pools stop short of a local optimum
-
 
 def refined_disjoint(population: Population, budget: int, max_pool: int) -> Plan:
-    """Non-overlapping pools by local search. Never worse than `greedy_disjoint` or `individual`."""
+    """Non-overlapping pools by local search. Never worse than `greedy_disjoint` or `individual`.
+
+    Parameters
+    ----------
+    population
+        The people.
+    budget
+        The number of tests (B).
+    max_pool
+        The most people in one pool (G).
+
+    Returns
+    -------
+    Plan
+        A static plan whose pools do not overlap, with the most valuable first.
+
+    Raises
+    ------
+    ValueError
+        If an argument is of the wrong kind or out of range.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population(utility=[3, 2, 2, 1], p_healthy=[0.95, 0.8, 0.7, 0.9])
+    >>> pt.refined_disjoint(people, budget=2, max_pool=3).pools
+    ((0, 1), (2, 3))
+    """
     budget, max_pool = check_setting(population, budget, max_pool)
-    pools = singles(population, budget)
+    best = singles(population, budget)
     if 0 < budget < len(population.worth_testing()):
         people = contenders(population.utility, population.p_healthy, budget * max_pool)
-        value = 0.0
+        best_value = 0.0
         for start in _starts(population, people, budget, max_pool):
-            refined = _refine(population, people, start, budget, max_pool)
-            if (total := sum(map(population.pool_value, refined))) > value * (1 + TIE):
-                pools, value = refined, total
-    return Plan.static(population, budget, max_pool, pools, "refined_disjoint")
+            pools = _refine(population, people, start, budget, max_pool)
+            value = sum(map(population.pool_value, pools))
+            if value > best_value * (1 + TIE):
+                best = pools
+                best_value = value
+    return Plan.static(population, budget, max_pool, best, "refined_disjoint")
+
+
+# Pool sizes to start from, spread from 1 to the largest. Each costs two more searches, and makes it
+# likelier that one begins near the best size.
+START_SIZES = 5
 
 
 def _starts(
     population: Population, people: Ints, budget: int, max_pool: int
 ) -> Iterator[list[Pool]]:
-    """Greedy's pools; then, for several sizes, the best people for that size in order of health."""
-    utility, p_healthy = population.utility, population.p_healthy
+    """Greedy's pools. Then, for several sizes, the best people for it, grouped by health or utility."""
+    utility = population.utility
+    p_healthy = population.p_healthy
     yield greedy_pools(utility, p_healthy, budget, max_pool)
-    largest = min(max_pool, -(-len(people) // budget))
-    for size in sorted({round(size) for size in np.linspace(1, largest, 5)}):
-        merit = utility[people] * p_healthy[people] ** size
+    largest = min(max_pool, math.ceil(len(people) / budget))
+    for size in sorted({round(size) for size in np.linspace(1, largest, START_SIZES)}):
+        merit = utility[people] * p_healthy[people] ** size  # in a pool of people like themselves
         best = people[np.argsort(-merit, kind="stable")[: budget * size]]
-        for key in p_healthy, utility:
-            ordered = best[np.argsort(-key[best], kind="stable")].tolist()
-            each, extra = divmod(len(ordered), budget)
-            ends = [pool * each + min(pool, extra) for pool in range(budget + 1)]
-            yield [tuple(ordered[start:end]) for start, end in pairwise(ends)]
+        for trait in (p_healthy, utility):
+            ordered = best[np.argsort(-trait[best], kind="stable")]
+            yield _cut_evenly(ordered.tolist(), budget)
+
+
+def _cut_evenly(people: list[int], count: int) -> list[Pool]:
+    """`count` pools of neighbours in the list. The first ones take any extra people."""
+    each, extra = divmod(len(people), count)
+    cuts = [pool * each + min(pool, extra) for pool in range(count + 1)]
+    return [tuple(people[start:end]) for start, end in pairwise(cuts)]
 
 
 def _refine(
     population: Population, people: Ints, start: list[Pool], budget: int, max_pool: int
 ) -> list[Pool]:
-    # An empty seat holds a nobody, with no utility and no risk, so every move is a swap.
+    """The pools that swaps among `people` lead to from `start`."""
     nobody = len(population)
-    pooled = [i for pool in start for i in (*pool, *[nobody] * (max_pool - len(pool)))]
-    pooled += [nobody] * (budget * max_pool - len(pooled))
-    seats = np.array(pooled + sorted(set(people.tolist()) - set(pooled)) + [nobody] * max_pool)
-    utility, p_healthy = np.zeros(nobody + 1), np.ones(nobody + 1)
-    utility[:nobody], p_healthy[:nobody] = population.utility, population.p_healthy
+    utility = np.zeros(nobody + 1)
+    utility[:nobody] = population.utility
+    p_healthy = np.ones(nobody + 1)
+    p_healthy[:nobody] = population.p_healthy
+
+    pooled = [nobody] * (budget * max_pool)
+    for number, pool in enumerate(start):
+        first = number * max_pool
+        pooled[first : first + len(pool)] = pool
+    bench = sorted(set(people.tolist()) - set(pooled)) + [nobody] * max_pool
+    seats = np.array(pooled + bench)
     _swap_until_stable(utility, p_healthy, seats, budget, max_pool)
-    rows = seats[: len(pooled)].reshape(budget, max_pool).tolist()
-    return best_first(population, [tuple(i for i in row if i != nobody) for row in rows])
+
+    pools = []
+    for row in seats[: len(pooled)].reshape(budget, max_pool).tolist():
+        pools.append(tuple(person for person in row if person != nobody))
+    return best_first(population, pools)
+
+
+# Swaps tried from each start. This bounds the time, and thousands of pools stop short of a local optimum.
+MAX_SWAPS = 30_000_000
 
 
 @compiled
 def _swap_until_stable(
     utility: Floats, p_healthy: Floats, seats: Ints, budget: int, max_pool: int
 ) -> None:
-    """The first `budget` runs of `max_pool` seats are the pools, and the other seats go untested."""
-    # The utility and chance of the rest of each seat's pool. Untested seats yield nothing.
-    others, chance = np.zeros(len(seats)), np.zeros(len(seats))
+    """The first `budget` runs of `max_pool` seats are the pools, and the other seats are the bench."""
+    n_pooled = budget * max_pool
+    # Of the others in each seat's pool. The chance stays 0 on the bench, which so yields nothing.
+    mates_utility = np.zeros(len(seats))
+    mates_chance = np.zeros(len(seats))
 
     def measure(pool: int) -> None:
-        for seat in range(pool * max_pool, min(pool + 1, budget) * max_pool):
-            others[seat], chance[seat] = 0.0, 1.0
-            for mate in range(pool * max_pool, (pool + 1) * max_pool):
+        first = pool * max_pool
+        for seat in range(first, first + max_pool):
+            mates_utility[seat] = 0.0
+            mates_chance[seat] = 1.0
+            for mate in range(first, first + max_pool):
                 if mate != seat:
-                    others[seat] += utility[seats[mate]]
-                    chance[seat] *= p_healthy[seats[mate]]
+                    mates_utility[seat] += utility[seats[mate]]
+                    mates_chance[seat] *= p_healthy[seats[mate]]
 
     def value(seat: int, person: int) -> float:
-        return float((others[seat] + utility[person]) * chance[seat] * p_healthy[person])
+        """Of the seat's pool, if `person` sat there."""
+        total = mates_utility[seat] + utility[person]
+        return float(total * mates_chance[seat] * p_healthy[person])
 
     for pool in range(budget):
         measure(pool)
-    for _ in range(1 + MAX_SWAPS // (budget * max_pool * len(seats))):
+    for _ in range(1 + MAX_SWAPS // (n_pooled * len(seats))):
         stable = True
-        for here in range(budget * max_pool):
-            best, best_gain = -1, 0.0
-            for there in range((here // max_pool + 1) * max_pool, len(seats)):
+        for here in range(n_pooled):
+            best = -1
+            best_gain = 0.0
+            next_pool = here // max_pool + 1  # earlier pools have tried their swaps with this one
+            for there in range(next_pool * max_pool, len(seats)):
                 now = value(here, seats[here]) + value(there, seats[there])
                 gain = value(here, seats[there]) + value(there, seats[here]) - now
                 if gain > max(best_gain, now * TIE):
-                    best, best_gain = there, gain
+                    best = there
+                    best_gain = gain
             if best >= 0:
-                seats[here], seats[best], stable = seats[best], seats[here], False
+                seats[here], seats[best] = seats[best], seats[here]
+                stable = False
                 measure(here // max_pool)
-                measure(best // max_pool)
+                if best < n_pooled:
+                    measure(best // max_pool)
         if stable:
             return

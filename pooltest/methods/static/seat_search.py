@@ -1,8 +1,12 @@
 """Local search for the pools of one round, which may overlap, after any results.
 
-A move changes who is in one seat, or exchanges two seats of different pools. An empty seat counts, so
-that covers adding, dropping and moving someone. A quick estimate picks out the moves that
-are worth valuing exactly. A restart empties two pools and seats someone at random.
+The pools take turns. At its turn a pool makes its best move (see `seat_moves`), and it goes again until
+it has none. The climb ends when no pool has one. Every move is valued exactly before it is made, so the
+welfare only rises, and the start's value plus the gains is the exact value of the end.
+
+To get past a local optimum, a restart takes the best pools so far, empties two of them, seats someone
+at random and climbs again. Its draws depend on the restart's number alone, and its work is counted and
+not timed, so a search always gives the same pools.
 """
 
 from bisect import bisect_left
@@ -11,16 +15,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean
 from pooltest.inference.marginals import marginals
 from pooltest.inference.ranking import contenders
-from pooltest.methods.static.seating import MOST_USES, Seating, added_by, empty_seating, seat
+from pooltest.methods.static.seat_moves import (
+    NO_ROW,
+    Measures,
+    Search,
+    best_exchange,
+    best_replacement,
+    make_move,
+    mark_unmeasured,
+    measure_pool,
+)
+from pooltest.methods.static.seating import (
+    MOST_USES,
+    added_by,
+    empty_seating,
+    new_valuer,
+    seat,
+    with_nobody,
+)
 from pooltest.model.draws import uniform
 from pooltest.model.history import Pool, State
 from pooltest.model.population import Floats, Ints
 
-WORK = 40_000_000  # steps for one search, well under a second; large rounds get fewer restarts
-BETTER = 1e-10  # the least gain that counts, as a share of the best person's utility
+# The steps allowed for one search, which take well under a second. With more, rounds of hundreds of
+# pools would get more of their restarts, and take longer.
+SEARCH_STEPS = 40_000_000
 
 
 @dataclass(frozen=True)
@@ -34,13 +56,15 @@ class RoundSearch:
     def of(
         cls, state: State, tests: int, max_pool: int, room: Ints, out: Sequence[Pool] = ()
     ) -> "RoundSearch":
-        """Everyone with a past, and of the rest those whom `tests` pools could need."""
-        utility = state.utility * (room > 0)
-        known = [*state.positives[state.positives >= 0].tolist(), *(i for p in out for i in p)]
-        known = [person for person in known if utility[person] > 0]
-        utility[known] = 0
+        """Everyone in a positive pool or one that is `out`, and others whom `tests` pools could need."""
+        utility = np.where(room > 0, state.utility, 0.0)
+        pooled = state.positives[state.positives >= 0].tolist()
+        for pool in out:
+            pooled += pool
+        pooled = [person for person in pooled if utility[person] > 0]
+        utility[pooled] = 0
         fresh = contenders(utility, state.p_healthy, max(tests, 1) * max_pool)
-        return cls(max_pool, np.union1d(fresh, known).astype(np.int64))
+        return cls(max_pool, np.union1d(fresh, pooled).astype(np.int64))
 
     def improve(
         self,
@@ -49,22 +73,42 @@ class RoundSearch:
         room: Ints,
         out: Sequence[Pool] = (),
         restarts: int = 0,
-        work: int = WORK,
+        max_steps: int = SEARCH_STEPS,
     ) -> tuple[list[Pool], float]:
         """As many pools, at least as good, and the exact value of them and those already `out`.
 
         Person i is in at most `room[i]` of the new pools. Some of those may come back empty.
         """
-        n, width = len(room), max(self.max_pool, *map(len, out)) if out else self.max_pool
-        flat: list[int] = []
+        nobody = len(room)
+        width = self.max_pool
+        for pool in out:
+            width = max(width, len(pool))
+        seated: list[int] = []
         for pool in (*out, *pools):
-            flat += pool + (n,) * (width - len(pool))
-        seats = np.array(flat, np.int64).reshape(-1, width)
+            seated += pool + (nobody,) * (width - len(pool))
+        seats = np.array(seated, np.int64).reshape(-1, width)
         value = _search(
-            *state[1:], seats, len(out), self.max_pool, self.people, room, restarts, work
+            state.utility,
+            state.p_healthy,
+            state.positives,
+            seats,
+            len(out),
+            self.max_pool,
+            self.people,
+            room,
+            restarts,
+            max_steps,
         )
-        rows = map(sorted, seats.tolist()[len(out) :])
-        return [tuple(row[: bisect_left(row, n)]) for row in rows], value
+        improved = []
+        for row in seats.tolist()[len(out) :]:
+            row.sort()  # which puts the empty seats last
+            improved.append(tuple(row[: bisect_left(row, nobody)]))
+        return improved, value
+
+
+# The least gain that counts, as a share of the best person's expected utility. It is far above rounding
+# error, which could otherwise send a climb round in a circle, and far below any gain that matters.
+LEAST_GAIN = 1e-10
 
 
 @compiled
@@ -73,164 +117,159 @@ def _search(
     p_healthy: Floats,
     positives: Ints,
     best: Ints,
-    fixed: int,
+    first_free: int,
     max_pool: int,
-    people: Ints,
+    candidates: Ints,
     room: Ints,
     restarts: int,
-    work: int,
+    max_steps: int,
 ) -> float:
-    """Improves the rows of `best` after the first `fixed`, in place."""
-    seating, nobody = empty_seating(utility, p_healthy, positives, best), len(utility)
-    seats, rows, health = seating.seats, seating.rows, marginals(p_healthy, positives)
-    most, hope, least = np.zeros(nobody + 1, np.int64), np.ones(nobody + 1), 0.0
-    for person in range(nobody):
-        most[person] = room[person] if utility[person] * health[person] > 0 else 0
-        hope[person], least = health[person], max(least, BETTER * utility[person] * health[person])
-    for row in range(fixed):
-        for person in best[row]:
-            most[person] += most[person] > 0
-    for person in range(nobody):
-        most[person] = min(most[person], MOST_USES)
+    """Improve the rows of `best` from `first_free` on, in place, and return the value of all rows.
 
-    scratch = (
-        np.zeros((len(best), 2)),
-        np.zeros((len(best), max_pool, 3)),
-        np.zeros(nobody + 1, np.int64),
+    This makes every array that the search needs, so that the rest of it can be lean.
+    """
+    n_rows, width = best.shape
+    health = with_nobody(marginals(p_healthy, positives), 1.0)
+    least_gain = 0.0
+    for person in range(len(utility)):
+        least_gain = max(least_gain, LEAST_GAIN * utility[person] * health[person])
+    measures = Measures(
+        added=np.zeros(n_rows),
+        p_negative=np.zeros(n_rows),
+        added_without=np.zeros((n_rows, max_pool)),
+        p_negative_without=np.zeros((n_rows, max_pool)),
+        worth=np.zeros((n_rows, max_pool)),
     )
-    free, best_value = len(best) - fixed, -1.0
-    for restart in range(restarts + 1 if free and len(people) else 1):
-        one = fixed + int(uniform(1, restart) * free) if restart else -1
-        two = fixed + int(uniform(2, restart) * free) if restart else -1
-        for row in range(len(best)):
-            for place in range(best.shape[1]):
-                seat(seats, rows, row, place, nobody)
-        value = 0.0
-        for row in range(len(best)):
-            for place in range(best.shape[1]):
-                person = best[row, place]
-                if row < fixed or (row != one and row != two and rows[person, 0] < most[person]):
-                    seat(seats, rows, row, place, person)
-            value += added_by(seating, row)[0]
-        if restart:
-            person = best[
-                fixed + int(uniform(3, restart) * free), int(uniform(4, restart) * max_pool)
-            ]
-            if person == nobody:
-                person = people[int(uniform(5, restart) * len(people))]
-            if rows[person, 0] < most[person]:
-                seat(seats, rows, one, 0, person)
-                value += added_by(seating, one)[0]
-        value += _climb(
-            seating, fixed, max_pool, people, most, hope, least, work, max(two, fixed), scratch
-        )
-        if value > best_value + least or not restart:
+    search = Search(
+        seating=empty_seating(len(utility), n_rows, width),
+        valuer=new_valuer(utility, p_healthy, positives, width),
+        measures=measures,
+        health=health,
+        most_uses=_most_uses(utility, health, room, best, first_free),
+        candidates=candidates,
+        first_free=first_free,
+        max_pool=max_pool,
+        least_gain=least_gain,
+    )
+    return _best_of_climbs(search, best, restarts, max_steps)
+
+
+@compiled_inline
+def _most_uses(utility: Floats, health: Floats, room: Ints, seats: Ints, first_free: int) -> Ints:
+    """How many of all the rows each person may be in: none, if they have nothing to bring."""
+    most_uses = np.zeros(len(utility) + 1, np.int64)
+    for person in range(len(utility)):
+        if utility[person] * health[person] > 0:
+            most_uses[person] = min(room[person], MOST_USES)
+    for row in range(first_free):  # `room` is for the free rows, so these come on top of it
+        for place in range(seats.shape[1]):
+            person = seats[row, place]
+            if 0 < most_uses[person] < MOST_USES:
+                most_uses[person] += 1
+    return most_uses
+
+
+@compiled_lean
+def _best_of_climbs(search: Search, best: Ints, restarts: int, max_steps: int) -> float:
+    """Climb from `best` and then from each restart. Keep the best seats in it, and return their value."""
+    can_restart = search.first_free < len(best) and len(search.candidates) > 0
+    best_value = 0.0
+    for restart in range(restarts + 1):
+        value, first_turn = _seat_the_start(search, best, restart)
+        value += _climb(search, first_turn, max_steps)
+        if restart == 0 or value > best_value + search.least_gain:
             best_value = value
             for row in range(len(best)):
                 for place in range(best.shape[1]):
-                    best[row, place] = seats[row, place]
-        if seating.work[0] > work:
+                    best[row, place] = search.seating.seats[row, place]
+        if not can_restart or search.valuer.steps[0] > max_steps:
             break
     return best_value
 
 
-@compiled_lean
-def _climb(
-    seating: Seating,
-    fixed: int,
-    max_pool: int,
-    people: Ints,
-    most: Ints,
-    health: Floats,
-    least: float,
-    work: int,
-    row: int,
-    scratch: tuple[Floats, Floats, Ints],
-) -> float:
-    """Make each pool's best move in turn, until none has one. Returns the welfare gained."""
-    seats, rows, utility, nobody = seating.seats, seating.rows, seating.people[0], len(most) - 1
-    # What each pool adds, and its chance. For each seat, the same with that seat empty, and what
-    # its person is worth. And who is in the present pool.
-    whole, rest, inside = scratch
-    for other in range(len(seats)):
-        whole[other, 0], whole[other, 1] = np.inf, added_by(seating, other)[1]
+@compiled_inline
+def _climb(search: Search, row: int, max_steps: int) -> float:
+    """Make each pool's best move in turn, from `row` on, until none has one. Returns the gain."""
+    n_rows = len(search.seating.seats)
+    n_free = n_rows - search.first_free
+    # A turn makes one estimate for each pair of a seat and a person, and four cost about one step.
+    steps_a_turn = search.max_pool * (len(search.candidates) + search.seating.seats.size) // 4
+    for other in range(n_rows):
+        mark_unmeasured(search, other)
 
-    def worth(person: int, leaves: int) -> float:
-        """About their utility, times the chance that they are healthy and their other pools fail."""
-        chance = health[person]
-        for at in range(1, rows[person, 0] + 1 if chance else 0):
-            if rows[person, at] != leaves:
-                chance *= max(0.0, 1 - whole[rows[person, at], 1] / health[person])
-        return float(utility[person] * chance)
+    gained = 0.0
+    turns_without_a_move = 0
+    while turns_without_a_move < n_free and search.valuer.steps[0] <= max_steps:
+        measure_pool(search, row)
+        move = best_replacement(search, row)
+        if move.gain <= search.least_gain:
+            move = best_exchange(search, row)  # dearer, so tried only when no replacement helps
+        search.valuer.steps[0] += steps_a_turn
 
-    gained, quiet = 0.0, 0
-    while quiet < len(seats) - fixed and seating.work[0] <= work:
-        now, negative = added_by(seating, row)
-        whole[row, 0], whole[row, 1], empty = now, negative, False
-        for place in range(max_pool):
-            person = seats[row, place]
-            inside[person] = person != nobody
-            if person == nobody:  # one empty seat stands for all
-                left, chance, empty = -np.inf if empty else now, negative, True
-            elif rows[person, 0] == 1 and rows[person, -1] == 0:  # independent of all else
-                chance = negative / health[person]
-                left = now / health[person] - utility[person] * chance
-            else:
-                seat(seats, rows, row, place, nobody)
-                left, chance = added_by(seating, row)
-                seat(seats, rows, row, place, person)
-            rest[row, place, 0], rest[row, place, 1] = left, chance
-            rest[row, place, 2] = worth(person, row)
-
-        gain, move = least, (-1, -1, -1, -1)
-        for place in range(max_pool):
-            if rest[row, place, 0] - now > gain:
-                gain, move = rest[row, place, 0] - now, (place, nobody, -1, -1)
-        for person in people:
-            if not inside[person] and rows[person, 0] < most[person]:
-                brings = worth(person, -1)
-                for place in range(max_pool):
-                    if (
-                        rest[row, place, 0] * health[person] + rest[row, place, 1] * brings
-                        > now + gain
-                    ):
-                        before = seat(seats, rows, row, place, person)
-                        change = added_by(seating, row)[0] - now
-                        seat(seats, rows, row, place, before)
-                        if change > gain:
-                            gain, move = change, (place, person, -1, -1)
-        for other in range(fixed, len(seats) if move[0] < 0 else 0):
-            for there in range(max_pool if other != row and whole[other, 0] < np.inf else 0):
-                comes = seats[other, there]
-                for place in range(0 if inside[comes] else max_pool):
-                    goes = seats[row, place]
-                    hope = (
-                        rest[row, place, 0] * health[comes] + rest[other, there, 0] * health[goes]
-                    )
-                    hope += rest[row, place, 1] * rest[other, there, 2]
-                    hope += rest[other, there, 1] * rest[row, place, 2]
-                    legal = hope > now + whole[other, 0] + gain
-                    for at in range(1, rows[goes, 0] + 1 if legal else 0):
-                        legal &= rows[goes, at] != other
-                    if legal:
-                        seat(seats, rows, row, place, comes)
-                        change = added_by(seating, row)[0] - now - added_by(seating, other)[0]
-                        seat(seats, rows, other, there, goes)
-                        change += added_by(seating, other)[0]
-                        seat(seats, rows, other, there, comes)
-                        seat(seats, rows, row, place, goes)
-                        if change > gain:
-                            gain, move = change, (place, comes, other, there)
-        seating.work[0] += max_pool * (len(people) + seats.size) // 4
-
-        for place in range(max_pool):
-            inside[seats[row, place]] = False
-        place, person, other, there = move
-        if place < 0:
-            quiet, row = quiet + 1, row + 1 if row + 1 < len(seats) else fixed
+        if move.gain > search.least_gain:
+            make_move(search, row, move)
+            gained += move.gain
+            turns_without_a_move = 0
         else:
-            before, gained, quiet = seat(seats, rows, row, place, person), gained + gain, 0
-            if other >= 0:
-                seat(seats, rows, other, there, before)
-                whole[other, 0], whole[other, 1] = np.inf, added_by(seating, other)[1]
+            turns_without_a_move += 1
+            row += 1
+            if row == n_rows:
+                row = search.first_free
     return gained
+
+
+# The seeds of a restart's five random choices.
+SEEDED_ROW, EMPTIED_ROW, SOURCE_ROW, SOURCE_PLACE, NEWCOMER = range(1, 6)
+
+
+@compiled_inline
+def _seat_the_start(search: Search, best: Ints, restart: int) -> tuple[float, int]:
+    """Seat the pools that a climb starts from. Returns their value, and the row that goes first.
+
+    Climb 0 starts from `best` itself. A restart leaves two random rows empty, which may be the same one,
+    and seeds one of them with a random person. The other goes first.
+    """
+    seating = search.seating
+    first_turn = search.first_free
+    seeded = NO_ROW
+    emptied = NO_ROW
+    if restart > 0:
+        seeded = _draw(SEEDED_ROW, restart, search.first_free, len(best))
+        emptied = _draw(EMPTIED_ROW, restart, search.first_free, len(best))
+        first_turn = emptied
+
+    seating.seats.fill(len(seating.uses) - 1)
+    seating.uses.fill(0)
+    value = 0.0
+    for row in range(len(best)):
+        for place in range(best.shape[1]):
+            person = best[row, place]
+            has_room = seating.uses[person] < search.most_uses[person]
+            if row < search.first_free or (has_room and row != seeded and row != emptied):
+                seat(seating, row, place, person)
+        value += added_by(seating, search.valuer, row)[0]  # to the rows before it
+
+    if restart > 0:
+        person = _random_person(search, best, restart)
+        if seating.uses[person] < search.most_uses[person]:
+            seat(seating, seeded, np.int64(0), person)
+            value += added_by(seating, search.valuer, seeded)[0]
+    return value, first_turn
+
+
+@compiled_inline
+def _random_person(search: Search, best: Ints, restart: int) -> int:
+    """Whoever is in a random free seat of `best`, or any candidate if that seat is empty."""
+    nobody = len(search.seating.uses) - 1
+    row = _draw(SOURCE_ROW, restart, search.first_free, len(best))
+    person = best[row, _draw(SOURCE_PLACE, restart, 0, search.max_pool)]
+    if person == nobody:
+        person = search.candidates[_draw(NEWCOMER, restart, 0, len(search.candidates))]
+    return int(person)
+
+
+@compiled_inline
+def _draw(seed: int, restart: int, start: int, stop: int) -> int:
+    """A random number in range(start, stop)."""
+    # Without the cast, Numba would compile `uniform` again for each constant seed.
+    return start + int(uniform(np.int64(seed), restart) * (stop - start))

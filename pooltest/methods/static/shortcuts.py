@@ -23,10 +23,12 @@ def disjoint_shortlist(population: Population, budget: int, max_pool: int) -> tu
     belongs in a pool of that worth whose risk costs it more than they bring.
     """
     people = contenders(population.utility, population.p_healthy, budget * max_pool)
-    p = population.p_healthy[people]
-    alone = population.utility[people] * p
-    least = sorted(alone.tolist())[-((budget - 1) * max_pool + 1) :][0]
-    return people[alone >= least * (1 - p)], least
+    p_healthy = population.p_healthy[people]
+    worth_alone = population.utility[people] * p_healthy
+    other_seats = (budget - 1) * max_pool
+    too_many_to_hold = sorted(worth_alone.tolist())[-(other_seats + 1) :]
+    least = too_many_to_hold[0]
+    return people[worth_alone >= least * (1 - p_healthy)], least
 
 
 def best_first(population: Population, pools: list[Pool]) -> list[Pool]:

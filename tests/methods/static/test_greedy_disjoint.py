@@ -1,16 +1,15 @@
 import oracle
-from cases import close, problems, value
+from cases import problems
 from hypothesis import given
 
 import pooltest as pt
 
 
 @given(problems(budget=6))
-def test_individual(problem):
-    people, budget, _ = problem
-    assert value(pt.individual, *problem) == close(oracle.best_disjoint(people, budget, 1))
-
-
-@given(problems(budget=6))
-def test_greedy_disjoint(problem):
+def test_each_pool_is_the_best_of_the_people_left(problem):
     assert list(pt.greedy_disjoint(*problem).pools) == oracle.greedy_disjoint(*problem)
+
+
+def test_it_stops_once_nobody_worth_testing_is_left():
+    people = pt.Population([1, 1, 0, 4], [0.99, 0.99, 1, 0])
+    assert list(pt.greedy_disjoint(people, 3, 2).pools) == [(0, 1)]
