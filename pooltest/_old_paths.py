@@ -13,7 +13,7 @@ from typing import Any
 MOVED = {
     "cli.comparison": "paper.runner.check",
     "cli.kernel": "paper.runner.kernel",
-    "cli.reproduce": "paper.runner.reproduce paper.runner.request",
+    "cli.reproduce": "paper.runner.reproduce paper.runner.request paper.runner.copies",
     "experiments": "",
     "experiments.campaign": "lab.advice.campaign lab.names",
     "experiments.checkpoints": "paper.checkpoints",
@@ -62,7 +62,7 @@ MOVED = {
     "methods.rounds": "methods.dynamic.in_rounds",
     "methods.seating": "methods.static.seating",
     "methods.simple_static": "methods.static.individual methods.static.greedy_disjoint",
-    "paper.batch": "paper.runner.reproduce paper.runner.request",
+    "paper.batch": "paper.runner.reproduce paper.runner.request paper.runner.copies",
     "paper.comparison": "paper.runner.check",
     "paper.kernel": "paper.runner.kernel",
     "paper.parameters": "paper.runner.parameters",

@@ -27,7 +27,8 @@ from pooltest.paper.plots import (
 )
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
-from pooltest.paper.runner.reproduce import copy_notebooks, reproduce
+from pooltest.paper.runner.copies import copy_notebooks
+from pooltest.paper.runner.reproduce import reproduce
 from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
 from pooltest.paper.stored_plans import shipped_plans, solve_plans
 from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of

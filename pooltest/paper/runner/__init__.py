@@ -1,6 +1,9 @@
-"""`pooltest reproduce`: running whole notebooks.
+"""`pooltest reproduce`: running whole notebooks. Start at `reproduce`, which has the steps in order.
 
-`batch` has the steps in order. `request` checks what was asked for, `scheduler` runs each notebook in a
-`kernel`, `status` follows their reports, and `display` draws them. `summary` says what was written, and
-`comparison` sets it beside the shipped tables.
+- Before: `request` checks what was asked for, against the notebooks' `parameters`.
+- During: `scheduler` runs each notebook in a `kernel`. `status` follows what the kernels report, and
+  `display` draws it.
+- After: `summary` says what was written, and `check` sets it beside the shipped tables.
+
+`copies` hands the notebooks out to be edited.
 """

@@ -19,9 +19,11 @@ from pooltest.paper.runner.status import Status
 from pooltest.text import plain_text
 
 # In columns.
-WIDEST = 120  # wider cuts fewer words short, but moves the numbers away from them
-NARROW = 70  # below this, the word "cell" gives its room to the titles
-IN_JUPYTER = 100  # a kernel cannot see the window; wider cuts fewer words, but wraps in a small one
+WIDEST_TABLE = 120  # wider cuts fewer words short, but moves the numbers away from them
+NARROW_TERMINAL = 70  # below this, the word "cell" gives its room to the titles
+JUPYTER_WIDTH = (
+    100  # a kernel cannot see the window; wider cuts fewer words, but wraps in a small one
+)
 
 
 class Display:
@@ -96,7 +98,7 @@ class JupyterDisplay(Display):
 
     def draw(self, running: Sequence[Status]) -> None:
         page = io.StringIO()
-        console = Console(file=page, width=IN_JUPYTER, color_system=None, force_jupyter=False)
+        console = Console(file=page, width=JUPYTER_WIDTH, color_system=None, force_jupyter=False)
         console.print(self._picture(running, console))
         self.output.show(page.getvalue().rstrip())
 
@@ -126,10 +128,10 @@ class LogDisplay(Display):
     def draw(self, running: Sequence[Status]) -> None:
         for status in running:
             if time.monotonic() >= self.last_line[status.name] + notices.NEXT_LOG_LINE:
-                share = f", {_share(status)}" if status.work else ""
-                self._mention(
-                    status, f"cell {status.cell} of {status.cells}, {status.doing}{share}"
-                )
+                news = f"cell {status.cell} of {status.cells}, {status.doing}"
+                if status.work:
+                    news += f", {_share(status)}"
+                self._mention(status, news)
 
     def _mention(self, status: Status, news: str) -> None:
         self.last_line[status.name] = time.monotonic()
@@ -162,8 +164,8 @@ def display_for(total: int) -> Display:
 def _table(running: Sequence[Status], console: Console) -> Table:
     """A row for each notebook. Words are cut short to fit, and numbers never are."""
     table = Table.grid(padding=(0, 1))
-    table.width = min(console.width - 1, WIDEST)  # some terminals wrap at the last column
-    word = "cell " if console.width >= NARROW else ""
+    table.width = min(console.width - 1, WIDEST_TABLE)  # some terminals wrap at the last column
+    word = "cell " if console.width >= NARROW_TERMINAL else ""
     cut: OverflowMethod = "crop" if console.options.ascii_only else "ellipsis"
     table.add_column("notebook", ratio=2, no_wrap=True, overflow=cut)
     table.add_column("cell", width=len(f"{word}99/99"), no_wrap=True, justify="right")

@@ -23,6 +23,8 @@ from pooltest.paper.runner.status import Inbox
 
 
 class _ThisPython(KernelSpecManager):
+    """Answers a request for any kernel with the Python that we are running on."""
+
     def __init__(self, env: Mapping[str, str]) -> None:
         super().__init__()
         self.env = dict(env)
@@ -56,6 +58,8 @@ class _Manager(AsyncKernelManager):
 
 
 class _Engine(NBClientEngine):
+    """Hands `keep` the notebook that is being filled in, which papermill returns only on success."""
+
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, *args: Any, keep: Any, **options: Any) -> Any:
         keep(nb_man.nb)
@@ -110,44 +114,53 @@ def execute(
     batch = kernels or Kernels()
     manager = _Manager(batch.env, inbox)
     batch.managers.append(manager)
-    executed: list[Any] = []
+    executed: Any = None  # the notebook, with its outputs so far
 
-    def go_on(cell_index: int, **_: Any) -> None:
+    def keep(notebook: Any) -> None:
+        nonlocal executed
+        executed = notebook
+
+    def before_cell(cell_index: int, **_: Any) -> None:
         if batch.stopped:  # while this kernel was starting
             raise DeadKernelError
         if inbox:
-            _report_place(inbox, executed[0].cells, cell_index)
+            _report_place(inbox, executed.cells, cell_index)
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         papermill.execute_notebook(
             _read(source),  # papermill would take a path for a format string
-            None,
-            dict(parameters),
+            output_path=None,
+            parameters=dict(parameters),
             engine_name="pooltest",
             kernel_name="python3",
             progress_bar=False,
             km=manager,
-            on_cell_start=go_on,
-            keep=executed.append,
+            on_cell_start=before_cell,
+            keep=keep,
             store_widget_state=False,
         )
     except papermill.PapermillExecutionError as error:
-        cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")
-        first_line = error.source.strip().partition("\n")[0]
-        raise ValueError(
-            f"{source.stem} failed in cell [{error.exec_count}] ({first_line}): {cause}\n"
-            f"Its figures were not changed. The run so far is in {target}"
-        ) from None
+        raise ValueError(_failure(error, source, target)) from None
     except DeadKernelError:
-        cell = max(cell.get("execution_count") or 0 for cell in executed[0].cells)
-        raise ValueError(f"{source.stem} failed in cell [{cell}]: its kernel died") from None
+        last_run = max(cell.get("execution_count") or 0 for cell in executed.cells)
+        raise ValueError(f"{source.stem} failed in cell [{last_run}]: its kernel died") from None
     finally:
         _kill(manager)
         manager.cleanup_connection_file()
         batch.managers.remove(manager)
-        if executed and not batch.stopped:
-            write_atomically(target, nbformat.writes(executed[0]))
+        if executed is not None and not batch.stopped:
+            write_atomically(target, nbformat.writes(executed))
+
+
+def _failure(error: papermill.PapermillExecutionError, source: Path, target: Path) -> str:
+    """Which cell failed, and why."""
+    cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")  # without colours
+    first_line = error.source.strip().partition("\n")[0]
+    return (
+        f"{source.stem} failed in cell [{error.exec_count}] ({first_line}): {cause}\n"
+        f"Its figures were not changed. The run so far is in {target}"
+    )
 
 
 def title_of(source: Path) -> str:
@@ -173,6 +186,7 @@ def title_of(source: Path) -> str:
 
 
 def _report_place(inbox: Inbox, cells: Sequence[Any], index: int) -> None:
+    """Say which cell of code is starting, and under which heading."""
     is_code = [cell.cell_type == "code" for cell in cells]
     if not is_code[index]:
         return
@@ -182,6 +196,7 @@ def _report_place(inbox: Inbox, cells: Sequence[Any], index: int) -> None:
 
 
 def _headings(cells: Sequence[Any]) -> list[str]:
+    """The words of each Markdown heading, without their marks."""
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     prose = re.sub(r"^```.*?^```", "", prose, flags=re.M | re.S)  # a comment in code is no heading
     return [re.sub(r"[`*$]", "", words) for words in re.findall(r"^#+ +(.+)", prose, re.M)]
@@ -195,6 +210,7 @@ def _read(source: Path) -> Any:
 
 
 def _kill(manager: AsyncKernelManager) -> None:
+    """End a kernel and its workers."""
     import psutil
 
     pid = getattr(manager.provisioner, "pid", None)

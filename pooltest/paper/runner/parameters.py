@@ -19,6 +19,7 @@ from pooltest.registry import METHODS, OPTIONS
 
 
 def _whole(name: str, value: Any, least: int = 0, most: int = 10**7) -> int:
+    """A whole number, or the text of one, such as "1e3"."""
     if isinstance(value, str):
         with suppress(ValueError):
             value = int(value) if value.strip().isdecimal() else float(value)
@@ -26,7 +27,8 @@ def _whole(name: str, value: Any, least: int = 0, most: int = 10**7) -> int:
 
 
 def _flag(name: str, value: Any) -> bool:
-    return one_of(name, str(value).lower(), ("true", "false", "1", "0")) in ("true", "1")
+    word = one_of(name, str(value).lower(), ("true", "false", "1", "0"))
+    return word in ("true", "1")
 
 
 def _text(name: str, value: Any) -> str:
@@ -47,8 +49,11 @@ def _columns(name: str, value: Any) -> dict[str, Any]:
 
 
 def _existing(name: str, value: Any, holding: tuple[str, ...] = ("",)) -> str:
+    """No path, or one that exists. A folder must have the files in `holding`."""
     path = _path(name, value)
-    for member in holding if path else ():
+    if not path:
+        return path
+    for member in holding:
         if not Path(path, member).exists():
             raise ValueError(f"{name}: {Path(path, member)} does not exist")
     return path
@@ -62,25 +67,36 @@ def _texts(name: str, value: Any) -> list[str]:
     return [str(item) for item in listed(value) if item != ""]
 
 
+def _items(name: str, value: Any) -> list[str]:
+    """As `_texts`, but a comma inside a text separates items too."""
+    items = []
+    for text in _texts(name, value):
+        items += text.split(",")
+    return items
+
+
 def _rates(name: str, value: Any) -> list[float]:
     """One rate, or one for each pool size."""
     try:
-        rates = [
-            float(part.strip(" []()")) for text in _texts(name, value) for part in text.split(",")
-        ]
+        rates = [float(item.strip(" []()")) for item in _items(name, value)]
     except ValueError:
         raise ValueError(f"{name} takes numbers from 0 to 1, not {value!r}") from None
-    Assay(**{name: rates})
+    Assay(**{name: rates})  # refuses a rate that is out of range
     return rates
 
 
 def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
+    """One or more of `choices`, each once."""
     by_text = {str(choice): choice for choice in choices}
-    items = [item.strip(" '\"[]()") for text in _texts(name, value) for item in text.split(",")]
-    chosen = [by_text[one_of(name, item, by_text)] for item in items if item]
-    return list(dict.fromkeys(chosen)) or [one_of(name, "", by_text)]
+    items = [item.strip(" '\"[]()") for item in _items(name, value)]
+    items = [item for item in items if item]
+    if not items:
+        items = [""]  # refused below, with the list of choices
+    chosen = [by_text[one_of(name, item, by_text)] for item in items]
+    return list(dict.fromkeys(chosen))
 
 
+# Each takes a parameter's name, for its message, and the value given.
 CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "seed": partial(_whole, most=2**63),
     "n_jobs": partial(_whole, least=-1, most=1024),

@@ -1,4 +1,10 @@
-"""Running notebooks in batch: check the request, run them, and sum up."""
+"""Running notebooks in batch.
+
+1. `plan_runs` turns the request into jobs, and refuses every mistake before any work.
+2. `run_notebooks` runs the jobs. Each notebook writes its own tables and figures.
+3. `sum_up` reads those tables back, and prints what was written.
+4. If a check was asked for, `differences` sets each table beside the shipped one.
+"""
 
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -7,14 +13,13 @@ from typing import Any
 
 import pandas as pd
 
-from pooltest.files import PathLike, as_path, shipped, write_atomically
+from pooltest.files import PathLike, as_path, shipped
 from pooltest.paper.runner.check import TOLERANCE_TEXT, differences, read_tables
 from pooltest.paper.runner.request import Job, plan_runs
 from pooltest.paper.runner.summary import sum_up
 
-MOST_DIFFERENCES = (
-    20  # listed by a failed check; more say more, but push the heading off the screen
-)
+# How many a failed check lists. More say more, but push the heading off the screen.
+MOST_DIFFERENCES = 20
 
 
 def reproduce(
@@ -49,6 +54,14 @@ def reproduce(
     ------
     ValueError
         If the request has a mistake, a notebook fails, or the check does.
+
+    Examples
+    --------
+    >>> from pooltest import paper
+    >>> tables = paper.reproduce(["02"], "out", {"seed": 1}, quick=True)  # doctest: +SKIP
+    >>> paper.reproduce(["01"], parameters={"seed": "one"})  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    ValueError: seed must be a whole number...
     """
     if check and quick:
         raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
@@ -106,44 +119,27 @@ def check_against_shipped(runs: Sequence[Job], out: Path | None) -> dict[str, pd
     ValueError
         If a table differs, or none is written, or `out` holds the shipped ones.
     """
-    folder = shipped("figures")
-    stems = [run.source.stem for run in runs]
-    if out and (out / "figures").resolve() == folder.resolve():
+    shipped_folder = shipped("figures")
+    notebooks = [run.source.stem for run in runs]
+    if out and (out / "figures").resolve() == shipped_folder.resolve():
         raise ValueError(
             "--check would overwrite the tables that it compares with; choose another --out"
         )
     with tempfile.TemporaryDirectory() as scratch:
         fresh = run_all(runs, out or Path(scratch))
     if not fresh:
-        raise ValueError(f"there is nothing to check: {', '.join(stems)} wrote no table")
-    expected = read_tables(folder, list(fresh), stems)
-    found = [
-        f"{name}: {fault}" for name in fresh for fault in differences(fresh[name], expected[name])
-    ]
-    if found:
-        heading = f"{len(found)} differences from the shipped tables ({TOLERANCE_TEXT})"
-        raise ValueError("\n  ".join([heading, *found[:MOST_DIFFERENCES]]))
+        raise ValueError(f"there is nothing to check: {', '.join(notebooks)} wrote no table")
+    _require_same(fresh, read_tables(shipped_folder, list(fresh), notebooks))
     print(f"Check passed: {', '.join(fresh)} match the shipped tables ({TOLERANCE_TEXT}).")
     return fresh
 
 
-def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
-    """Copy the notebooks out to edit. None is overwritten.
-
-    Parameters
-    ----------
-    folder
-        Where to put them.
-
-    Returns
-    -------
-    dict of Path to bool
-        Each copy, and whether it was written now.
-    """
-    written = {}
-    for source in sorted(shipped("notebooks").glob("*.ipynb")):
-        target = as_path(folder) / source.name
-        written[target] = not target.exists()
-        if written[target]:
-            write_atomically(target, source.read_bytes())
-    return written
+def _require_same(fresh: Mapping[str, pd.DataFrame], expected: Mapping[str, pd.DataFrame]) -> None:
+    """Raise an error that lists the differences, if there are any."""
+    faults = []
+    for name, table in fresh.items():
+        for fault in differences(table, expected[name]):
+            faults.append(f"{name}: {fault}")
+    if faults:
+        heading = f"{len(faults)} differences from the shipped tables ({TOLERANCE_TEXT})"
+        raise ValueError("\n  ".join([heading, *faults[:MOST_DIFFERENCES]]))

@@ -40,23 +40,29 @@ def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> li
     MissingExtraError
         If the request needs packages that are not installed.
     """
-    sources = list(dict.fromkeys(_find(str(name)) for name in listed(names) or NOTEBOOKS))
+    asked_for = listed(names) or list(NOTEBOOKS)
+    sources = list(dict.fromkeys(_find(str(name)) for name in asked_for))  # each once
     values = _checked(given, sources)
-    runs = []
-    for source in sources:
-        own = {name: value for name, value in values.items() if name in parameters_of(source.stem)}
-        defaults = NOTEBOOKS[source.stem].quick if quick else {}
-        runs.append(Job(source, {**defaults, **own}))
-    return runs
+    return [_job(source, values, quick) for source in sources]
+
+
+def _job(source: Path, values: Mapping[str, Any], quick: bool) -> Job:
+    """One notebook, with those of the values that it has a parameter for."""
+    parameters: dict[str, Any] = {}
+    if quick:
+        parameters.update(NOTEBOOKS[source.stem].quick)
+    for name, value in values.items():
+        if name in parameters_of(source.stem):
+            parameters[name] = value
+    return Job(source, parameters)
 
 
 def _find(name: str) -> Path:
     """A shipped notebook by its name or number, or a reader's copy of one by its path."""
     path = as_path(name)
-    numbered = [known for known in NOTEBOOKS if known[:2] == name.zfill(2)]
-    stem = one_of(
-        "notebook", numbered[0] if numbered else path.name.removesuffix(".ipynb"), NOTEBOOKS
-    )
+    by_number = {known.partition("_")[0]: known for known in NOTEBOOKS}
+    meant = by_number.get(name.zfill(2), path.name.removesuffix(".ipynb"))
+    stem = one_of("notebook", meant, NOTEBOOKS)
     if path.is_file():
         return path
     if path.name != name:

@@ -1,12 +1,14 @@
 """Running notebooks side by side, on lanes.
 
 A notebook spends much of its time on one core: starting, compiling, drawing. So two run at once, and
-the sweeps of one fill the cores that the other leaves idle. A lane is a thread that waits for one
-notebook's kernel. The first lane takes notebooks from the front of the list and the second from the
-back, so that neighbours, which need the same compiled code, do not wait for each other to compile it.
+the sweeps of one fill the cores that the other leaves idle. Three kinds of thing are at work:
 
-The calling thread does everything else, in a loop: fill the free lanes, wait a moment, read what the
-kernels report, and draw. The first failure, or Ctrl-C, ends every kernel.
+- A kernel is a process that runs one notebook, and writes its progress to an `Inbox`.
+- A lane is a thread that starts one kernel at a time, and waits for it to end.
+- The calling thread does everything else, in the loop of `run_notebooks`. It alone touches the queue
+  and the display, so nothing needs a lock.
+
+The first failure, or Ctrl-C, leaves the loop as an exception, and that ends every kernel.
 """
 
 import signal
@@ -15,7 +17,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -29,14 +31,21 @@ from pooltest.paper.runner.request import Job
 from pooltest.paper.runner.status import Inbox, Status
 from pooltest.parallel import BUSY
 
+# More lanes would fill more idle cores, but each notebook's sweeps already start a worker on every one.
+MOST_LANES = 2
+
 
 class _Running(NamedTuple):
-    outcome: Future[None]
+    """A notebook that is on a lane."""
+
+    outcome: Future[None]  # done when its kernel has ended, and holds the error if it failed
     inbox: Inbox
 
 
 @dataclass
 class _Batch:
+    """The notebooks that are not finished yet, and what they run on."""
+
     waiting: deque[Job]
     lanes: int
     out: Path
@@ -45,6 +54,11 @@ class _Batch:
     display: Display
     kernels: Kernels = field(default_factory=Kernels)
     running: dict[int, _Running] = field(default_factory=dict)  # by lane
+
+    @property
+    def busy_file(self) -> Path:
+        """While this exists, a notebook's sweeps start no workers: see `parallel.as_finished`."""
+        return self.scratch / "busy"
 
 
 def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
@@ -62,14 +76,15 @@ def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
     ValueError
         If a notebook is unreadable, or one of its cells fails, or its kernel dies.
     """
-    with _started(jobs, out) as batch:
+    with _open_batch(jobs, out) as batch:
         while batch.waiting or batch.running:
-            _fill_lanes(batch)
-            _share_cores(batch)
-            batch.display.draw([batch.running[lane].inbox.status for lane in sorted(batch.running)])
-            outcomes = [running.outcome for running in batch.running.values()]
-            wait(outcomes, NEXT_DRAWING, FIRST_COMPLETED)
-            _collect(batch)
+            _fill_free_lanes(batch)
+            if len(batch.running) < batch.lanes:  # a lane has run out of notebooks
+                _release_workers(batch)
+            _draw(batch)
+            _wait_a_moment(batch)
+            for lane in list(batch.running):
+                _attend_to(batch, lane)
 
 
 def count_lanes(jobs: Sequence[Job]) -> int:
@@ -79,64 +94,92 @@ def count_lanes(jobs: Sequence[Job]) -> int:
             return 1  # the user has said where the work is to run
     if len({job.source.name for job in jobs}) < len(jobs):
         return 1  # two copies of a notebook write the same files
-    return min(2, joblib.cpu_count())
+    return min(MOST_LANES, joblib.cpu_count())
 
 
 @contextmanager
-def _started(jobs: Sequence[Job], out: Path) -> Iterator[_Batch]:
+def _open_batch(jobs: Sequence[Job], out: Path) -> Iterator[_Batch]:
     """A batch that leaves no kernel, temporary file or display behind, however it ends."""
-    with ExitStack() as stack:
-        stack.enter_context(_termination_as_interrupt())
-        scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        display = stack.enter_context(closing(display_for(len(jobs))))
-        lanes = count_lanes(jobs)
-        threads = ThreadPoolExecutor(lanes)
-        stack.callback(threads.shutdown, wait=False)
-        batch = _Batch(deque(jobs), lanes, out, Path(scratch), threads, display)
-        stack.callback(batch.kernels.stop)
-        # With two cores and two notebooks, workers would only compete. `parallel` holds them back
-        # for as long as this file exists.
-        if lanes == 2 and len(jobs) > 1 and joblib.cpu_count() == 2:
-            (batch.scratch / "busy").touch()
-            batch.kernels.env = {BUSY: str(batch.scratch / "busy")}
-        yield batch
+    lanes = count_lanes(jobs)
+    with (
+        _termination_as_interrupt(),
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        closing(display_for(len(jobs))) as display,
+    ):
+        batch = _Batch(deque(jobs), lanes, out, Path(scratch), ThreadPoolExecutor(lanes), display)
+        try:
+            if lanes > 1 and len(jobs) >= lanes and joblib.cpu_count() == lanes:
+                _hold_back_workers(batch)
+            yield batch
+        finally:
+            batch.kernels.stop()
+            batch.threads.shutdown(wait=False)
 
 
-def _fill_lanes(batch: _Batch) -> None:
+def _hold_back_workers(batch: _Batch) -> None:
+    """With a notebook on every core, the workers of their sweeps would only compete with them."""
+    batch.busy_file.touch()
+    batch.kernels.env = {BUSY: str(batch.busy_file)}
+
+
+def _release_workers(batch: _Batch) -> None:
+    """Let the remaining notebook's workers have the core of a lane that has nothing left to do."""
+    batch.busy_file.unlink(missing_ok=True)
+
+
+def _fill_free_lanes(batch: _Batch) -> None:
     """Start a waiting notebook on each free lane."""
     for lane in range(batch.lanes):
-        if lane in batch.running or not batch.waiting:
-            continue
-        job = batch.waiting.popleft() if lane == 0 else batch.waiting.pop()
-        status = Status(job.source.stem, title_of(job.source))
-        inbox = Inbox(Path(tempfile.mkdtemp(dir=batch.scratch)), status)
-        target = batch.out / "build" / job.source.name
-        parameters = job.parameters | {"out_dir": str(batch.out.resolve())}
-        outcome = batch.threads.submit(
-            execute, job.source, target, parameters, batch.kernels, inbox
-        )
-        batch.running[lane] = _Running(outcome, inbox)
-        batch.display.begin(status)
+        if batch.waiting and lane not in batch.running:
+            batch.running[lane] = _start(batch, _next_job(batch.waiting, lane))
 
 
-def _share_cores(batch: _Batch) -> None:
-    """Once a lane has nothing left to do, the other notebook's workers may have its core."""
-    if len(batch.running) < batch.lanes:
-        (batch.scratch / "busy").unlink(missing_ok=True)
+def _next_job(waiting: deque[Job], lane: int) -> Job:
+    """Take a job from this lane's end of the queue.
+
+    Neighbours in the queue need the same compiled code. On different lanes, one would wait for the
+    other to compile it. So the lanes start at opposite ends.
+    """
+    if lane == 0:
+        return waiting.popleft()
+    return waiting.pop()
 
 
-def _collect(batch: _Batch) -> None:
-    """Read each kernel's reports, and free the lane of each that has ended. Its failure is raised."""
-    for lane, (outcome, inbox) in list(batch.running.items()):
-        ended = outcome.done()  # asked first, so that its last words are among those read
-        for notice in inbox.read_reports():
-            batch.display.notice(notice)
-        for line in inbox.read_output(ended):
-            batch.display.say(line)
-        if ended:
-            outcome.result()
-            del batch.running[lane]
-            batch.display.finish(inbox.status)
+def _start(batch: _Batch, job: Job) -> _Running:
+    """Hand a notebook to a thread, which runs it in a kernel."""
+    status = Status(job.source.stem, title_of(job.source))
+    inbox = Inbox(Path(tempfile.mkdtemp(dir=batch.scratch)), status)
+    target = batch.out / "build" / job.source.name
+    parameters = job.parameters | {"out_dir": str(batch.out.resolve())}
+    outcome = batch.threads.submit(execute, job.source, target, parameters, batch.kernels, inbox)
+    batch.display.begin(status)
+    return _Running(outcome, inbox)
+
+
+def _draw(batch: _Batch) -> None:
+    """Show the running notebooks in the order of their lanes, so that none jumps about."""
+    statuses = [batch.running[lane].inbox.status for lane in sorted(batch.running)]
+    batch.display.draw(statuses)
+
+
+def _wait_a_moment(batch: _Batch) -> None:
+    """Sleep until a notebook ends, or it is time to draw again."""
+    outcomes = [running.outcome for running in batch.running.values()]
+    wait(outcomes, timeout=NEXT_DRAWING, return_when=FIRST_COMPLETED)
+
+
+def _attend_to(batch: _Batch, lane: int) -> None:
+    """Pass on what a lane's kernel has said. If it has ended, free the lane, or raise its failure."""
+    outcome, inbox = batch.running[lane]
+    ended = outcome.done()  # asked first, so that its last words are among those read
+    for notice in inbox.read_reports():
+        batch.display.notice(notice)
+    for line in inbox.read_output(ended):
+        batch.display.say(line)
+    if ended:
+        outcome.result()  # raises if the notebook failed
+        del batch.running[lane]
+        batch.display.finish(inbox.status)
 
 
 @contextmanager
@@ -145,8 +188,8 @@ def _termination_as_interrupt() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    theirs = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, theirs)
+        signal.signal(signal.SIGTERM, earlier_handler)

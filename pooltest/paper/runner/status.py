@@ -45,9 +45,7 @@ class Inbox:
     def __init__(self, folder: Path, status: Status) -> None:
         self.status = status
         self.reports = folder / "reports.jsonl"  # from `notices.report`
-        self.output = (
-            folder / "output.txt"
-        )  # whatever bypasses the notebook, such as a crash's message
+        self.output = folder / "output.txt"  # what bypasses the notebook, as a crash's message does
         self.bytes_read = {self.reports: 0, self.output: 0}
         self.reports.touch()
         self.output.touch()
@@ -63,7 +61,7 @@ class Inbox:
             if "notice" in news:
                 notices.append(news["notice"])
             else:
-                vars(self.status).update(news)
+                vars(self.status).update(news)  # its keys are fields of `Status`
         return notices
 
     def read_output(self, ended: bool = False) -> list[str]:
@@ -75,6 +73,6 @@ class Inbox:
             file.seek(self.bytes_read[path])
             new = file.read()
         if not ended:
-            new = new[: new.rfind(b"\n") + 1]
+            new = new[: new.rfind(b"\n") + 1]  # whole lines only
         self.bytes_read[path] += len(new)
         return new.decode("utf-8", "replace").splitlines()

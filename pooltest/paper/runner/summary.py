@@ -31,6 +31,7 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
     """
     folder = out / "figures"
     entries = _entries(folder, notebooks)
+    # The claims are listed once for each notebook, as "claims.csv#01_examples".
     written = sorted({name.partition("#")[0] for name in entries})
     tables = read_tables(folder, written, notebooks)
     print(f"Executed notebooks are in {out / 'build'}")
@@ -46,8 +47,11 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
 
 
 def _entries(folder: Path, notebooks: Sequence[str]) -> dict[str, Any]:
-    listing = folder / "manifest.json"
-    manifest = json.loads(listing.read_bytes()) if listing.exists() else {}
+    """What the manifest says of each file that these notebooks wrote."""
+    path = folder / "manifest.json"
+    if not path.exists():
+        return {}
+    manifest = json.loads(path.read_bytes())
     return {name: entry for name, entry in manifest.items() if entry["notebook"] in notebooks}
 
 
@@ -63,6 +67,7 @@ def _files(written: Sequence[str]) -> Iterator[str]:
 
 
 def _agreement(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """A line for each table that has rows to set beside the paper's."""
     lines = []
     for name, table in tables.items():
         if name == "claims.csv":
@@ -79,6 +84,7 @@ def _agreement(tables: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _claims(claims: pd.DataFrame) -> Iterator[str]:
+    """The count of each verdict, and then the claims that fail."""
     counts = [f"{verdict}: {(claims['verdict'] == verdict).sum()}" for verdict in VERDICTS.values()]
     yield f"Claims ({', '.join(counts)})"
     for claim in claims.loc[claims["verdict"] == VERDICTS[False], "claim"]:

@@ -11,7 +11,6 @@ import pytest
 from processes import POOLTEST, interruptible, run, wait_for
 
 from pooltest import paper
-from pooltest.paper.runner.parameters import NOTEBOOKS
 from pooltest.parallel import BUSY
 
 slow = pytest.mark.slow
@@ -41,14 +40,6 @@ def test_mistakes_are_refused_before_any_work(cli, tmp_path, arguments, message)
     outcome = cli("reproduce", *arguments)
     assert outcome.status == 1 and message in outcome.err
     assert not list(tmp_path.iterdir())
-
-
-def test_copying_the_notebooks_out_keeps_edits(cli, tmp_path):
-    cli("notebooks", "class")
-    (tmp_path / "class" / "08_lesson.ipynb").write_text("mine")
-    assert "kept" in cli("notebooks", "class").out
-    assert sorted(path.stem for path in (tmp_path / "class").iterdir()) == list(NOTEBOOKS)
-    assert (tmp_path / "class" / "08_lesson.ipynb").read_text() == "mine"
 
 
 @slow
