@@ -1,7 +1,17 @@
 """For readers and batch runs: the paper's experiments, and its claims checked against them.
 
 A notebook starts a `Run`, draws instances, compares methods on them, sums up, and ends with its
-claims. `reproduce` runs whole notebooks.
+claims. `reproduce` runs whole notebooks. The files, in that order:
+
+- `run` holds one notebook's parameters, and writes its files.
+- `instances` draws the populations. `authors` reads the authors' own, and `later` remakes those of
+  their later experiment.
+- `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
+- `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
+- `summaries` takes means and paired differences, which `tables` and `plots` show. `policies` describes
+  the trained PPO policies.
+- `claims` has the paper's numbers, and `verdicts/` judges each claim.
+- `runner/` is `pooltest reproduce`.
 """
 
 from pooltest.drawing.charts import lines, welfare_by_budget

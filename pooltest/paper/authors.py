@@ -25,23 +25,50 @@ FILES = {n: f"data_N{n}_d2_B{budget}_G{max_pool}.csv" for n, budget, max_pool in
 
 
 def read_authors(folder: PathLike, n: int) -> tuple[list[Population], pd.DataFrame]:
-    """Their populations of `n` people, and their expected welfare for each, under our names."""
+    """Read the authors' own instances for Table 1, and their results on them.
+
+    Parameters
+    ----------
+    folder
+        Where their CSV files are, such as `data_N3_d2_B2_G3.csv`.
+    n
+        The number of people (N): 3 or 5.
+
+    Returns
+    -------
+    populations : list of Population
+        One for each row of their file.
+    welfare : pandas.DataFrame
+        Their expected welfare on each, with a column for each method, under our names.
+
+    Raises
+    ------
+    ValueError
+        If a column is missing, or a cell cannot be read.
+    """
     wanted = ["agents", *COLUMNS.values()]
     table = read_table(Path(folder, FILES[n]), lambda cells: sum(name in cells for name in wanted))
-    if missing := [name for name in wanted if name not in table.header]:
-        raise ValueError(f"{table.source} has no column {missing[0]!r}")
-    agents, *places = (table.header.index(name) for name in wanted)
-    populations, values = [], []
+    for name in wanted:
+        if name not in table.header:
+            raise ValueError(f"{table.source} has no column {name!r}")
+    people_column = table.header.index("agents")
+    method_columns = [table.header.index(name) for name in COLUMNS.values()]
+    populations = []
+    welfare = []
     for row in table.rows:
         try:
-            # A list of (index, utility, p_healthy) tuples is JSON, once the brackets are square.
-            people = json.loads(table.cell(row, agents).translate(str.maketrans("()", "[]")))
-            _, utility, p_healthy = zip(*people, strict=True)
-            if len(utility) != n:
-                raise ValueError(f"there are {len(utility)} people")
-            populations.append(Population(utility, p_healthy))
-            values.append([float(table.cell(row, at)) for at in places])
+            populations.append(_population(table.cell(row, people_column), n))
+            welfare.append([float(table.cell(row, column)) for column in method_columns])
         except (ValueError, TypeError, RecursionError) as error:
             cause = f"expected {n} (index, utility, p_healthy) tuples and a number for each method"
-            raise table.fault(row, agents, f"{cause} ({error})") from None
-    return populations, pd.DataFrame(values, columns=list(COLUMNS))
+            raise table.fault(row, people_column, f"{cause} ({error})") from None
+    return populations, pd.DataFrame(welfare, columns=list(COLUMNS))
+
+
+def _population(text: str, n: int) -> Population:
+    """From a Python list of (index, utility, p_healthy). It is JSON, once the brackets are square."""
+    people = json.loads(text.replace("(", "[").replace(")", "]"))
+    _, utility, p_healthy = zip(*people, strict=True)
+    if len(utility) != n:
+        raise ValueError(f"there are {len(utility)} people")
+    return Population(utility, p_healthy)

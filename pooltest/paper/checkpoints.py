@@ -32,15 +32,17 @@ def sweep_key(instances: Sequence[Instance], settings: object, weights: str) -> 
     files = [*sorted(PACKAGE.rglob("*.py")), *sorted(weights_folder(weights).glob("*.npz"))]
     parts: list[bytes] = [repr((settings, versions())).encode()]
     parts += [path.name.encode() + path.read_bytes() for path in files]
-    parts += (
-        [repr(instances).encode()] if isinstance(instances, Instances) else _contents(instances)
-    )
+    if isinstance(instances, Instances):
+        parts.append(repr(instances).encode())  # the recipe, which spares drawing them
+    else:
+        parts += _contents(instances)
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:24]
 
 
 def _contents(instances: Sequence[Instance]) -> Iterable[bytes]:
     for people, healthy, seed in instances:
-        yield from (people.utility.tobytes(), people.p_healthy.tobytes())
+        yield people.utility.tobytes()
+        yield people.p_healthy.tobytes()
         yield repr((np.asarray(healthy).tolist(), seed)).encode()
 
 

@@ -12,14 +12,29 @@ from pooltest.paper.summaries import SETTING
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
 OURS = "ours"  # the section of a finding that is not the paper's
-AGREEMENT = 3  # combined standard errors within which two independent means agree
+
+# Two independent means agree within this many combined standard errors. With fewer, one of a table's
+# many rows would fail by chance; with more, a real difference could pass.
+AGREEMENT = 3
 
 # The published row that each of our methods is set beside, where the names differ.
 COUNTERPARTS = {"greedy_dynamic:gibbs": ["greedy_dynamic"], "optimal_disjoint": ["milp"]}
 
 
 class Claim(NamedTuple):
-    """A statement, what we measured, and whether it holds: None if the sample cannot tell."""
+    """A statement, what we measured, and whether it holds.
+
+    Parameters
+    ----------
+    section
+        Where the paper says it, or "ours" for a finding of our own.
+    claim
+        The statement, in our words.
+    measured
+        The figures that decide it, as text.
+    holds
+        None if the sample cannot tell.
+    """
 
     section: str
     claim: str
@@ -28,18 +43,42 @@ class Claim(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        return VERDICTS[None if self.holds is None else bool(self.holds)]
+        """In words: "holds", "does not hold" or "unclear"."""
+        if self.holds is None:
+            return VERDICTS[None]
+        return VERDICTS[bool(self.holds)]
 
 
 def all_hold(findings: Iterable[bool | None]) -> bool | None:
-    """False if any finding is, else None if any is open, else True."""
-    seen = {None if finding is None else bool(finding) for finding in findings}
-    return False if False in seen else None if None in seen else True
+    """Whether several findings all hold, when some may be open.
+
+    Parameters
+    ----------
+    findings
+        Each is true, false, or None for open.
+
+    Returns
+    -------
+    bool or None
+        False if any finding is, else None if any is open, else True.
+
+    Examples
+    --------
+    >>> all_hold([True, True]), all_hold([True, None]), all_hold([False, None])
+    (True, None, False)
+    """
+    findings = list(findings)
+    settled = [finding for finding in findings if finding is not None]
+    if not all(settled):
+        return False
+    if len(settled) < len(findings):
+        return None
+    return True
 
 
 def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
     """Claims as rows, with their verdicts in words."""
-    rows = [(*claim[:3], claim.verdict) for claim in claims]
+    rows = [(claim.section, claim.claim, claim.measured, claim.verdict) for claim in claims]
     return pd.DataFrame(rows, columns=["section", "claim", "measured", "verdict"])
 
 
@@ -49,20 +88,45 @@ def _published(name: str) -> pd.DataFrame:
 
 
 def published(key: str) -> float:
-    """A number that the paper states outside its tables."""
+    """A number that the paper states outside its tables.
+
+    Parameters
+    ----------
+    key
+        Its name in `data/published_values.csv`.
+
+    Returns
+    -------
+    float
+        The number, to the digits that the paper gives.
+
+    Raises
+    ------
+    KeyError
+        If there is none of that name.
+
+    Examples
+    --------
+    >>> published("example1_static")
+    0.2466
+    """
     return float(_published("values").set_index("key").loc[key, "value"])
 
 
 def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
     """`table` with the paper's row, mean and standard error, where the paper has one."""
     paper = _published("tables").set_index([*SETTING, "method"])[["row", "mean", "se"]]
-    known = dict(zip(paper.index, paper.itertuples(index=False), strict=True))
-    found = []
-    for *setting, method in table[[*SETTING, "method"]].itertuples(index=False):
-        keys = [(*setting, name) for name in (method, *COUNTERPARTS.get(method, ()))]
-        found.append(next((known[key] for key in keys if key in known), ("", np.nan, np.nan)))
+    known = dict(zip(paper.index, paper.itertuples(index=False, name=None), strict=True))
+
+    def counterpart(n: int, budget: int, max_pool: int, method: str) -> tuple[str, float, float]:
+        for name in [method, *COUNTERPARTS.get(method, [])]:
+            if (n, budget, max_pool, name) in known:
+                return known[n, budget, max_pool, name]
+        return "", np.nan, np.nan
+
+    found = [counterpart(*row) for row in table[[*SETTING, "method"]].itertuples(index=False)]
     columns = ["paper_row", "paper_mean", "paper_se"]
-    return table.join(pd.DataFrame(map(tuple, found), columns=columns, index=table.index))
+    return table.join(pd.DataFrame(found, columns=columns, index=table.index))
 
 
 def distance_from_paper(table: pd.DataFrame) -> pd.Series:
@@ -71,10 +135,24 @@ def distance_from_paper(table: pd.DataFrame) -> pd.Series:
 
 
 def agreement(section: str, what: str, rows: pd.DataFrame) -> Claim:
-    """The claim that these rows of a published table can be had again."""
+    """The claim that these rows of a published table can be had again.
+
+    Parameters
+    ----------
+    section
+        Where the paper has the table.
+    what
+        The rows in words, such as "Table 2's static rows". The claim's sentence starts with them.
+    rows
+        Some rows of `Run.summary`. Those with no counterpart in the paper are passed over.
+
+    Returns
+    -------
+    Claim
+        It holds if every mean is within three combined standard errors of the paper's.
+    """
     distance = distance_from_paper(rows).abs().dropna()
     measured = f"{len(distance)} rows; the furthest is {distance.max():.1f} standard errors away"
     holds = bool(distance.max() <= AGREEMENT) if len(distance) else None
-    return Claim(
-        section, f"{what} recur within {AGREEMENT} combined standard errors", measured, holds
-    )
+    statement = f"{what} recur within {AGREEMENT} combined standard errors"
+    return Claim(section, statement, measured, holds)

@@ -18,29 +18,40 @@ SETTINGS = {(4, 2, 4): 300, (5, 3, 5): 200, (6, 3, 3): 100}  # N, B and G, and t
 def later_populations() -> dict[tuple[int, int, int], list[Population]]:
     """Their 600 populations. One generator runs through the settings in order."""
     rng = random.Random(SEED)
-    return {
-        setting: [_population(rng, setting[0]) for _ in range(count)]
-        for setting, count in SETTINGS.items()
-    }
+    populations = {}
+    for (n, budget, max_pool), count in SETTINGS.items():
+        populations[n, budget, max_pool] = [_population(rng, n) for _ in range(count)]
+    return populations
 
 
 def _population(rng: random.Random, n: int) -> Population:
+    """Drawn in their order: every chance of being healthy, and then every utility."""
     p_healthy = [rng.uniform(0.05, 0.95) for _ in range(n)]
-    return Population(
-        [math.exp(rng.uniform(math.log(0.1), math.log(2))) for _ in range(n)], p_healthy
-    )
+    utility = [math.exp(rng.uniform(math.log(0.1), math.log(2))) for _ in range(n)]
+    return Population(utility, p_healthy)
 
 
 def later_experiment(run: Run) -> pd.DataFrame:
-    """Our mean exact welfare for each setting and method, beside theirs."""
+    """Repeat the authors' later exact experiment, on the same 600 populations.
+
+    Parameters
+    ----------
+    run
+        The notebook's run, which says where sweeps go.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The mean expected welfare for each setting and method, in the columns `ours` and `authors`.
+    """
     theirs = pd.read_csv(shipped("data") / "published_later.csv", comment="#", encoding="utf-8")
-    results = pd.concat(
-        run.compare(
-            instances_of(populations), theirs["method"].unique(), *setting[1:], ["expected"]
-        )
-        for setting, populations in later_populations().items()
-    )
-    ours = results.groupby([*SETTING, "method"])["expected"].mean().rename("ours")
-    table = theirs.join(ours, on=[*SETTING, "method"]).rename(columns={"mean": "authors"})
+    methods = theirs["method"].unique()
+    sweeps = []
+    for (_, budget, max_pool), populations in later_populations().items():
+        instances = instances_of(populations)
+        sweeps.append(run.compare(instances, methods, budget, max_pool, ["expected"]))
+    keys = [*SETTING, "method"]
+    ours = pd.concat(sweeps).groupby(keys)["expected"].mean().rename("ours")
+    table = theirs.join(ours, on=keys).rename(columns={"mean": "authors"})
     table["setting"] = [setting_label(*row) for row in table[SETTING].itertuples(index=False)]
     return table.set_index(["setting", "method"])[["ours", "authors"]]

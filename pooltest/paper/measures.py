@@ -1,18 +1,26 @@
 """Making each method's plan for some instances, and measuring it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats
+from pooltest.model.population import Flags, Floats
 from pooltest.paper.instances import Instance
 from pooltest.registry import Method, accepts
 
-Cell = tuple[int, int, str]  # largest pool, budget and method
+AUDIT_PARTS = ("welfare", "missed")  # what each assay adds to the measures
+
+
+class Cell(NamedTuple):
+    """One method in one setting."""
+
+    max_pool: int
+    budget: int
+    method: str
 
 
 def measure_plans(
@@ -23,32 +31,53 @@ def measure_plans(
     assays: list[Assay],
 ) -> Floats:
     """The values by instance, cell and measure. Each assay adds two measures, from its audit."""
-    values = np.full((len(instances), len(cells), len(measures) + 2 * len(assays)), np.nan)
+    width = len(measures) + len(AUDIT_PARTS) * len(assays)
+    values = np.empty((len(instances), len(cells), width))
     seeded = {name for name, function in functions.items() if accepts(function, "rng")}
-    drawn = list(instances)
-    for column, (max_pool, budget, name) in enumerate(cells):
+    drawn = list(instances)  # once, and not again for each cell
+    for column, cell in enumerate(cells):
+        function = functions[cell.method]
         for row, (people, healthy, seed) in enumerate(drawn):
-            options = {"rng": seed} if name in seeded else {}
-            plan: Any = functions[name](people, budget, max_pool, **options)
-            if functions[name] is upper_bound:
-                values[row, column, : len(measures)] = [
-                    plan if m == "expected" else np.nan for m in measures
-                ]
-                continue
-            if not isinstance(plan, Plan) or plan.budget > budget or plan.max_pool > max_pool:
-                raise ValueError(
-                    f"{name} must return a Plan of at most {budget} tests and pools of {max_pool}, "
-                    f"not {plan!r}"
-                )
-            for place, measure in enumerate(measures):
-                if measure == "expected":
-                    values[row, column, place] = plan.expected_welfare()
-                elif measure == "realized":
-                    values[row, column, place] = plan.realized_welfare(healthy)
-                else:
-                    values[row, column, place] = plan.report.get(measure, np.nan)
-            if assays:
-                values[row, column, len(measures) :] = [
-                    x for a in assays for x in plan.audit(a)[:2]
-                ]
+            options = {"rng": seed} if cell.method in seeded else {}
+            result: Any = function(people, cell.budget, cell.max_pool, **options)
+            if function is upper_bound:
+                values[row, column] = _measure_bound(result, measures, width)
+            else:
+                _check_plan(result, cell)
+                values[row, column] = _measure_plan(result, healthy, measures, assays)
+    return values
+
+
+def _check_plan(plan: object, cell: Cell) -> None:
+    """A reader's own method may return anything, or help itself to more tests than the others."""
+    if not isinstance(plan, Plan) or plan.budget > cell.budget or plan.max_pool > cell.max_pool:
+        raise ValueError(
+            f"{cell.method} must return a Plan of at most {cell.budget} tests and pools of "
+            f"{cell.max_pool}, not {plan!r}"
+        )
+
+
+def _measure_plan(
+    plan: Plan, healthy: Flags, measures: list[str], assays: list[Assay]
+) -> list[float]:
+    values = []
+    for measure in measures:
+        if measure == "expected":
+            values.append(plan.expected_welfare())
+        elif measure == "realized":
+            values.append(plan.realized_welfare(healthy))
+        else:
+            values.append(plan.report.get(measure, np.nan))
+    for assay in assays:
+        audit = plan.audit(assay)
+        values += [getattr(audit, part) for part in AUDIT_PARTS]
+    return values
+
+
+def _measure_bound(bound: float, measures: list[str], width: int) -> list[float]:
+    """A bound stands for an expected welfare, and has no other measure."""
+    values = [np.nan] * width
+    for place, measure in enumerate(measures):
+        if measure == "expected":
+            values[place] = bound
     return values

@@ -19,12 +19,27 @@ def training_records(
     max_pools: Sequence[int] = MAX_POOLS,
     weights: str = "",
 ) -> pd.DataFrame:
-    """One row a trained policy, with its steps, seed, CPU time and learning curve."""
-    return pd.DataFrame(
-        {"method": f"ppo:{variant}", **policy.record}
-        for max_pool, variant in product(listed(max_pools), listed(variants))
-        for policy in Stage(variant, max_pool, MAX_BUDGET, weights).load()
-    )
+    """What each trained PPO policy recorded of its training.
+
+    Parameters
+    ----------
+    variants
+        Any of "4", "4+", "5" and "5+".
+    max_pools
+        The largest pools (G) that the policies were trained for.
+    weights
+        A folder of trained models, in place of the shipped ones.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each policy, with its steps, seed, CPU time and learning curve.
+    """
+    rows = []
+    for max_pool, variant in product(listed(max_pools), listed(variants)):
+        for policy in Stage(variant, max_pool, MAX_BUDGET, weights).load():
+            rows.append({"method": f"ppo:{variant}", **policy.record})
+    return pd.DataFrame(rows)
 
 
 def bucket_picks(
@@ -35,25 +50,58 @@ def bucket_picks(
     bands: int,
     weights: str = "",
 ) -> pd.DataFrame:
-    """The mean number of people in a method's first pool, by utility and band of health."""
-    method, counts = method_named(name, weights), np.zeros(bands * UTILITY_LEVELS)
+    """Who a method puts in its first pool, by utility and band of health.
+
+    Parameters
+    ----------
+    instances
+        The instances to play.
+    name
+        The method's name, such as "ppo:5+".
+    budget
+        The number of tests (B).
+    max_pool
+        The largest pool (G).
+    bands
+        Into how many equal bands to divide the chance of being healthy.
+    weights
+        A folder of trained models, in place of the shipped ones.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The mean number of people picked, with a row for each utility and a column for each band.
+    """
+    method = method_named(name, weights)
     seeded = accepts(method, "rng")
+    counts = np.zeros(bands * UTILITY_LEVELS)
     for people, _, seed in instances:
-        plan = method(people, budget, max_pool, **{"rng": seed} if seeded else {})
-        for person in plan.next_pool() or ():
+        options = {"rng": seed} if seeded else {}
+        first_pool = method(people, budget, max_pool, **options).next_pool()
+        for person in first_pool or ():
             counts[bucket_of(people.utility[person], people.p_healthy[person], bands)] += 1
+    band_names = [f"{band / bands:.2g}–{(band + 1) / bands:.2g}" for band in range(bands)]
     return pd.DataFrame(
-        counts.reshape(bands, -1).T / len(instances),
+        counts.reshape(bands, UTILITY_LEVELS).T / len(instances),
         index=pd.RangeIndex(1, UTILITY_LEVELS + 1, name="utility"),
-        columns=pd.Index(
-            [f"{b / bands:.2g}–{(b + 1) / bands:.2g}" for b in range(bands)], name="p_healthy"
-        ),
+        columns=pd.Index(band_names, name="p_healthy"),
     )
 
 
 def fewer_updates(records: pd.DataFrame) -> float:
-    """How many gradient updates the authors' settings make for each of ours, over the same steps."""
-    ours = [
+    """How many gradient updates the authors' settings make for each of ours, over the same steps.
+
+    Parameters
+    ----------
+    records
+        From `training_records`.
+
+    Returns
+    -------
+    float
+        Our mean steps for each update, divided by theirs.
+    """
+    steps_per_update = [
         settings["batch_size"] / settings["n_epochs"] for settings in records["hyperparameters"]
     ]
-    return float(np.mean(ours) / published("ppo_steps_per_update"))
+    return float(np.mean(steps_per_update) / published("ppo_steps_per_update"))

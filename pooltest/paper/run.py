@@ -3,7 +3,7 @@
 import io
 import json
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,22 +11,48 @@ import pandas as pd
 
 from pooltest.drawing.style import use_style
 from pooltest.files import locked, write_atomically
+from pooltest.model.assay import Assay
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
+from pooltest.paper.instances import Instance
 from pooltest.paper.runner.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
 from pooltest.paper.summaries import SETTING, summarise
-from pooltest.paper.sweep import Runner
+from pooltest.paper.sweep import Methods, Runner
 from pooltest.paper.tables import claims_page, readable, to_csv, to_latex, with_labels
 from pooltest.text import unescaped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Each format, and the metadata to leave out of it, so that the same figure gives the same bytes.
+FIGURE_FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
+
 
 class Run:
-    """Checks the parameters in a notebook's `namespace`, and converts them in place.
+    """One run of a notebook: it checks the parameters, runs the sweeps, and writes the files.
 
     Tables and figures are held back until `finish`, so a failing cell leaves earlier files intact.
+
+    Parameters
+    ----------
+    notebook
+        The notebook's name, such as "03_large_instances".
+    namespace
+        The notebook's `globals()`. Its parameters are converted to their proper types in place.
+
+    Raises
+    ------
+    ValueError
+        If the notebook is unknown, or a parameter's value is not allowed.
+
+    Examples
+    --------
+    >>> from pooltest import paper
+    >>> run = paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": ""})
+    >>> results = run.compare(paper.small_instances(3, 10), ["individual"], budget=2, max_pool=3)
+    >>> run.summary(results)[["method", "instances", "mean", "paper_mean"]].round(2)
+           method  instances  mean  paper_mean
+    0  individual         10  0.65        0.67
     """
 
     def __init__(self, notebook: str, namespace: dict[str, Any]) -> None:
@@ -38,53 +64,156 @@ class Run:
         self.out = Path(self.parameters["out_dir"]) if self.parameters["out_dir"] else None
         self.chunks = self.out / "build" / "chunks" / notebook if self.out else None
         self.weights: str = self.parameters.get("weights", "")
-        self.files: dict[str, str | bytes] = {}
-        quick = NOTEBOOKS[notebook].quick
-        self.quick = bool(quick) and any(
-            0 < self.parameters.get(k, 0) <= v for k, v in quick.items()
-        )
+        self.files: dict[str, str | bytes] = {}  # by name, until `finish` writes them
+        self.quick = _is_quick(notebook, self.parameters)
         if self.quick:
             print("Quick run: the same code on fewer instances. Do not quote these numbers.")
         use_style()
 
-    def compare(self, *args: Any, **options: Any) -> pd.DataFrame:
-        """`Runner.compare`, where the parameters say that it should run."""
-        where = self.parameters["n_jobs"], self.parameters.get("scheduler", "")
-        return Runner(*where, self.chunks, self.weights).compare(*args, **options)
+    def compare(
+        self,
+        instances: Sequence[Instance],
+        methods: Methods,
+        budget: int | Iterable[int],
+        max_pool: int | Iterable[int],
+        measures: Sequence[str] = ("expected", "realized"),
+        assays: Mapping[str, Assay] | None = None,
+    ) -> pd.DataFrame:
+        """`Runner.compare`, where the notebook's parameters say that it should run.
+
+        Parameters
+        ----------
+        instances
+            Such as `large_instances` gives.
+        methods
+            Names or functions, or a dict of them by the name to show. "upper_bound" may be among them.
+            A sweep that holds a function is never checkpointed, since its code might have changed.
+        budget
+            The number of tests (B), or several.
+        max_pool
+            The largest pool (G), or several.
+        measures
+            Any of "expected" welfare, "realized" welfare and a solver's "guarantee".
+        assays
+            Imperfect tests, by name. Each adds each plan's audit, in the columns "<name>: welfare" and
+            "<name>: missed".
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each setting, method and instance. The columns are `n`, `budget`, `max_pool`,
+            `method` and `instance`, and then the measures.
+
+        Raises
+        ------
+        ValueError
+            If there is nothing to compare, a name is unknown, or a method does not return a `Plan`
+            within the budget and pool size.
+        """
+        runner = Runner(
+            n_jobs=self.parameters["n_jobs"],
+            scheduler=self.parameters.get("scheduler", ""),
+            checkpoints=self.chunks,
+            weights=self.weights,
+        )
+        return runner.compare(instances, methods, budget, max_pool, measures, assays)
 
     def summary(self, results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
-        """Means and standard errors, labelled with what ran, beside the paper's."""
+        """Means and standard errors, labelled with what ran, beside the paper's.
+
+        Parameters
+        ----------
+        results
+            The rows of a sweep.
+        measure
+            The column to sum up, such as "expected" or "realized".
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each setting and method, with its `label`, `instances`, `mean` and `se`, and the
+            paper's `paper_mean` and `paper_se` where it has them.
+        """
         table = with_labels(summarise(results, measure), self.weights)
         if "shipped" in results:
-            stored = results.loc[results["shipped"].notna(), [*SETTING, "method"]]
-            rows = table.set_index(list(stored)).index.isin(pd.MultiIndex.from_frame(stored))
-            table.loc[rows, "label"] += ", shipped plans"
+            keys = [*SETTING, "method"]
+            shipped = pd.MultiIndex.from_frame(results.loc[results["shipped"].notna(), keys])
+            is_shipped = pd.MultiIndex.from_frame(table[keys]).isin(shipped)
+            table.loc[is_shipped, "label"] += ", shipped plans"
         return beside_paper(table)
 
     def table(
         self, name: str, summary: pd.DataFrame, caption: str, digits: int = 2
     ) -> pd.DataFrame:
-        """Keep a summary as CSV and LaTeX, and return it in readable form."""
+        """Keep a summary, for `finish` to write as CSV and LaTeX.
+
+        Parameters
+        ----------
+        name
+            The files' name, without a suffix.
+        summary
+            What `summary` gave.
+        caption
+            For the LaTeX table, as plain text.
+        digits
+            Decimals of each mean. The CSV file always has six.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The summary in readable form, to show in the notebook.
+        """
+        if self.quick:
+            caption = f"Quick run. {caption}"
         self.files[f"{name}.csv"] = to_csv(summary)
-        self.files[f"{name}.tex"] = to_latex(summary, "Quick run. " * self.quick + caption, digits)
+        self.files[f"{name}.tex"] = to_latex(summary, caption, digits)
         return readable(summary, digits)
 
     def figure(self, name: str, figure: "Figure") -> "Figure":
-        """Keep a figure as PNG and PDF, with no date in them, and return it."""
+        """Keep a figure, for `finish` to write as PNG and PDF with no date in them.
+
+        Parameters
+        ----------
+        name
+            The files' name, without a suffix.
+        figure
+            The figure. In a quick run, it gets a title that says so.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The same figure, to show in the notebook.
+        """
         if self.quick:
             figure.suptitle("Quick run")
-        for kind, metadata in ("png", {"Software": None}), ("pdf", {"CreationDate": None}):
+        for kind, metadata in FIGURE_FORMATS.items():
             content = io.BytesIO()
             figure.savefig(content, format=kind, dpi=150, metadata=metadata)
             self.files[f"{name}.{kind}"] = content.getvalue()
         return figure
 
     def finish(self, claims: Iterable[Claim]) -> pd.DataFrame:
-        """Write everything under `out_dir`, if there is one, and return the claims as a table."""
+        """Write the tables, figures and claims to `figures/` under `out_dir`, if there is one.
+
+        Parameters
+        ----------
+        claims
+            This notebook's. They replace its earlier ones, and other notebooks' are kept.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The claims, with what was measured and the verdicts.
+
+        Raises
+        ------
+        ValueError
+            If the `claims.csv` or `manifest.json` that is there already is damaged.
+        """
         ours = claims_table(claims)
         if self.out:
             folder = self.out / "figures"
-            with locked(folder):
+            with locked(folder):  # another notebook may be finishing too
                 files = self.files | self._shared_files(folder, ours)
                 for name, content in files.items():
                     write_atomically(folder / name, content)
@@ -95,37 +224,55 @@ class Run:
     def _shared_files(self, folder: Path, ours: pd.DataFrame) -> dict[str, str | bytes]:
         """The claims and the manifest, with this notebook's part replaced and the rest kept."""
         claims = ours.assign(notebook=self.notebook, quick="yes" if self.quick else "no")
-        manifest = {}
         try:
-            if (folder / "claims.csv").exists():
-                earlier = pd.read_csv(
-                    folder / "claims.csv", dtype=str, keep_default_na=False, encoding="utf-8"
-                ).map(unescaped)
-                claims = pd.concat([earlier[earlier["notebook"] != self.notebook], claims])
-            if (folder / "manifest.json").exists():
-                manifest = dict(json.loads((folder / "manifest.json").read_bytes()))
+            claims = _with_other_notebooks(claims, folder / "claims.csv", self.notebook)
+            manifest = _read_manifest(folder / "manifest.json")
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(
                 f"claims.csv or manifest.json in {folder} is damaged; remove it ({error})"
             ) from None
         claims = claims.sort_values("notebook", kind="stable")
-
-        # Folders are named without the way to them, so that the manifest is the same on any machine.
-        parameters = {
-            name: Path(value).name if name in PATHS else value
-            for name, value in self.parameters.items()
-            if name not in PLUMBING
+        entry = self._manifest_entry()
+        for name in [*self.files, f"claims.csv#{self.notebook}"]:
+            manifest[name] = entry
+        return {
+            "claims.csv": to_csv(claims),
+            "claims.md": claims_page(claims),
+            "manifest.json": json.dumps(manifest, indent=1, sort_keys=True) + "\n",
         }
-        entry = {
+
+    def _manifest_entry(self) -> dict[str, Any]:
+        """What made this run's files. It leaves out whatever differs from machine to machine."""
+        parameters = {}
+        for name, value in self.parameters.items():
+            if name in PATHS:
+                parameters[name] = Path(value).name
+            elif name not in PLUMBING:
+                parameters[name] = value
+        return {
             "notebook": self.notebook,
             "parameters": parameters,
             "seed": parameters["seed"],
             "quick": self.quick,
             "versions": versions(),
         }
-        manifest |= dict.fromkeys([*self.files, f"claims.csv#{self.notebook}"], entry)
-        return {
-            "claims.csv": to_csv(claims),
-            "claims.md": claims_page(claims),
-            "manifest.json": json.dumps(manifest, indent=1, sort_keys=True) + "\n",
-        }
+
+
+def _is_quick(notebook: str, parameters: Mapping[str, Any]) -> bool:
+    """Whether any sample is as small as `--quick` would make it. A size of 0 only skips a part."""
+    quick_sizes = NOTEBOOKS[notebook].quick
+    return any(0 < parameters.get(name, 0) <= size for name, size in quick_sizes.items())
+
+
+def _with_other_notebooks(claims: pd.DataFrame, path: Path, notebook: str) -> pd.DataFrame:
+    """One notebook's claims, after those that the others have left in the file."""
+    if not path.exists():
+        return claims
+    earlier = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8").map(unescaped)
+    return pd.concat([earlier[earlier["notebook"] != notebook], claims])
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        return {}
+    return dict(json.loads(path.read_bytes()))

@@ -8,9 +8,11 @@ import pandas as pd
 from pooltest.checks import listed
 from pooltest.paper.instances import Instances
 from pooltest.paper.run import Run
-from pooltest.paper.stored_plans import shipped_plans
+from pooltest.paper.stored_plans import Solved, shipped_plans
 
 MEASURES = "expected", "realized", "guarantee"
+BUDGET = 5  # as in Table 2
+ROUNDING = 1e-9  # allowed on top of the solver's guarantee
 
 
 class Rows(NamedTuple):
@@ -21,35 +23,64 @@ class Rows(NamedTuple):
 
 
 def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fresh: int) -> Rows:
-    """The MILP on the first of `instances`, with `fresh` of them solved now for each pool size.
+    """The MILP with five tests, on the first of `instances`.
 
-    Where shipped plans cover them, all of those are evaluated, and the quickest are solved again.
+    Where shipped plans cover the instances, all of those plans are evaluated, and the quickest are
+    solved again as a check.
+
+    Parameters
+    ----------
+    run
+        The notebook's run, which says where sweeps go.
+    instances
+        Table 2's instances.
+    max_pools
+        The largest pools (G).
+    fresh
+        How many instances to solve now, for each pool size.
+
+    Returns
+    -------
+    Rows
+        The rows of a sweep, and a sentence or two on where the plans came from.
     """
-    plans, sizes = shipped_plans("milp"), listed(max_pools)
+    plans = shipped_plans("milp")
+    sizes = listed(max_pools)
     covered = plans.instances[: len(instances)]
     if covered != instances[: len(covered)] or fresh > len(plans.instances):
-        source = (
-            f"No shipped plans cover these instances, so {min(fresh, len(instances))} were solved."
-        )
-        rows = (
-            run.compare(instances[:fresh], ["milp"], 5, sizes, MEASURES)
-            if fresh
-            else pd.DataFrame()
-        )
-        return Rows(rows, source)
-    results = run.compare(covered, {"milp": plans}, 5, sizes, MEASURES).assign(shipped=True)
+        return _solved_now(run, instances, sizes, fresh)
+
+    results = run.compare(covered, {"milp": plans}, BUDGET, sizes, MEASURES).assign(shipped=True)
     agree = []
-    for size in sizes if fresh else ():
-        sample = [plans.instances[number] for number in plans.quickest(size, fresh)]
-        again = run.compare(sample, ["milp"], 5, size, MEASURES)
-        for (people, *_), now in zip(sample, again.itertuples(), strict=True):
-            before = plans(people, 5, size)
-            allowed = max(now.guarantee, before.report["guarantee"]) + 1e-9
-            agree.append(abs(now.expected - before.expected_welfare()) <= allowed)
+    if fresh:
+        for max_pool in sizes:
+            agree += _solve_again(run, plans, max_pool, fresh)
+    if not agree:
+        return Rows(results, str(plans))
     checked = (
         f"The quickest {len(agree)} were solved again, and {sum(agree)} agree within the guarantee."
     )
-    return Rows(results, f"{plans}\n{checked}" if agree else str(plans))
+    return Rows(results, f"{plans}\n{checked}")
+
+
+def _solved_now(run: Run, instances: Instances, max_pools: list[int], count: int) -> Rows:
+    """The MILP on the first `count` instances, without any shipped plan."""
+    source = f"No shipped plans cover these instances, so {min(count, len(instances))} were solved."
+    if not count:
+        return Rows(pd.DataFrame(), source)
+    return Rows(run.compare(instances[:count], ["milp"], BUDGET, max_pools, MEASURES), source)
+
+
+def _solve_again(run: Run, plans: Solved, max_pool: int, count: int) -> list[bool]:
+    """For each of the quickest instances, whether a fresh plan is as good as the shipped one."""
+    sample = [plans.instances[number] for number in plans.quickest(max_pool, count)]
+    again = run.compare(sample, ["milp"], BUDGET, max_pool, MEASURES)
+    agree = []
+    for instance, now in zip(sample, again.itertuples(), strict=True):
+        before = plans(instance.population, BUDGET, max_pool)
+        allowed = max(now.guarantee, before.report["guarantee"]) + ROUNDING
+        agree.append(abs(now.expected - before.expected_welfare()) <= allowed)
+    return agree
 
 
 def lookahead_rows(run: Run, instances: Instances, fresh: int) -> Rows:
@@ -69,5 +100,5 @@ def lookahead_rows(run: Run, instances: Instances, fresh: int) -> Rows:
     Rows
         The expected welfare on each instance, and a sentence on where the plans came from.
     """
-    results = run.compare(instances, ["lookahead"], 5, [5, 3], ["expected"])
+    results = run.compare(instances, ["lookahead"], BUDGET, [5, 3], ["expected"])
     return Rows(results, "Every tree was searched for now.")

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from pooltest.checks import listed, one_of, whole_number
+from pooltest.checks import one_of, whole_number
 from pooltest.files import PathLike, as_path, shipped, write_atomically
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
@@ -23,12 +23,21 @@ from pooltest.paper.instances import Instances, large_instances
 from pooltest.parallel import as_finished
 from pooltest.registry import METHODS
 
+
+class Scope(NamedTuple):
+    """What `pooltest solve` makes for a method."""
+
+    instances: int  # the first of Table 2's
+    budget: int
+    max_pools: tuple[int, ...]
+
+
 SEED = 0
 SHIPPED = {
-    "milp": (100, 5, (5, 3)),
-    "optimal_dynamic": (24, 3, (5,)),
-    "lookahead": (2000, 5, (5, 3)),
-}  # what `pooltest solve` makes for each method: instances, budget and pool sizes
+    "milp": Scope(instances=100, budget=5, max_pools=(5, 3)),
+    "optimal_dynamic": Scope(instances=24, budget=3, max_pools=(5,)),
+    "lookahead": Scope(instances=2000, budget=5, max_pools=(5, 3)),
+}
 PLAYED_LIVE = ("lookahead",)  # quick enough to need no file in `data/`
 
 
@@ -41,14 +50,13 @@ class Solved:
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker reads shipped plans for itself, once, and is not sent them with every chunk."""
         method = self.record["method"]
-        return (
-            (shipped_plans, (method,))
-            if self is shipped_plans(method)
-            else (Solved, (self.record,))
-        )
+        if self is shipped_plans(method):
+            return shipped_plans, (method,)
+        return Solved, (self.record,)
 
     @cached_property
     def _entries(self) -> dict[tuple[str, int, int], Any]:
+        """Each plan's entry, by its population's fingerprint, its budget and its largest pool."""
         budget = self.record["budget"]
         return {
             (entry["people"], budget, entry["max_pool"]): entry for entry in self.record["plans"]
@@ -90,7 +98,7 @@ class Live(Solved):
     @property
     def instances(self) -> Instances:
         """The instances that `pooltest solve` takes by default."""
-        return large_instances(SHIPPED[self.record["method"]][0], SEED)
+        return large_instances(SHIPPED[self.record["method"]].instances, SEED)
 
     def __call__(self, population: Population, budget: int, max_pool: int) -> Plan:
         return METHODS[self.record["method"]](population, budget, max_pool)
@@ -123,62 +131,103 @@ def shipped_plans(method: str) -> Solved:
         For any other method.
     """
     if method in PLAYED_LIVE:
-        return Live(header(method, SHIPPED[method][0]))
+        return Live(header(method, SHIPPED[method].instances))
     path = shipped("data") / f"{one_of('method', method, SHIPPED)}_plans.json"
     return Solved(json.loads(path.read_bytes()))
+
+
+# Each save rewrites the whole file. Longer gaps spend less on that, and lose more to an interruption.
+SECONDS_BETWEEN_SAVES = 2
 
 
 def solve_plans(
     method: str, out: PathLike, instances: int | None = None, n_jobs: int = 1
 ) -> Solved:
-    """`pooltest solve`: remake a file of plans. They are saved as they end, so a rerun resumes."""
-    count, budget, sizes = SHIPPED[one_of("method", method, SHIPPED)]
-    count = count if instances is None else whole_number("instances", instances, 1, 10**6)
-    record, path = header(method, count), as_path(out)
-    if path.exists():
-        earlier = {}
-        with suppress(ValueError, TypeError):
-            earlier = dict(json.loads(path.read_bytes()))
-        if any(
-            earlier.get(key) != record[key]
-            for key in ("format", "method", "seed", "budget", "versions")
-        ):
-            raise ValueError(
-                f"{out} holds something else, or is from other versions; choose another --out"
-            )
-        record["plans"] = earlier["plans"]
+    """`pooltest solve`: remake a file of plans. They are saved as they end, so a rerun resumes.
+
+    Parameters
+    ----------
+    method
+        "milp", "optimal_dynamic" or "lookahead".
+    out
+        The JSON file to write, or to add to.
+    instances
+        How many of Table 2's to solve. By default 100, 24 and 2,000, for those methods in turn.
+    n_jobs
+        How many processes; -1 uses every core.
+
+    Returns
+    -------
+    Solved
+        Every plan in the file, as `shipped_plans` gives them.
+
+    Raises
+    ------
+    ValueError
+        For any other method, or if `out` holds something else or is from other versions.
+    """
+    scope = SHIPPED[one_of("method", method, SHIPPED)]
+    count = scope.instances
+    if instances is not None:
+        count = whole_number("instances", instances, 1, 10**6)
+    record = header(method, count)
+    record["plans"] = _earlier_plans(out, record)
+
     done = {(entry["instance"], entry["max_pool"]) for entry in record["plans"]}
-    wanted = [(k, size) for k in range(count) for size in listed(sizes) if (k, size) not in done]
-    calls = {key: partial(_solve, method, budget, *key) for key in wanted}
-    saved = 0.0
+    calls = {}
+    for number in range(count):
+        for max_pool in scope.max_pools:
+            if (number, max_pool) not in done:
+                calls[number, max_pool] = partial(_solve, method, scope.budget, number, max_pool)
+
+    last_saved = 0.0
     with progress_bar(len(calls), "solving", "plan") as bar:
         for _, entry in as_finished(calls, n_jobs):
             record["plans"].append(entry)
-            if time.monotonic() > saved + 2 or len(record["plans"]) == len(done) + len(calls):
-                save(record, path)
-                saved = time.monotonic()
+            is_last = len(record["plans"]) == len(done) + len(calls)
+            if is_last or time.monotonic() > last_saved + SECONDS_BETWEEN_SAVES:
+                save(record, as_path(out))
+                last_saved = time.monotonic()
             bar.update()
     return Solved(record)
 
 
+def _earlier_plans(out: PathLike, record: dict[str, Any]) -> list[dict[str, Any]]:
+    """The plans that are in `out` already. A file of any other kind is refused, and so kept safe."""
+    path = as_path(out)
+    if not path.exists():
+        return []
+    earlier = {}
+    with suppress(ValueError, TypeError):
+        earlier = dict(json.loads(path.read_bytes()))
+    for key in "format", "method", "seed", "budget", "versions":
+        if earlier.get(key) != record[key]:
+            raise ValueError(
+                f"{out} holds something else, or is from other versions; choose another --out"
+            )
+    return earlier["plans"]
+
+
 def header(method: str, count: int) -> dict[str, Any]:
     """What a file says of itself, and no plans yet."""
-    command = f"pooltest solve {method} --instances {count} --out {method}_plans.json"
-    about = {"format": 1, "method": method, "seed": SEED, "budget": SHIPPED[method][1]}
-    return about | {"versions": versions(), "command": command, "plans": []}
+    return {
+        "format": 1,
+        "method": method,
+        "seed": SEED,
+        "budget": SHIPPED[method].budget,
+        "versions": versions(),
+        "command": f"pooltest solve {method} --instances {count} --out {method}_plans.json",
+        "plans": [],
+    }
 
 
 def save(record: dict[str, Any], path: PathLike) -> None:
     """Write the file, a plan a line."""
     plans = sorted(record["plans"], key=lambda entry: (entry["instance"], -entry["max_pool"]))
-    top = json.dumps({key: value for key, value in record.items() if key != "plans"})
-    write_atomically(
-        path,
-        top[:-1]
-        + ', "plans": [\n'
-        + ",\n".join(json.dumps(plan, separators=(",", ":")) for plan in plans)
-        + "\n]}\n",
-    )
+    lines = ",\n".join(json.dumps(plan, separators=(",", ":")) for plan in plans)
+    about = {key: value for key, value in record.items() if key != "plans"}
+    opening = json.dumps(about).removesuffix("}")
+    write_atomically(path, opening + ', "plans": [\n' + lines + "\n]}\n")
 
 
 def fingerprint(population: Population) -> str:

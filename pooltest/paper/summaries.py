@@ -45,8 +45,30 @@ class Difference(NamedTuple):
 
 
 def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
-    """Whether a mean is above `threshold`; None when its 95% interval leaves that open."""
-    return bool(mean > threshold + SAME) if abs(mean - threshold) >= Z * se else None
+    """Whether a mean is above a threshold, as far as its 95% interval can tell.
+
+    Parameters
+    ----------
+    mean
+        The estimate.
+    se
+        Its standard error.
+    threshold
+        The value to beat. A tie does not beat it.
+
+    Returns
+    -------
+    bool or None
+        None when the interval leaves it open.
+
+    Examples
+    --------
+    >>> [above(mean, se=1.0) for mean in (3.0, 1.0, -3.0)]
+    [True, None, False]
+    """
+    if abs(mean - threshold) >= Z * se:
+        return bool(mean > threshold + SAME)
+    return None
 
 
 def values_of(results: pd.DataFrame, method: str, measure: str, **setting: float) -> pd.Series:
@@ -83,40 +105,121 @@ def values_of(results: pd.DataFrame, method: str, measure: str, **setting: float
 
 
 def difference(values: pd.Series, baseline: pd.Series) -> Difference:
-    """The paired difference, on the instances that both have."""
+    """The paired difference between two series, on the instances that both have.
+
+    Parameters
+    ----------
+    values
+        One method's values, indexed by instance, as `values_of` gives them.
+    baseline
+        The values to subtract.
+
+    Returns
+    -------
+    Difference
+        Its `mean` and `se`; the same as a `percent` of the baseline, with a 95% `margin`; whether it is
+        `positive`; and the shares of `wins`, `ties` and `losses`.
+
+    Examples
+    --------
+    >>> gain = difference(pd.Series([3.0, 2.0, 1.0, 6.0]), pd.Series([1.0, 2.0, 2.0, 3.0]))
+    >>> gain.mean, gain.percent, gain.wins
+    (1.0, 50.0, 0.5)
+    """
     values, baseline = values.align(baseline, join="inner")
     gaps = (values - baseline).to_numpy()
-    mean, se, count = Estimate.of(gaps)
-    shares = np.mean(gaps > SAME), np.mean(abs(gaps) <= SAME), np.mean(gaps < -SAME)
-    wins, ties, losses = map(float, shares)
-    return Difference(mean, se, float(baseline.mean()), wins, ties, losses, count)
+    estimate = Estimate.of(gaps)
+    return Difference(
+        mean=estimate.mean,
+        se=estimate.se,
+        baseline=float(baseline.mean()),
+        wins=float(np.mean(gaps > SAME)),
+        ties=float(np.mean(abs(gaps) <= SAME)),
+        losses=float(np.mean(gaps < -SAME)),
+        instances=estimate.samples,
+    )
 
 
 def paired(
     results: pd.DataFrame, method: str, baseline: str, measure: str = "expected", **setting: float
 ) -> Difference:
-    """`method` minus `baseline` in one setting, such as `max_pool=5`."""
-    return difference(*(values_of(results, m, measure, **setting) for m in (method, baseline)))
+    """One method minus another, instance by instance, in one setting.
+
+    Parameters
+    ----------
+    results
+        The rows of a sweep.
+    method
+        A method's name in those rows.
+    baseline
+        The method to subtract.
+    measure
+        The column to compare.
+    **setting
+        Values of other columns, such as `max_pool=5`, that leave one row an instance.
+
+    Returns
+    -------
+    Difference
+        As `difference` gives. It prints with its 95% interval.
+
+    Raises
+    ------
+    ValueError
+        If no setting is left, or several are.
+
+    Examples
+    --------
+    >>> from pooltest import paper
+    >>> instances = paper.small_instances(n=5, count=20)
+    >>> results = paper.Runner().compare(instances, ["greedy_dynamic", "individual"], 2, 3)
+    >>> print(paper.paired(results, "greedy_dynamic", "individual"))
+    +0.097 ± 0.054 (+10.80%)
+    """
+    return difference(
+        values_of(results, method, measure, **setting),
+        values_of(results, baseline, measure, **setting),
+    )
 
 
 def paired_table(
     results: pd.DataFrame, pairs: Sequence[tuple[str, str]], measures: Sequence[str] = ("expected",)
 ) -> pd.DataFrame:
-    """Paired gains with 95% intervals, and wins, ties and losses, in every setting. For display."""
-    rows = []
-    for (n, budget, max_pool), setting in results.groupby(SETTING, sort=False):
+    """Paired gains with 95% intervals, and wins, ties and losses, in every setting.
+
+    Parameters
+    ----------
+    results
+        The rows of a sweep.
+    pairs
+        Each is a method, and the baseline to subtract from it.
+    measures
+        The columns to compare.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each setting, pair and measure. It is for display: the gains are text.
+
+    Raises
+    ------
+    ValueError
+        If a method is missing from a setting.
+    """
+    table = []
+    for setting, rows in results.groupby(SETTING, sort=False):
         for method, baseline in pairs:
             for measure in listed(measures):
-                gain = paired(setting, method, baseline, measure)
-                rows.append({
-                    "setting": setting_label(n, budget, max_pool),
+                gain = paired(rows, method, baseline, measure)
+                table.append({
+                    "setting": setting_label(*setting),
                     "comparison": f"{method} − {baseline}",
                     "welfare": measure,
                     "gain": str(gain),
                     "wins / ties / losses": f"{gain.wins:.0%} / {gain.ties:.0%} / {gain.losses:.0%}",
                     "instances": gain.instances,
                 })  # fmt: skip
-    return pd.DataFrame(rows).set_index(["setting", "comparison", "welfare"])
+    return pd.DataFrame(table).set_index(["setting", "comparison", "welfare"])
 
 
 def setting_label(n: int, budget: int, max_pool: int) -> str:
@@ -140,5 +243,6 @@ def summarise(results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
             table["expected_mean"] = groups["expected"].mean()
             table["expected_se"] = groups["expected"].sem()
     table = table.reset_index()
+    # Each setting's rows go together, even if they came from several sweeps.
     order = table.groupby(SETTING, sort=False).ngroup()
     return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import pandas as pd
 
@@ -14,8 +14,6 @@ from pooltest.paper.claims import OURS, distance_from_paper
 from pooltest.paper.summaries import SETTING, setting_label
 from pooltest.text import as_text
 
-LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}"}
 CLAIMS_PAGE = """# Claims, checked
 
 Each verdict is computed by the notebook named. "unclear" means that the 95% interval allows both
@@ -37,16 +35,18 @@ The paper does not make these statements. We put them to the same test, and some
 def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "") -> str:
     """A row's label. Training figures come from the weights' own records."""
     if method == "milp":
-        defaults = {name: p.default for name, p in inspect.signature(milp).parameters.items()}
-        return f"MILP (HiGHS, {defaults['segments']} segments, {defaults['gap']:.0%} gap)"
+        options = inspect.signature(milp).parameters
+        return f"MILP (HiGHS, {options['segments'].default} segments, {options['gap'].default:.0%} gap)"
     if method == "supervised":
         record = load_model(n, budget, min(max_pool, n), weights).record
         return f"Supervised ({record['instances']:,} labelled instances)"
     if method.startswith("ppo:"):
-        chain = Stage(method[4:], max_pool, budget, weights).load()
-        steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in chain})
-        played = f"{' and '.join(steps)} steps a budget" if chain else "best single test only"
-        return f"PPO {method[4:]} ({played})"
+        variant = method.removeprefix("ppo:")
+        policies = Stage(variant, max_pool, budget, weights).load()
+        if not policies:
+            return f"PPO {variant} (best single test only)"
+        steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in policies})
+        return f"PPO {variant} ({' and '.join(steps)} steps a budget)"
     return label(method)
 
 
@@ -62,25 +62,30 @@ def with_labels(table: pd.DataFrame, weights: str = "") -> pd.DataFrame:
 def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     """A summary with each mean and its standard error in one cell, and the paper's beside ours."""
 
-    def with_error(mean: str, se: str) -> list[str]:
-        pairs = zip(table[mean], table[se], strict=True)
-        return ["" if pd.isna(m) else f"{m:.{digits}f} ({e:.{digits + 1}f})" for m, e in pairs]
+    def ours(mean: float, se: float) -> str:
+        return f"{mean:.{digits}f} ({se:.{digits + 1}f})"
+
+    def theirs(mean: float, se: float) -> str:
+        printed = 3 if mean < 1 else 2  # the decimals that the paper gives
+        return f"{mean:.{printed}f} ({se:.{digits + 2}f})"
+
+    def cells(write: Callable[[float, float], str], means: str, errors: str) -> list[str]:
+        pairs = zip(table[means], table[errors], strict=True)
+        return ["" if pd.isna(mean) else write(mean, se) for mean, se in pairs]
 
     shown = {
         "setting": [setting_label(*row) for row in table[SETTING].itertuples(index=False)],
         "method": list(table["label"]),
         "instances": [f"{count:,}" for count in table["instances"]],
-        f"{table['measure'].iloc[0]} (SE)": with_error("mean", "se"),
+        f"{table['measure'].iloc[0]} (SE)": cells(ours, "mean", "se"),
     }
     if "expected_mean" in table:
-        shown["expected (SE)"] = with_error("expected_mean", "expected_se")
+        shown["expected (SE)"] = cells(ours, "expected_mean", "expected_se")
     if table["paper_mean"].notna().any():
-        rows = table[["paper_mean", "paper_se"]].itertuples(index=False)
+        distances = distance_from_paper(table)
         shown["paper's row"] = list(table["paper_row"])
-        shown["paper (SE)"] = [  # to the digits that it prints
-            "" if pd.isna(m) else f"{m:.{3 if m < 1 else 2}f} ({e:.{digits + 2}f})" for m, e in rows
-        ]
-        shown["SEs apart"] = ["" if pd.isna(z) else f"{z:+.1f}" for z in distance_from_paper(table)]
+        shown["paper (SE)"] = cells(theirs, "paper_mean", "paper_se")
+        shown["SEs apart"] = ["" if pd.isna(apart) else f"{apart:+.1f}" for apart in distances]
     return pd.DataFrame(shown).set_index(["setting", "method"])
 
 
@@ -92,48 +97,90 @@ def to_csv(table: pd.DataFrame) -> str:
 
 def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
     """A booktabs table that fits a one-column article. A sweep of budgets gets a column for each."""
-
-    def escaped(text: str) -> str:
-        return re.sub(r"[\\~^<>|\[&%$#_{}]", lambda m: LATEX.get(m[0], "\\" + m[0]), text)
-
-    def line(cells: Iterable[object]) -> str:
-        return r"\raggedright " + " & ".join(escaped(str(cell)) for cell in cells) + r" \\"
-
     if table.groupby(["n", "max_pool", "method"])["budget"].nunique().max() > 2:
         shown = _by_budget(table, digits)
         caption += f" The largest standard error is {table['se'].max():.{digits}f}."
     else:
         shown = readable(table, digits)
         shown = shown.drop(columns=["expected (SE)", "paper's row", "SEs apart"], errors="ignore")
-    share = 0.98 - 0.1 * shown.shape[1] - 0.11 * sum("(SE)" in title for title in shown)
-    columns = rf"@{{}}p{{{share:.2f}\linewidth}}{'r' * shown.shape[1]}@{{}}"
-    lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-    lines += [rf"\caption{{{escaped(caption)}}}", rf"\begin{{tabular}}{{{columns}}}"]
-    lines += [r"\toprule", line(["method", *shown.columns])]
+
+    lines = [
+        r"\begin{table}",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        r"\caption{" + _latex_text(caption) + "}",
+        r"\begin{tabular}{" + _latex_columns(list(shown.columns)) + "}",
+        r"\toprule",
+        _latex_row(["method", *shown.columns]),
+    ]
     for setting, rows in shown.groupby("setting", sort=False):
-        title = (
-            rf"\multicolumn{{{shown.shape[1] + 1}}}{{@{{}}l}}{{\textit{{{escaped(setting)}}}}} \\"
-        )
-        lines += [r"\midrule", title, *(line([key[1], *row]) for key, row in rows.iterrows())]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+        lines.append(r"\midrule")
+        lines.append(_latex_heading(setting, columns=1 + len(shown.columns)))
+        for (_, method), cells in rows.iterrows():
+            lines.append(_latex_row([method, *cells]))
+    lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines) + "\n"
 
 
 def _by_budget(table: pd.DataFrame, digits: int) -> pd.DataFrame:
-    rows: dict[tuple[str, str], dict[str, str]] = {}
-    for (n, size, _), line in table.groupby(["n", "max_pool", "method"], sort=False):
-        last = line.iloc[-1]
-        key = f"N={n}, G={size}, {last['instances']:,} instances", last["label"]
-        rows[key] = {f"B={row.budget}": f"{row.mean:.{digits}f}" for row in line.itertuples()}
-    return pd.DataFrame(rows).T.fillna("").rename_axis(["setting", "method"])
+    """The means, with a row for each method and a column for each budget."""
+    shown: dict[tuple[str, str], dict[str, str]] = {}
+    for (n, max_pool, _), rows in table.groupby(["n", "max_pool", "method"], sort=False):
+        last = rows.iloc[-1]
+        setting = f"N={n}, G={max_pool}, {last['instances']:,} instances"
+        means = {f"B={row.budget}": f"{row.mean:.{digits}f}" for row in rows.itertuples()}
+        shown[setting, last["label"]] = means
+    return pd.DataFrame(shown).T.fillna("").rename_axis(["setting", "method"])
+
+
+# As shares of the line. The methods' names get what the numbers leave: more for the numbers wraps more
+# names, and less lets the table run into the margin.
+TABLE_WIDTH = 0.98
+NUMBER_WIDTH = 0.1
+STANDARD_ERROR_WIDTH = 0.11
+
+
+def _latex_columns(titles: list[str]) -> str:
+    """The layout: a paragraph for the method's name, and then the numbers, set to the right."""
+    with_errors = sum("(SE)" in title for title in titles)
+    name_width = TABLE_WIDTH - NUMBER_WIDTH * len(titles) - STANDARD_ERROR_WIDTH * with_errors
+    return "@{}p{" + f"{name_width:.2f}" + r"\linewidth}" + "r" * len(titles) + "@{}"
+
+
+def _latex_heading(text: str, columns: int) -> str:
+    return r"\multicolumn{" + str(columns) + r"}{@{}l}{\textit{" + _latex_text(text) + r"}} \\"
+
+
+def _latex_row(cells: Iterable[object]) -> str:
+    return r"\raggedright " + " & ".join(_latex_text(str(cell)) for cell in cells) + r" \\"
+
+
+LATEX_ESCAPES = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+}
+
+
+def _latex_text(text: str) -> str:
+    return "".join(LATEX_ESCAPES.get(character, character) for character in text)
 
 
 def to_markdown(table: pd.DataFrame) -> str:
     """A pipe table whose cells stay plain text."""
-    cells = [
-        [re.sub(r"[\\|<>*_`$\[&]", r"\\\g<0>", str(cell)) for cell in row] for row in table.values
-    ]
-    rows = [list(table.columns), ["---"] * table.shape[1], *cells]
+    rows = [list(table.columns), ["---"] * len(table.columns)]
+    for cells in table.values:
+        rows.append([_markdown_text(str(cell)) for cell in cells])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _markdown_text(text: str) -> str:
+    """With a backslash before each character that Markdown would act on."""
+    return re.sub(r"[\\|<>*_`$\[&]", r"\\\g<0>", text)
 
 
 def claims_page(claims: pd.DataFrame) -> str:

@@ -24,7 +24,7 @@ def test_the_shipped_milp_plans_keep_their_guarantee():
 
 @pytest.mark.parametrize("method", ["greedy_disjoint", "greedy_dynamic"])
 def test_solving_saves_whole_plans_and_resumes(method, cli, monkeypatch, tmp_path):
-    monkeypatch.setitem(stored_plans.SHIPPED, method, (2, 3, (4,)))
+    monkeypatch.setitem(stored_plans.SHIPPED, method, stored_plans.Scope(2, 3, (4,)))
     command = "solve", method, "-j", 1, "--out"
     assert "1 plans" in cli(*command, "p.json", "--instances", 1).out
     assert "2 plans" in cli(*command, "p.json").out

@@ -1,4 +1,10 @@
-"""How each claim is judged: one function a notebook, from its results to a list of `Claim`s."""
+"""How each claim is judged: a function goes from a notebook's results to a list of claims.
+
+- `small` has the worked examples and Table 1 (notebooks 01 and 02).
+- `large` has Table 2, its figures and PPO (03 to 05).
+- `approximations` has the sampler, the conic programme and the weighted estimator (06).
+- `ours` has the methods beyond the paper (05, 07, 10 and 11).
+"""
 
 from pooltest.paper.verdicts.approximations import approximations
 from pooltest.paper.verdicts.large import budget_sweep, large_instances, ppo_training

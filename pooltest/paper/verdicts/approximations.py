@@ -7,26 +7,41 @@ from pooltest.model.welfare import Estimate
 from pooltest.paper.claims import OURS, Claim
 from pooltest.paper.summaries import above
 
-TOLERANCE = 0.05  # the sampler's own, which is how we read "accurate"
+# How we read the paper's words.
+TOLERANCE = 0.05  # "accurate": the sampler's own tolerance
+NEAR_OPTIMAL_SHARE = 0.99
+MOST_BIAS_PERCENT = 2
 
 
 def approximations(
     met: Estimate, at_pilot: ArrayLike, tangle: int, worst_conic: float, at_fifty: pd.Series
 ) -> list[Claim]:
-    """Notebook 06: Gibbs errors on the paper's instances and at the pilot's prevalence, and the rest."""
+    """The claims of notebook 06.
 
-    def accurate(error: Estimate) -> tuple[str, bool | None]:
-        return f"mean largest error {error.mean:.3f}", above(-error.mean, error.se, -TOLERANCE)
+    Parameters
+    ----------
+    met
+        The Gibbs sampler's largest error in a marginal, over histories that greedy meets on the paper's
+        instances.
+    at_pilot
+        The same error in each trial at the pilot's prevalence.
+    tangle
+        The most positive pools, each overlapping every other, whose exact posterior was computed.
+    worst_conic
+        The conic pool's value as a share of the best pool's, on its worst instance.
+    at_fifty
+        Mean welfare at N=50, under "exact" and "paper's weighted".
 
+    Returns
+    -------
+    list of Claim
+        Four of the paper's statements, and one of ours.
+    """
     bias = 100 * (at_fifty["paper's weighted"] / at_fifty["exact"] - 1)
     return [
-        Claim(
-            "Appendix A", "Gibbs marginals are accurate on the paper's instances", *accurate(met)
-        ),
-        Claim(
-            OURS,
-            "Gibbs marginals stay accurate at the pilot's prevalence",
-            *accurate(Estimate.of(at_pilot)),
+        _accurate("Appendix A", "Gibbs marginals are accurate on the paper's instances", met),
+        _accurate(
+            OURS, "Gibbs marginals stay accurate at the pilot's prevalence", Estimate.of(at_pilot)
         ),
         Claim(
             "Appendix A",
@@ -38,12 +53,18 @@ def approximations(
             "Appendix B",
             "The conic single test is near-optimal",
             f"at worst {worst_conic:.2%} of the best",
-            worst_conic > 0.99,
+            worst_conic > NEAR_OPTIMAL_SHARE,
         ),
         Claim(
             "4",
             "The probability-weighted estimator gives expected welfare at N=50",
             f"it is off by {bias:+.0f}%",
-            abs(bias) < 2,
+            abs(bias) < MOST_BIAS_PERCENT,
         ),
     ]
+
+
+def _accurate(section: str, statement: str, error: Estimate) -> Claim:
+    """The claim that an error is below the tolerance."""
+    is_below = above(-error.mean, error.se, -TOLERANCE)
+    return Claim(section, statement, f"mean largest error {error.mean:.3f}", is_below)

@@ -1,119 +1,211 @@
 """The paper's claims about fifty people: Table 2, its figures, and PPO."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import pandas as pd
 
 from pooltest.model.welfare import Estimate
 from pooltest.paper.claims import OURS, Claim, agreement, all_hold, published
-from pooltest.paper.summaries import above, difference, paired, values_of
+from pooltest.paper.summaries import Difference, above, difference, paired, values_of
 
-STATIC, GIBBS, GREEDY = "optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic"
+STATIC = "optimal_disjoint"
+GIBBS = "greedy_dynamic:gibbs"  # greedy as the paper runs it
+GREEDY = "greedy_dynamic"
 Pairs = Sequence[tuple[str, str]]
 
 
 def large_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
-    """Notebook 03."""
+    """The claims of notebook 03.
+
+    Parameters
+    ----------
+    results
+        Rows of the static plan, greedy and the PPO policies, with expected and realized welfare.
+    table
+        Their summary: our Table 2.
+
+    Returns
+    -------
+    list of Claim
+        Whether the table recurs, and then what the paper says of it, at each pool size.
+    """
     rows = table[table.method.isin([STATIC, GIBBS, GREEDY])]
     claims = [agreement("4.2", "Table 2's static and greedy rows", rows)]
-    for size, here in results.groupby("max_pool", sort=False):
-        claims += [
-            Claim(part, f"At G={size}, {text}", seen, holds)
-            for part, text, seen, holds in _table2(here, size)
-        ]
+    for size, at_size in results.groupby("max_pool", sort=False):
+        greedy = values_of(at_size, GIBBS, "realized")
+        static = values_of(at_size, STATIC, "realized")
+        claims += _greedy_gains(greedy, static, size)
+        claims += _greedy_takes_risks(greedy, static, size)
+        claims.append(_unbeaten_by_ppo(at_size, GIBBS, "greedy", size))
+        claims.append(_unbeaten_by_ppo(at_size, STATIC, "the static plan", size))
     return claims
 
 
-def _table2(results: pd.DataFrame, size: int) -> Iterator[tuple[str, str, str, bool | None]]:
-    x, y = (values_of(results, method, "realized") for method in (GIBBS, STATIC))
-    gain, stated = difference(x, y), published(f"gain_percent_g{size}")
-    yield "4.2", "greedy beats the static plan", f"by {gain}", gain.positive
-
+def _greedy_gains(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim]:
+    """Whether greedy's realized welfare is higher, by how much, and how often."""
+    gain = difference(greedy, static)
+    stated = published(f"gain_percent_g{size}")
     margin = 2**0.5 * gain.margin  # the paper's figure is as noisy as ours
-    measured = f"{gain.percent:.2f}%, with {margin:.2f} points allowed for noise"
-    yield "4.2", f"the gain is about {stated}%", measured, abs(gain.percent - stated) <= margin
+    wins = Estimate.of(greedy > static)
+    return [
+        Claim("4.2", f"At G={size}, greedy beats the static plan", f"by {gain}", gain.positive),
+        Claim(
+            "4.2",
+            f"At G={size}, the gain is about {stated}%",
+            f"{gain.percent:.2f}%, with {margin:.2f} points allowed for noise",
+            abs(gain.percent - stated) <= margin,
+        ),
+        Claim(
+            "4.2" if size == 5 else "5",
+            f"At G={size}, greedy wins on most instances",
+            f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}",
+            above(wins.mean, wins.se, 0.5),
+        ),
+    ]
 
-    wins, section = Estimate.of(x > y), "4.2" if size == 5 else "5"
-    measured = f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}"
-    yield section, "greedy wins on most instances", measured, above(wins.mean, wins.se, 0.5)
 
+def _greedy_takes_risks(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim]:
+    """Whether greedy's realized welfare is more spread out, and more often zero."""
     section = "4.2" if size == 5 else OURS  # the paper says these two of G=5 only
-    spread = difference((x - x.mean()) ** 2, (y - y.mean()) ** 2)
-    measured = f"standard deviation {x.std():.2f} against {y.std():.2f}"
-    yield section, "greedy's welfare varies more", measured, spread.positive
+    spread = difference((greedy - greedy.mean()) ** 2, (static - static.mean()) ** 2)
+    zeros = difference((greedy == 0).astype(float), (static == 0).astype(float))
+    return [
+        Claim(
+            section,
+            f"At G={size}, greedy's welfare varies more",
+            f"standard deviation {greedy.std():.2f} against {static.std():.2f}",
+            spread.positive,
+        ),
+        Claim(
+            section,
+            f"At G={size}, greedy clears nobody more often",
+            f"{(greedy == 0).sum()} instances against {(static == 0).sum()}",
+            zeros.positive if zeros.ties < 1 else None,  # a small sample may have no such instance
+        ),
+    ]
 
-    zeros = difference(1.0 * (x == 0), 1.0 * (y == 0))
-    measured = f"{(x == 0).sum()} instances against {(y == 0).sum()}"
-    yield (
-        section,
-        "greedy clears nobody more often",
-        measured,
-        zeros.positive if zeros.ties < 1 else None,
+
+def _unbeaten_by_ppo(results: pd.DataFrame, method: str, name: str, size: int) -> Claim:
+    """Whether `method`, which the claim calls `name`, leads every policy in expected welfare."""
+    leads = [paired(results, method, policy) for policy in _policies(results)]
+    return Claim(
+        "4.2",
+        f"At G={size}, no PPO policy beats {name} (asked of our policies; the paper speaks of its own)",
+        f"{name}'s smallest lead is {_smallest(leads)}",
+        all_hold(lead.positive for lead in leads),
     )
-
-    for name, rival in ("greedy", GIBBS), ("the static plan", STATIC):
-        leads = [paired(results, rival, policy) for policy in _policies(results)]
-        text = f"no PPO policy beats {name} (asked of our policies; the paper speaks of its own)"
-        measured = f"{name}'s smallest lead is {min(leads, key=lambda lead: lead.mean)}"
-        yield "4.2", text, measured, all_hold(lead.positive for lead in leads)
 
 
 def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list[Claim]:
-    """Notebook 04, at one pool size."""
-    here, learned = results[results.max_pool == size], _policies(results)
-    budgets = sorted(set(here.budget))
+    """The claims of notebook 04, at one pool size.
+
+    Parameters
+    ----------
+    results
+        Rows of the static plan, greedy and the PPO policies, at budgets from 1 upwards.
+    size
+        The largest pool (G) to judge at.
+    greedy
+        Greedy's name in those rows.
+
+    Returns
+    -------
+    list of Claim
+        What the paper says of its Figure 2.
+    """
+    at_size = results[results.max_pool == size]
+    policies = _policies(results)
+    budgets = sorted(set(at_size.budget))
 
     def welfare(method: str, budget: int, measure: str = "realized") -> pd.Series:
-        return values_of(here, method, measure, budget=budget)
+        return values_of(at_size, method, measure, budget=budget)
 
-    def lead(method: str, others: list[str]) -> tuple[str, bool | None]:
-        found = [
-            difference(welfare(method, b), welfare(other, b))
-            for other in others
-            for b in budgets[1:]
-        ]
-        smallest = min(found, key=lambda gain: gain.mean)
-        return f"its smallest lead is {smallest}", all_hold(gain.positive for gain in found)
+    def claim(statement: str, measured: str, holds: bool | None) -> Claim:
+        return Claim("4.2", f"At G={size}, {statement}", measured, holds)
 
-    unequal = sum((welfare(method, 1) != welfare(STATIC, 1)).sum() for method in [greedy, *learned])
-    gaps = [welfare(greedy, b, "expected") - welfare(STATIC, b, "expected") for b in budgets]
-    widening = [difference(later, earlier) for earlier, later in pairwise(gaps)]
-    rises = [
-        difference(welfare(p, b), welfare(p, a)) for p in learned for a, b in pairwise(budgets)
+    def always_leads(statement: str, method: str, rivals: list[str]) -> Claim:
+        leads = []
+        for rival in rivals:
+            for budget in budgets[1:]:  # with one test, all agree
+                leads.append(difference(welfare(method, budget), welfare(rival, budget)))
+        holds = all_hold(lead.positive for lead in leads)
+        return claim(statement, f"its smallest lead is {_smallest(leads)}", holds)
+
+    unequal = 0
+    for method in [greedy, *policies]:
+        unequal += (welfare(method, 1) != welfare(STATIC, 1)).sum()
+
+    gaps = [
+        welfare(greedy, budget, "expected") - welfare(STATIC, budget, "expected")
+        for budget in budgets
     ]
-    found = [
-        ("all methods agree when there is one test", f"{unequal} results differ", unequal == 0),
-        (
-            "greedy has the highest welfare at every budget from 2",
-            *lead(greedy, [STATIC, *learned]),
+    widening = [difference(later, earlier) for earlier, later in pairwise(gaps)]
+
+    rises = []
+    for policy in policies:
+        for fewer, more in pairwise(budgets):
+            rises.append(difference(welfare(policy, more), welfare(policy, fewer)))
+
+    claims = [
+        claim(
+            "all methods agree when there is one test", f"{unequal} results differ", unequal == 0
         ),
-        (
+        always_leads(
+            "greedy has the highest welfare at every budget from 2", greedy, [STATIC, *policies]
+        ),
+        claim(
             "greedy's lead over the static plan widens with each test",
             "by " + ", ".join(f"{step.mean:+.3f}" for step in widening),
             all_hold(step.positive for step in widening),
         ),
-        (
+        claim(
             "PPO's welfare rises with each test",
-            f"by at least {min(rise.mean for rise in rises):.2f}",
+            f"by at least {_smallest(rises).mean:.2f}",
             all_hold(rise.positive for rise in rises),
         ),
     ]
-    if "ppo:5+" in learned and (others := [policy for policy in learned if policy != "ppo:5+"]):
-        found.append(("PPO 5+ is the best PPO variant at every budget", *lead("ppo:5+", others)))
-    return [Claim("4.2", f"At G={size}, {text}", seen, holds) for text, seen, holds in found]
+    other_policies = [policy for policy in policies if policy != "ppo:5+"]
+    if "ppo:5+" in policies and other_policies:
+        statement = "PPO 5+ is the best PPO variant at every budget"
+        claims.append(always_leads(statement, "ppo:5+", other_policies))
+    return claims
 
 
 def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Claim]:
-    """Notebook 05. A trend holds only if every pair of policies shows it."""
+    """The paper's claims in notebook 05. A trend holds only if every pair of policies shows it.
+
+    Parameters
+    ----------
+    results
+        Rows of the PPO policies, with expected welfare.
+    longer
+        Pairs of policies, of which the first trained for more steps.
+    finer
+        Pairs of policies, of which the first has finer health buckets.
+
+    Returns
+    -------
+    list of Claim
+        One for each of the two trends that has any pair.
+    """
+    trends = {"More training steps": longer, "Finer health buckets": finer}
     claims = []
-    for what, pairs in ("More training steps", longer), ("Finer health buckets", finer):
-        sizes = results.max_pool.unique()
-        if gains := [paired(results, *pair, max_pool=size) for size in sizes for pair in pairs]:
-            text = f"{what} help PPO (we ask it of every pair of our policies)"
+    for trend, pairs in trends.items():
+        gains = []
+        for size in results.max_pool.unique():
+            for policy, baseline in pairs:
+                gains.append(paired(results, policy, baseline, max_pool=size))
+        if gains:
+            statement = f"{trend} help PPO (we ask it of every pair of our policies)"
             measured = "gains of " + ", ".join(f"{gain.mean:+.2f}" for gain in gains)
-            claims.append(Claim("4.2", text, measured, all_hold(gain.positive for gain in gains)))
+            holds = all_hold(gain.positive for gain in gains)
+            claims.append(Claim("4.2", statement, measured, holds))
     return claims
+
+
+def _smallest(gains: list[Difference]) -> Difference:
+    return min(gains, key=lambda gain: gain.mean)
 
 
 def _policies(results: pd.DataFrame) -> list[str]:

@@ -3,9 +3,11 @@
 import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, all_hold
-from pooltest.paper.summaries import above, paired
+from pooltest.paper.summaries import SAME, Difference, above, paired
 
-STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynamic"
+STATIC = "optimal_disjoint"
+FIXED = "refined_overlapping"
+GREEDY = "greedy_dynamic"
 
 
 def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
@@ -25,22 +27,20 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
     """
     played = results.instance[results.method == "lookahead"]
     results = results[results.instance.isin(played)]
-    gains = [paired(results, "lookahead", GREEDY, max_pool=size) for size in (5, 3)]
-    shares = [
-        paired(results, GREEDY, STATIC, max_pool=size).mean
-        / paired(results, "lookahead", STATIC, max_pool=size).mean
-        for size in (5, 3)
-    ]
-    fifty = [rows for _, rows in known[known.n == 50].groupby(["budget", "max_pool"], sort=False)]
-    near = [paired(rows, "lookahead", "optimal_dynamic") for rows in fifty]
+    gain_at_5 = paired(results, "lookahead", GREEDY, max_pool=5)
+    gain_at_3 = paired(results, "lookahead", GREEDY, max_pool=3)
+    share_at_5 = _greedy_share(results, max_pool=5)
+    share_at_3 = _greedy_share(results, max_pool=3)
+    at_fifty = known[known.n == 50].groupby(["budget", "max_pool"], sort=False)
+    gaps = [paired(rows, "lookahead", "optimal_dynamic") for _, rows in at_fifty]
     solved = known[known.method == "optimal_dynamic"]
     return [
         Claim(
             "Appendix B",
             "Greedy is not optimal, at N=50 either",
-            f"lookahead gains {gains[0]} at G=5 and {gains[1]} at G=3, "
-            f"on {gains[0].instances:,} instances",
-            all_hold(gain.positive for gain in gains),
+            f"lookahead gains {gain_at_5} at G=5 and {gain_at_3} at G=3, "
+            f"on {gain_at_5.instances:,} instances",
+            all_hold([gain_at_5.positive, gain_at_3.positive]),
         ),
         Claim(
             "4.1",
@@ -51,98 +51,191 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
         Claim(
             "Abstract",
             "Greedy captures much of the gain from adapting (we ask for a third of the best known)",
-            f"{shares[0]:.0%} of lookahead's gain over static at G=5, {shares[1]:.0%} at G=3",
-            min(shares) > 1 / 3,
+            f"{share_at_5:.0%} of lookahead's gain over static at G=5, {share_at_3:.0%} at G=3",
+            min(share_at_5, share_at_3) > 1 / 3,
         ),
         Claim(
             OURS,
             "At N=50 with two or three tests, lookahead reaches 99.8% of the optimum",
-            ", ".join(f"{100 + gap.percent:.2f}%" for gap in near),
-            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in near),
+            ", ".join(f"{100 + gap.percent:.2f}%" for gap in gaps),
+            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in gaps),
         ),
     ]
+
+
+def _greedy_share(results: pd.DataFrame, max_pool: int) -> float:
+    """Greedy's gain over the static plan, as a share of lookahead's."""
+    greedy = paired(results, GREEDY, STATIC, max_pool=max_pool)
+    lookahead = paired(results, "lookahead", STATIC, max_pool=max_pool)
+    return greedy.mean / lookahead.mean
 
 
 def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
-    """Notebook 05: each training seed on the paper's instances, and the chosen one on others."""
-    each = [
-        paired(seeds, name, GREEDY, max_pool=5) for name in seeds.method.unique() if name != GREEDY
-    ]
-    others = {
-        name: paired(rows, "learned_greedy", GREEDY)
-        for name, rows in unseen.groupby("case", sort=False)
-    }
-    worst = min(others, key=lambda name: others[name].percent)
-    found = [
-        (
+    """Our own claims in notebook 05.
+
+    Parameters
+    ----------
+    seeds
+        Rows of greedy and of each training seed's policy, on the paper's instances.
+    unseen
+        Rows of greedy and the chosen policy in other settings, which the column `case` names.
+
+    Returns
+    -------
+    list of Claim
+        Whether the policy beats greedy from every seed, and in every such setting.
+    """
+    policies = [name for name in seeds.method.unique() if name != GREEDY]
+    by_seed = [paired(seeds, policy, GREEDY, max_pool=5) for policy in policies]
+    by_case = {}
+    for case, rows in unseen.groupby("case", sort=False):
+        by_case[case] = paired(rows, "learned_greedy", GREEDY)
+    worst = min(by_case, key=lambda case: by_case[case].percent)
+    return [
+        Claim(
+            OURS,
             "A learned policy beats greedy at B=5, G=5, from every training seed",
-            ", ".join(f"{gain.percent:+.2f}%" for gain in each),
-            all_hold(gain.positive for gain in each),
+            ", ".join(f"{gain.percent:+.2f}%" for gain in by_seed),
+            all_hold(gain.positive for gain in by_seed),
         ),
-        (
+        Claim(
+            OURS,
             "The learned policy beats greedy in every setting that it never saw",
-            f"its worst is {others[worst]}, with {worst}",
-            all_hold(gain.positive for gain in others.values()),
+            f"its worst is {by_case[worst]}, with {worst}",
+            all_hold(gain.positive for gain in by_case.values()),
         ),
     ]
-    return [Claim(OURS, *finding) for finding in found]
 
 
 def overlap_or_waiting(
     ladder: pd.DataFrame, many: pd.DataFrame, others: pd.DataFrame
 ) -> list[Claim]:
-    """Notebook 10: `ladder` has every step, `many` more instances, and `others` other populations."""
-    large, small = (paired(many, FIXED, GREEDY, budget=5, max_pool=size) for size in (5, 3))
-    early = paired(many, GREEDY, FIXED, budget=2, max_pool=5)
-    waits = [paired(ladder, "in_rounds", FIXED, max_pool=size) for size in (5, 3)]
-    tiers = others[others.population == "three risk tiers"]
-    loss, static_loss = (paired(tiers, STATIC, greedy) for greedy in (GREEDY, "greedy_disjoint"))
-    wide = others.pivot(index=["population", "instance"], columns="method", values="expected")
-    below = (wide.lookahead < wide[[FIXED, GREEDY]].max(axis=1) - 1e-9).sum()
-    found = [
-        ("At B=5, G=5, fixed overlapping pools beat greedy", f"by {large}", large.positive),
-        ("At B=5, G=3, fixed overlapping pools beat greedy", f"by {small}", small.positive),
-        ("At B=2, G=5, greedy beats fixed overlapping pools", f"by {early}", early.positive),
-        (
-            "A second round adds to overlap",
-            f"{waits[0]} at G=5 and {waits[1]} at G=3",
-            all_hold(gain.positive for gain in waits),
+    """The claims of notebook 10.
+
+    Parameters
+    ----------
+    ladder
+        Rows of every step from fixed pools to lookahead, with five tests, in pools of 5 and 3.
+    many
+        Rows of greedy and fixed overlapping pools on more instances, with two tests and with five.
+    others
+        Rows on `other_populations`, whose kind is in the column `population`.
+
+    Returns
+    -------
+    list of Claim
+        Our findings on what overlap gains, what waiting adds, and where greedy loses.
+    """
+    return [
+        _beats(
+            "At B=5, G=5, fixed overlapping pools beat greedy",
+            paired(many, FIXED, GREEDY, budget=5, max_pool=5),
         ),
-        ("With three risk tiers, disjoint pools beat greedy", f"by {loss}", loss.positive),
-        (
+        _beats(
+            "At B=5, G=3, fixed overlapping pools beat greedy",
+            paired(many, FIXED, GREEDY, budget=5, max_pool=3),
+        ),
+        _beats(
+            "At B=2, G=5, greedy beats fixed overlapping pools",
+            paired(many, GREEDY, FIXED, budget=2, max_pool=5),
+        ),
+        _second_round_adds(ladder),
+        *_greedy_loses(others[others.population == "three risk tiers"]),
+        _lookahead_is_never_below(others),
+    ]
+
+
+def _beats(statement: str, gain: Difference) -> Claim:
+    return Claim(OURS, statement, f"by {gain}", gain.positive)
+
+
+def _second_round_adds(ladder: pd.DataFrame) -> Claim:
+    gain_at_5 = paired(ladder, "in_rounds", FIXED, max_pool=5)
+    gain_at_3 = paired(ladder, "in_rounds", FIXED, max_pool=3)
+    return Claim(
+        OURS,
+        "A second round adds to overlap",
+        f"{gain_at_5} at G=5 and {gain_at_3} at G=3",
+        all_hold([gain_at_5.positive, gain_at_3.positive]),
+    )
+
+
+def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
+    """Whether greedy loses to disjoint pools, and whether choosing greedily is the cause."""
+    loss = paired(tiers, STATIC, GREEDY)
+    static_loss = paired(tiers, STATIC, "greedy_disjoint")
+    explained = static_loss.positive
+    if explained:
+        explained = static_loss.mean >= loss.mean / 2
+    return [
+        _beats("With three risk tiers, disjoint pools beat greedy", loss),
+        Claim(
+            OURS,
             "Greed explains that loss: without waiting, greedy pools lose at least half as much",
             f"disjoint pools lead them by {static_loss}",
-            static_loss.mean >= loss.mean / 2 if static_loss.positive else static_loss.positive,
-        ),
-        (
-            "Lookahead never falls below greedy or fixed pools, in other populations either",
-            f"below on {below} of {len(wide)} instances",
-            below == 0,
+            explained,
         ),
     ]
-    return [Claim(OURS, *finding) for finding in found]
+
+
+def _lookahead_is_never_below(others: pd.DataFrame) -> Claim:
+    welfare = others.pivot(index=["population", "instance"], columns="method", values="expected")
+    best_rival = welfare[[FIXED, GREEDY]].max(axis=1)
+    below = (welfare.lookahead < best_rival - SAME).sum()
+    return Claim(
+        OURS,
+        "Lookahead never falls below greedy or fixed pools, in other populations either",
+        f"below on {below} of {len(welfare)} instances",
+        below == 0,
+    )
 
 
 def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
-    """Notebook 11, on the paper's instances under one assay."""
-    capped = f"{FIXED}:max_uses=2"
-    questions = [
-        ("greedy still clears more healthy utility than disjoint pools", GREEDY, STATIC, "welfare"),
-        (
-            "fixed overlapping pools still clear more of it than disjoint ones",
-            FIXED,
-            STATIC,
-            "welfare",
-        ),
-        ("fixed overlapping pools still clear more of it than greedy", FIXED, GREEDY, "welfare"),
-        ("a second round still adds to overlap", "in_rounds", FIXED, "welfare"),
-        ("greedy clears more infected people than disjoint pools do", GREEDY, STATIC, "missed"),
-        ("overlap clears more infected people than disjoint pools do", FIXED, STATIC, "missed"),
-        ("a cap of two pools a person clears fewer infected people", FIXED, capped, "missed"),
-    ]
-    claims = []
-    for text, method, baseline, part in questions:
+    """The claims of notebook 11.
+
+    Parameters
+    ----------
+    results
+        Rows of a sweep with `assays`, on the paper's instances, in one setting.
+    assay
+        The name of the assay to judge by.
+
+    Returns
+    -------
+    list of Claim
+        Our findings on which gains survive, and which plans clear more infected people.
+    """
+
+    def has_more(part: str, method: str, baseline: str, statement: str) -> Claim:
         gain = paired(results, method, baseline, f"{assay}: {part}")
         measured = f"by {gain.percent:+.2f}% ± {gain.margin:.2f}"
-        claims.append(Claim(OURS, f"With an imperfect test, {text}", measured, gain.positive))
-    return claims
+        return Claim(OURS, f"With an imperfect test, {statement}", measured, gain.positive)
+
+    capped = f"{FIXED}:max_uses=2"
+    return [
+        has_more(
+            "welfare",
+            GREEDY,
+            STATIC,
+            "greedy still clears more healthy utility than disjoint pools",
+        ),
+        has_more(
+            "welfare",
+            FIXED,
+            STATIC,
+            "fixed overlapping pools still clear more of it than disjoint ones",
+        ),
+        has_more(
+            "welfare", FIXED, GREEDY, "fixed overlapping pools still clear more of it than greedy"
+        ),
+        has_more("welfare", "in_rounds", FIXED, "a second round still adds to overlap"),
+        has_more(
+            "missed", GREEDY, STATIC, "greedy clears more infected people than disjoint pools do"
+        ),
+        has_more(
+            "missed", FIXED, STATIC, "overlap clears more infected people than disjoint pools do"
+        ),
+        has_more(
+            "missed", FIXED, capped, "a cap of two pools a person clears fewer infected people"
+        ),
+    ]

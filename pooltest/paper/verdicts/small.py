@@ -5,90 +5,151 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, agreement, all_hold, published
-from pooltest.paper.summaries import Difference, above, paired
+from pooltest.paper.summaries import SAME, Difference, above, paired
 
 GREEDY = "greedy_dynamic:gibbs"
 
 
 def examples(ours: Mapping[str, float], adapting: float) -> list[Claim]:
-    """Notebook 01. `adapting` is what the best tree adds to the best fixed pools in Example 2."""
-    stated = [
-        ("example1_static", 4, "The best static plan has the stated welfare"),
-        ("example1_dynamic", 4, "The best dynamic plan has the stated welfare"),
-        ("example1_gain_percent", 1, "Adapting gains the stated percentage"),
-        ("example2_greedy", 2, "Greedy has the stated welfare (ties to the smaller pool)"),
-        ("example2_optimal", 2, "The best plan has the stated welfare"),
-    ]
-    claims = [
+    """The claims of notebook 01.
+
+    Parameters
+    ----------
+    ours
+        Our value for each number in the two examples, under its key for `published`.
+    adapting
+        What the best tree adds to the best fixed pools in Example 2.
+
+    Returns
+    -------
+    list of Claim
+        Whether each number recurs to the paper's digits, and why Example 2's best plan wins.
+    """
+
+    def recurs(section: str, key: str, digits: int, statement: str) -> Claim:
+        holds = round(ours[key], digits) == published(key)
+        return Claim(section, statement, f"{ours[key]:.{digits}f}", holds)
+
+    return [
+        recurs("Example 1", "example1_static", 4, "The best static plan has the stated welfare"),
+        recurs("Example 1", "example1_dynamic", 4, "The best dynamic plan has the stated welfare"),
+        recurs("Example 1", "example1_gain_percent", 1, "Adapting gains the stated percentage"),
+        recurs(
+            "Example 2",
+            "example2_greedy",
+            2,
+            "Greedy has the stated welfare (ties to the smaller pool)",
+        ),
+        recurs("Example 2", "example2_optimal", 2, "The best plan has the stated welfare"),
         Claim(
-            f"Example {key[7]}",
-            text,
-            f"{ours[key]:.{digits}f}",
-            round(ours[key], digits) == published(key),
-        )
-        for key, digits, text in stated
+            "Example 2",
+            "The best plan wins by using what its first test reveals",
+            f"adapting adds {adapting:.2f} to the best static plan",
+            adapting > SAME,
+        ),
     ]
-    text = "The best plan wins by using what its first test reveals"
-    measured = f"adapting adds {adapting:.2f} to the best static plan"
-    return [*claims, Claim("Example 2", text, measured, adapting > 1e-9)]
 
 
 def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFrame) -> list[Claim]:
-    """Notebook 02. "Optimal static" can mean either of two rows, so both are checked."""
+    """The claims of notebook 02.
 
-    def both(method: str, baseline: str) -> list[Difference]:
-        return [paired(results, method, baseline, n=n) for n in (3, 5)]
+    Parameters
+    ----------
+    results
+        Rows of Table 1's methods, at N=3 and N=5.
+    table
+        Their summary: our Table 1.
+    later
+        From `later_experiment`.
 
-    def grows(first: Difference, second: Difference) -> bool | None:
-        return above(second.mean - first.mean, (first.se**2 + second.se**2) ** 0.5)
-
-    small, overlapping = both(GREEDY, "optimal_overlapping")
-    disjoint, share = (
-        both(GREEDY, "optimal_disjoint")[1],
-        published("greedy_share_of_static_percent"),
-    )
-    adapting = both("optimal_dynamic", "optimal_overlapping")
-    imitation, versus = both("supervised", "optimal_dynamic"), both(GREEDY, "supervised")
-    found = [
-        (
-            "At N=3, greedy does not always beat the best static plan",
-            f"it loses on {small.losses:.0%} of instances",
-            small.losses > 0,
+    Returns
+    -------
+    list of Claim
+        Whether the table recurs, what the paper says of it, and whether the later experiment recurs.
+    """
+    untrained = table[table.method != "supervised"]
+    same = (later["ours"].round(6) == later["authors"]).sum()
+    return [
+        agreement("4.1", "Table 1's static, greedy and optimal rows", untrained),
+        *_greedy_against_static(results),
+        _adapting_gains_more(results),
+        *_supervised_trails(results),
+        Claim(
+            OURS,
+            "The authors' later experiment recurs to six decimals",
+            f"{same} of {len(later)} means agree",
+            same == len(later),
         ),
-        (
+    ]
+
+
+def _greedy_against_static(results: pd.DataFrame) -> list[Claim]:
+    """The paper's "optimal static" can mean disjoint or overlapping pools, so both are checked."""
+    at_3 = paired(results, GREEDY, "optimal_overlapping", n=3)
+    overlapping = paired(results, GREEDY, "optimal_overlapping", n=5)
+    disjoint = paired(results, GREEDY, "optimal_disjoint", n=5)
+    share = published("greedy_share_of_static_percent")
+    return [
+        Claim(
+            "4.1",
+            "At N=3, greedy does not always beat the best static plan",
+            f"it loses on {at_3.losses:.0%} of instances",
+            at_3.losses > 0,
+        ),
+        Claim(
+            "4.1",
             "At N=5, greedy matches or beats the best disjoint plan",
             f"it gains {disjoint}",
             disjoint.positive,
         ),
-        (
+        Claim(
+            "4.1",
             "At N=5, greedy matches or beats the best overlapping plan (read strictly)",
             f"it gains {overlapping}",
             overlapping.positive,
         ),
-        (
+        Claim(
+            "4.1",
             f"At N=5, greedy reaches {share}% of the best overlapping plan",
             f"{100 + overlapping.percent:.2f}%",
             above(overlapping.mean, overlapping.se, overlapping.baseline * (share / 100 - 1)),
         ),
-        (
-            "Adapting gains more at N=5 than at N=3",
-            f"by {adapting[0]}, then {adapting[1]}",
-            grows(*adapting),
-        ),
-        (
-            "The supervised model falls further behind the optimum at N=5",
-            f"by {imitation[0]}, then {imitation[1]}",
-            grows(*imitation[::-1]),
-        ),
     ]
-    same = (later["ours"].round(6) == later["authors"]).sum()
-    again = f"{same} of {len(later)} means agree", same == len(later)
-    leads = f"greedy leads by {versus[0]} and {versus[1]}", all_hold(gap.positive for gap in versus)
+
+
+def _adapting_gains_more(results: pd.DataFrame) -> Claim:
+    at_3 = paired(results, "optimal_dynamic", "optimal_overlapping", n=3)
+    at_5 = paired(results, "optimal_dynamic", "optimal_overlapping", n=5)
+    return Claim(
+        "4.1",
+        "Adapting gains more at N=5 than at N=3",
+        f"by {at_3}, then {at_5}",
+        _exceeds(at_5, at_3),
+    )
+
+
+def _supervised_trails(results: pd.DataFrame) -> list[Claim]:
+    """The supervised model against the optimum, and against greedy."""
+    gap_at_3 = paired(results, "supervised", "optimal_dynamic", n=3)
+    gap_at_5 = paired(results, "supervised", "optimal_dynamic", n=5)
+    lead_at_3 = paired(results, GREEDY, "supervised", n=3)
+    lead_at_5 = paired(results, GREEDY, "supervised", n=5)
     return [
-        agreement(
-            "4.1", "Table 1's static, greedy and optimal rows", table[table.method != "supervised"]
+        Claim(
+            "4.1",
+            "The supervised model falls further behind the optimum at N=5",
+            f"by {gap_at_3}, then {gap_at_5}",
+            _exceeds(gap_at_3, gap_at_5),  # both are negative
         ),
-        *(Claim("4.1", *finding) for finding in found),
-        Claim("3.2", "The supervised model does not beat greedy", *leads),
-        Claim(OURS, "The authors' later experiment recurs to six decimals", *again),
+        Claim(
+            "3.2",
+            "The supervised model does not beat greedy",
+            f"greedy leads by {lead_at_3} and {lead_at_5}",
+            all_hold([lead_at_3.positive, lead_at_5.positive]),
+        ),
     ]
+
+
+def _exceeds(gain: Difference, other: Difference) -> bool | None:
+    """Whether one gain is above another from other instances, so that their errors are independent."""
+    return above(gain.mean - other.mean, (other.se**2 + gain.se**2) ** 0.5)
