@@ -1,7 +1,17 @@
 """For readers and batch runs: the paper's experiments, and its claims checked against them.
 
 A notebook starts a `Run`, draws instances, compares methods on them, sums up, and ends with its
-claims. `reproduce` runs whole notebooks.
+claims. `reproduce` runs whole notebooks. The files, in that order:
+
+- `run` holds one notebook's parameters, and writes its files.
+- `instances` draws the populations. `authors` reads the authors' own, and `later` remakes those of
+  their later experiment.
+- `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
+- `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
+- `summaries` takes means and paired differences, which `tables` and `plots` show. `policies` describes
+  the trained PPO policies.
+- `claims` has the paper's numbers, and `verdicts/` judges each claim.
+- `runner/` is `pooltest reproduce`.
 """
 
 from pooltest.drawing.charts import lines, welfare_by_budget
@@ -27,7 +37,8 @@ from pooltest.paper.plots import (
 )
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
-from pooltest.paper.runner.reproduce import copy_notebooks, reproduce
+from pooltest.paper.runner.copies import copy_notebooks
+from pooltest.paper.runner.reproduce import reproduce
 from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
 from pooltest.paper.stored_plans import shipped_plans, solve_plans
 from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of
