@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 
 from pooltest.checks import require_extra
-from pooltest.learning.buckets import COUNT_SCALE, UTILITY_LEVELS, UTILITY_SCALE, Singles
+from pooltest.learning.buckets import (
+    COUNT_SCALE,
+    POOL_CHANCE,
+    POOL_UTILITY,
+    UTILITY_LEVELS,
+    UTILITY_SCALE,
+    Singles,
+)
 from pooltest.learning.episodes import PEOPLE, Episodes
 from pooltest.learning.weights import Weights
 from pooltest.model.population import Flags
@@ -16,65 +23,209 @@ require_extra("learning", "A training environment")
 import gymnasium  # noqa: E402
 from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
 
+STOP = -1  # the last action
+
 
 def legal_actions(seen: Any) -> Any:
-    """The mask of legal actions for NumPy or torch observations: full buckets, then stop."""
-    legal = seen[..., :-1] > 0
-    legal[..., -1] = seen[..., -1] > 0
+    """Which actions are legal: a bucket with someone in it, and stopping if the pool is not empty.
+
+    Parameters
+    ----------
+    seen : numpy.ndarray or torch.Tensor
+        One observation, or a row for each.
+
+    Returns
+    -------
+    numpy.ndarray or torch.Tensor
+        A flag for each action, along the last axis.
+    """
+    legal = seen[..., :POOL_UTILITY] > 0  # the buckets, and one more entry to overwrite
+    legal[..., STOP] = seen[..., POOL_UTILITY] > 0
     return legal
 
 
-def _spaces(episodes: Episodes) -> tuple[gymnasium.Space[Any], gymnasium.Space[Any]]:
-    most = np.full(episodes.n_actions + 1, PEOPLE * COUNT_SCALE, np.float32)
-    most[-2:] = 1, PEOPLE * UTILITY_LEVELS * UTILITY_SCALE
-    return gymnasium.spaces.Box(0 * most, most), gymnasium.spaces.Discrete(episodes.n_actions)
+def _observation_space(episodes: Episodes) -> gymnasium.Space[Any]:
+    most = np.full_like(episodes.board.seen[0], PEOPLE * COUNT_SCALE)
+    most[POOL_CHANCE] = 1
+    most[POOL_UTILITY] = PEOPLE * UTILITY_LEVELS * UTILITY_SCALE
+    return gymnasium.spaces.Box(np.zeros_like(most), most)
 
 
 class PoolEnv(gymnasium.Env[Singles, Any]):
-    """One episode at a time. The last action stops; so does a pick from an empty bucket."""
+    """The game of `Episodes`, one episode at a time, as a Gymnasium environment.
+
+    An action is a bucket, from which a random person joins the first pool. The last action stops;
+    so does a pick from an empty bucket. Importing this needs the `learning` extra.
+
+    Parameters
+    ----------
+    max_pool : int
+        The most people in one pool (G), from 1 to 50.
+    bands : int
+        The number of bands of health (L), from 1 to 20. Each has a bucket for utility 1, 2 and 3.
+    lower : sequence of Weights
+        The trained policies for budgets 2, 3 and so on, with these `bands`, which play the later
+        tests. An episode has `len(lower) + 2` tests.
+
+    Attributes
+    ----------
+    episodes : Episodes
+        The episode under way, with its people and their hidden health.
+
+    Raises
+    ------
+    ValueError
+        If `max_pool` or `bands` is out of range.
+
+    Examples
+    --------
+    >>> env = PoolEnv(max_pool=1, bands=5)
+    >>> seen, info = env.reset(seed=0)
+    >>> best_bucket = env.action_masks().nonzero()[0][-1]
+    >>> seen, reward, ended, truncated, info = env.step(best_bucket)
+    >>> ended, len(info["pools"])
+    (True, 2)
+    """
 
     def __init__(self, max_pool: int = 5, bands: int = 5, lower: Sequence[Weights] = ()) -> None:
         self.episodes = Episodes(1, max_pool, bands, lower)
-        self.observation_space, self.action_space = _spaces(self.episodes)
+        self.observation_space = _observation_space(self.episodes)
+        self.action_space = gymnasium.spaces.Discrete(self.episodes.n_actions)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Singles, dict[str, Any]]:
+        """Start an episode, with new people.
+
+        Parameters
+        ----------
+        seed : int, optional
+            Decides every draw from now on.
+        options : dict, optional
+            Ignored.
+
+        Returns
+        -------
+        seen : numpy.ndarray
+            The observation.
+        info : dict
+            Empty.
+        """
         super().reset(seed=seed)
         return self.episodes.reset(self.np_random)[0], {}
 
     def step(self, action: Any) -> tuple[Singles, float, bool, bool, dict[str, Any]]:
+        """Add someone to the first pool, or stop.
+
+        Parameters
+        ----------
+        action : int
+            A bucket's number, or the last action, to stop.
+
+        Returns
+        -------
+        seen : numpy.ndarray
+            The observation.
+        reward : float
+            The realized welfare of all the tests if the episode has ended, and 0 before.
+        ended : bool
+            Whether it has.
+        truncated : bool
+            Always False.
+        info : dict
+            The pools so far, under `"pools"`.
+
+        Raises
+        ------
+        ValueError
+            If the action is out of range.
+        """
         rewards, ended = self.episodes.step([action])
         seen = self.episodes.board.seen[0].copy()
         return seen, float(rewards[0]), bool(ended[0]), False, {"pools": self.episodes.pools()}
 
     def action_masks(self) -> Flags:
-        """Which actions are legal now."""
+        """Which actions are legal now.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            A flag for each action.
+        """
         return np.asarray(legal_actions(self.episodes.board.seen[0]))
 
 
 class BatchedPoolEnv(VecEnv):
-    """All episodes in one compiled call a step. Rewards are welfare times `reward_scale`."""
+    """`Episodes` as a stable-baselines3 `VecEnv`, which steps them all in one compiled call.
+
+    Parameters
+    ----------
+    episodes : Episodes
+        One for each environment. Each is restarted as soon as it ends.
+    reward_scale : float
+        Rewards are welfare times this.
+
+    Attributes
+    ----------
+    welfare : float
+        The total welfare of the episodes that have ended, for learning curves.
+    finished : int
+        The number of those episodes.
+    """
 
     render_mode = None
 
     def __init__(self, episodes: Episodes, reward_scale: float = 1.0) -> None:
-        self.episodes, self.reward_scale = episodes, reward_scale
-        self.welfare, self.finished = 0.0, 0  # running totals, for learning curves
-        super().__init__(len(episodes.board.seen), *_spaces(episodes))
+        self.episodes = episodes
+        self.reward_scale = reward_scale
+        self.welfare = 0.0
+        self.finished = 0
+        actions = gymnasium.spaces.Discrete(episodes.n_actions)
+        super().__init__(len(episodes.board.seen), _observation_space(episodes), actions)
         self._no_infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
 
     def reset(self) -> Singles:
-        seed = self._seeds[0]
+        """Start every episode again, from a new seed if `seed` was called since the last reset.
+
+        Returns
+        -------
+        numpy.ndarray
+            The observations, a row for each episode.
+        """
+        seed = self._seeds[0]  # one generator serves all the episodes
         self._reset_seeds()
-        return self.episodes.reset(
-            self.episodes.rng if seed is None else np.random.default_rng(seed)
-        )
+        rng = self.episodes.rng if seed is None else np.random.default_rng(seed)
+        return self.episodes.reset(rng)
 
     def step_async(self, actions: Any) -> None:
+        """Keep the actions for `step_wait`.
+
+        Parameters
+        ----------
+        actions : array_like of int
+            One for each episode.
+        """
         self._actions = actions
 
     def step_wait(self) -> tuple[Singles, Singles, Flags, list[dict[str, Any]]]:
+        """Take the actions, and restart the episodes that end.
+
+        Returns
+        -------
+        seen : numpy.ndarray
+            The observations after restarting.
+        rewards : numpy.ndarray
+            The scaled rewards.
+        ended : numpy.ndarray of bool
+            Which episodes ended.
+        infos : list of dict
+            An empty one for each episode.
+
+        Raises
+        ------
+        ValueError
+            If an action is missing or out of range.
+        """
         rewards, ended = self.episodes.step(self._actions)
         self.welfare += float(rewards.sum())
         self.finished += int(ended.sum())
@@ -82,6 +233,7 @@ class BatchedPoolEnv(VecEnv):
         return self.episodes.restart(ended), scaled, ended, self._no_infos
 
     # The rest of the VecEnv interface reaches into separate environments, and here there is one.
+    # VecEnv sets these signatures, and documents them.
 
     def close(self) -> None:
         """There is nothing to release."""

@@ -12,35 +12,80 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_inline
 from pooltest.learning.buckets import (
-    MAX_BANDS,
+    NOBODY,
+    POOL_ENTRIES,
     UTILITY_LEVELS,
     Singles,
     draw_person,
-    next_pool,
     sort_into_buckets,
 )
+from pooltest.learning.ppo_policy import FIRST_BUDGET, MAX_BANDS, next_pool
 from pooltest.learning.weights import Weights, stacked
 from pooltest.model.chance import after_negative, after_positive
 from pooltest.model.population import Flags, Floats, Ints, Population
 
-PEOPLE = 50  # N in training
+PEOPLE = 50  # N in training, as in the paper
 
 
 class Board(NamedTuple):
     """The state of every episode, one row each."""
 
-    utility: Floats
-    p_healthy: Floats
-    healthy: Flags
-    bucket: Ints
-    seen: Singles  # the observation
-    pools: Ints  # [episode, test, place], padded with -1
+    utility: Floats  # [episode, person]
+    p_healthy: Floats  # [episode, person]
+    healthy: Flags  # [episode, person]: the truth, which the learner does not see
+    bucket: Ints  # [episode, person]
+    seen: Singles  # [episode, entry]: the observation
+    pools: Ints  # [episode, test, place], padded with NOBODY
 
 
 class Episodes:
-    """`count` episodes with `len(lower) + 2` tests; `lower` holds the policies for budgets 2, 3, ..."""
+    """Games of building the first pool for 50 random people, played side by side.
+
+    An observation holds the number of people in each bucket times `COUNT_SCALE`, the pool's chance
+    of being negative, and its utility times `UTILITY_SCALE`. An action is a bucket, from which a
+    random person joins the pool. The last action stops, as does a pick from an empty bucket.
+
+    Parameters
+    ----------
+    count : int
+        The number of episodes.
+    max_pool : int
+        The most people in one pool (G), from 1 to 50.
+    bands : int
+        The number of bands of health (L), from 1 to 20. Each has a bucket for utility 1, 2 and 3.
+    lower : sequence of Weights
+        The trained policies for budgets 2, 3 and so on, with these `bands`, which play the later
+        tests. An episode has `len(lower) + 2` tests.
+    seed : int
+        Decides the people, their health, and who is drawn from a bucket.
+
+    Attributes
+    ----------
+    board : Board
+        Arrays with a row for each episode. `board.seen` holds the observations, and `board.healthy`
+        the hidden truth.
+    n_actions : int
+        The number of buckets, plus one.
+
+    Raises
+    ------
+    ValueError
+        If `count`, `max_pool` or `bands` is out of range.
+
+    Examples
+    --------
+    >>> from pooltest import learning
+    >>> episodes = learning.Episodes(count=1, max_pool=2, bands=5)
+    >>> best_bucket = episodes.n_actions - 2  # the healthiest band, and utility 3
+    >>> rewards, ended = episodes.step([best_bucket])
+    >>> ended.tolist()
+    [False]
+    >>> rewards, ended = episodes.step([best_bucket])  # this fills the pool
+    >>> ended.tolist(), len(episodes.pools())
+    ([True], 2)
+    """
 
     def __init__(
         self, count: int, max_pool: int, bands: int, lower: Sequence[Weights] = (), seed: int = 0
@@ -48,96 +93,202 @@ class Episodes:
         count = whole_number("count", count, least=1)
         max_pool = whole_number("max_pool", max_pool, 1, PEOPLE)
         self.bands = whole_number("bands", bands, 1, MAX_BANDS)
-        self.n_actions = self.bands * UTILITY_LEVELS + 1
+        n_buckets = self.bands * UTILITY_LEVELS
+        self.n_actions = n_buckets + 1
         self.lower = stacked(lower)
+        budget = FIRST_BUDGET + len(lower)
         self.board = Board(
             utility=np.empty((count, PEOPLE)),
             p_healthy=np.empty((count, PEOPLE)),
             healthy=np.empty((count, PEOPLE), np.bool_),
             bucket=np.empty((count, PEOPLE), np.int64),
-            seen=np.empty((count, self.n_actions + 1), np.float32),
-            pools=np.empty((count, len(lower) + 2, max_pool), np.int64),
+            seen=np.empty((count, n_buckets + POOL_ENTRIES), np.float32),
+            pools=np.empty((count, budget, max_pool), np.int64),
         )
         self.reset(np.random.default_rng(seed))
 
     def reset(self, rng: np.random.Generator) -> Singles:
-        """Start every episode again, drawing from `rng` from now on. Returns the observations."""
+        """Start every episode again.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of every draw from now on.
+
+        Returns
+        -------
+        numpy.ndarray
+            The observations, a row for each episode.
+        """
         self.rng = rng
         return self.restart(np.ones(len(self.board.seen), np.bool_))
 
     def restart(self, which: Flags) -> Singles:
-        """Start the flagged episodes again. Returns all observations."""
+        """Start some episodes again, with new people.
+
+        Parameters
+        ----------
+        which : numpy.ndarray of bool
+            A flag for each episode, such as the `ended` that `step` gives.
+
+        Returns
+        -------
+        numpy.ndarray
+            The observations of all episodes, a row each.
+        """
         _deal(self.board, which, self.bands, self.rng)
         return self.board.seen.copy()
 
     def step(self, actions: ArrayLike) -> tuple[Floats, Flags]:
-        """Take one action in each episode. Returns the rewards, and which episodes ended."""
+        """Take one action in each episode. Those that end must be restarted before the next step.
+
+        Parameters
+        ----------
+        actions : array_like of int
+            One for each episode, from 0 to `n_actions - 1`.
+
+        Returns
+        -------
+        rewards : numpy.ndarray
+            The realized welfare of each episode that ended, and 0 for the others.
+        ended : numpy.ndarray of bool
+            Which episodes ended.
+
+        Raises
+        ------
+        ValueError
+            If an action is missing or out of range.
+        """
         chosen = np.array(actions, np.int64)
-        if chosen.shape != (len(self.board.seen),) or not (
-            chosen.min() >= 0 and chosen.max() < self.n_actions
-        ):
+        one_each = chosen.shape == (len(self.board.seen),)
+        if not one_each or chosen.min() < 0 or chosen.max() >= self.n_actions:
             raise ValueError(f"give each episode one action from 0 to {self.n_actions - 1}")
         return _step(self.board, chosen, self.lower, self.bands, self.rng)
 
     def population(self, episode: int = 0) -> Population:
-        """The people of one episode."""
+        """The people of one episode.
+
+        Parameters
+        ----------
+        episode : int
+            Its number, from 0.
+
+        Returns
+        -------
+        Population
+            Their utilities and prior chances.
+        """
         return Population(self.board.utility[episode], self.board.p_healthy[episode])
 
     def pools(self, episode: int = 0) -> list[tuple[int, ...]]:
-        """The pools of one episode so far."""
-        rows = self.board.pools[episode]
-        return [tuple(sorted(row[row >= 0].tolist())) for row in rows if row[0] >= 0]
+        """The pools of one episode so far.
+
+        Parameters
+        ----------
+        episode : int
+            Its number, from 0.
+
+        Returns
+        -------
+        list of tuple of int
+            The pool being built, and the later pools too once the episode has ended. Empty pools
+            are left out.
+        """
+        pools = []
+        for places in self.board.pools[episode]:
+            members = places[places != NOBODY].tolist()
+            if members:
+                pools.append(tuple(sorted(members)))
+        return pools
 
 
 @compiled
 def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> None:
+    """Give each flagged episode new people, their hidden health, and empty pools."""
     for episode in range(len(which)):
-        if which[episode]:
-            utility, p_healthy = board.utility[episode], board.p_healthy[episode]
-            for person in range(len(utility)):
-                # A draw's whole and fractional parts are independent.
-                draw = rng.random() * UTILITY_LEVELS
-                utility[person], p_healthy[person] = 1 + int(draw), draw - int(draw)
-                board.healthy[episode, person] = rng.random() < p_healthy[person]
-            board.pools[episode].fill(-1)
-            sort_into_buckets(utility, p_healthy, bands, board.bucket[episode], board.seen[episode])
+        if not which[episode]:
+            continue
+        utility = board.utility[episode]
+        p_healthy = board.p_healthy[episode]
+        for person in range(len(utility)):
+            # One draw serves twice, since its whole and fractional parts are independent.
+            draw = rng.random() * UTILITY_LEVELS
+            utility[person] = 1 + int(draw)
+            p_healthy[person] = draw - int(draw)
+            board.healthy[episode, person] = rng.random() < p_healthy[person]
+        board.pools[episode].fill(NOBODY)
+        sort_into_buckets(utility, p_healthy, bands, board.bucket[episode], board.seen[episode])
 
 
 @compiled
 def _step(
     board: Board, actions: Ints, lower: Floats, bands: int, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
-    rewards, ended = np.zeros(len(actions)), np.zeros(len(actions), np.bool_)
-    budget, max_pool = board.pools.shape[1:]
+    """Apply each episode's action to its first pool, and play out those whose pool is complete."""
+    rewards = np.zeros(len(actions))
+    ended = np.zeros(len(actions), np.bool_)
+    max_pool = board.pools.shape[-1]
     luck = np.empty(max_pool)
     for episode in range(len(actions)):
-        utility, p_healthy = board.utility[episode], board.p_healthy[episode]
-        pools, bucket, seen = board.pools[episode], board.bucket[episode], board.seen[episode]
+        first_pool = board.pools[episode, 0]
         size = 0
-        while size < max_pool and pools[0, size] >= 0:
+        while size < max_pool and first_pool[size] != NOBODY:
             size += 1
+        stopped = False
         if size < max_pool:
-            person = draw_person(utility, p_healthy, bucket, seen, actions[episode], rng.random())
-            pools[0, size] = person
-            size += person >= 0
-            if person >= 0 and size < max_pool:
-                continue
-
-        ended[episode] = True
-        pool, positives = pools[0, :size], pools[0, :0]
-        for test in range(budget):
-            if test > 0:
-                for place in range(max_pool if test < budget - 1 else 0):
-                    luck[place] = rng.random()
-                pool = next_pool(lower, bands, utility, p_healthy, positives, budget - test, luck)
-            negative, gain = True, 0.0
-            for place, person in enumerate(pool):
-                pools[test, place] = person
-                negative &= board.healthy[episode, person]
-                gain += utility[person]
-            if negative:
-                rewards[episode] += gain
-                utility, p_healthy = after_negative(utility, p_healthy, pool)
-            else:
-                positives = after_positive(positives, pool)
+            first_pool[size] = draw_person(
+                board.utility[episode],
+                board.p_healthy[episode],
+                board.bucket[episode],
+                board.seen[episode],
+                actions[episode],
+                rng.random(),
+            )
+            stopped = first_pool[size] == NOBODY
+            if not stopped:
+                size += 1
+        if stopped or size == max_pool:
+            ended[episode] = True
+            rewards[episode] = _play_out(board, episode, first_pool[:size], lower, bands, luck, rng)
     return rewards, ended
+
+
+@compiled_inline
+def _play_out(
+    board: Board,
+    episode: int,
+    first_pool: Ints,
+    lower: Floats,
+    bands: int,
+    luck: Floats,
+    rng: np.random.Generator,
+) -> float:
+    """Run every test of an episode against its truth, note the pools, and return the welfare.
+
+    `luck` is working space, with one entry for each place in a pool.
+    """
+    budget = board.pools.shape[1]
+    utility = board.utility[episode]
+    p_healthy = board.p_healthy[episode]
+    positives = first_pool[:0]  # none yet
+    pool = first_pool
+    welfare = 0.0
+    for test in range(budget):
+        tests_left = budget - test
+        if test > 0:
+            if tests_left > 1:  # the last test is not drawn from buckets
+                for place in range(len(luck)):
+                    luck[place] = rng.random()
+            pool = next_pool(lower, bands, utility, p_healthy, positives, tests_left, luck)
+        negative = True
+        gain = 0.0
+        for place, person in enumerate(pool):
+            board.pools[episode, test, place] = person
+            negative &= board.healthy[episode, person]
+            gain += utility[person]
+        if negative:
+            welfare += gain
+            utility, p_healthy = after_negative(utility, p_healthy, pool)
+        else:
+            positives = after_positive(positives, pool)
+    return welfare

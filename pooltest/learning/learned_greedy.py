@@ -27,17 +27,49 @@ def learned_greedy(
 ) -> Plan:
     """Greedy on utilities that a small trained network has adjusted.
 
-    It was trained on the paper's 50 people, and has no guarantee. `weights` names a folder written by
-    `pooltest train --greedy`, or one of its files.
+    It was trained on the paper's 50 people, and has no guarantee.
+
+    Parameters
+    ----------
+    population : Population
+        The people.
+    budget : int
+        The number of tests (B).
+    max_pool : int
+        The most people in one pool (G).
+    weights : path, optional
+        A folder written by `pooltest train --greedy`, or one of its files. By default, the shipped
+        network.
+
+    Returns
+    -------
+    Plan
+        A dynamic plan.
+
+    Raises
+    ------
+    ValueError
+        If the setting is not valid, or the weights are missing or damaged.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population(utility=[1, 3, 2], p_healthy=[0.9, 0.6, 0.8])
+    >>> plan = pt.learned_greedy(people, budget=2, max_pool=3)
+    >>> round(plan.expected_welfare(), 2)
+    0.0
     """
     budget, max_pool = check_setting(population, budget, max_pool)
-    setting = load_network(weights).flat if weights else shipped_network(), budget, max_pool
-    rule, walk = partial(_choose, *setting), partial(adjusted_walk, *setting)
+    network = load_network(weights).flat if weights else shipped_network()
+    rule = partial(_rule, network, budget, max_pool)
+    walk = partial(adjusted_walk, network, budget, max_pool)
     return Plan(population, budget, max_pool, rule, "learned_greedy", walk=walk)
 
 
-def _choose(network: Floats, budget: int, max_pool: int, state: State) -> Pool:
-    return tuple(adjusted_pool(network, *state[1:], budget - len(state.history), max_pool).tolist())
+def _rule(network: Floats, budget: int, max_pool: int, state: State) -> Pool:
+    left = budget - len(state.history)
+    pool = adjusted_pool(network, state.utility, state.p_healthy, state.positives, left, max_pool)
+    return tuple(pool.tolist())
 
 
 def adjustments(
@@ -47,36 +79,104 @@ def adjustments(
     max_pool: int,
     weights: PathLike | None = None,
 ) -> Floats:
-    """What the network multiplies each utility by, with `tests` left. NaN is for those left out."""
-    _, utility, prior, positives = State.of(population, history)
+    """What the network of `learned_greedy` multiplies each person's utility by.
+
+    Parameters
+    ----------
+    population : Population
+        The people.
+    history : list of (pool, bool)
+        The tests so far, with True for a positive result.
+    tests : int
+        The tests left, the next one included. The last test is not adjusted.
+    max_pool : int
+        The most people in one pool (G).
+    weights : path, optional
+        A folder written by `pooltest train --greedy`, or one of its files.
+
+    Returns
+    -------
+    numpy.ndarray
+        A factor for each person. NaN is for those left out: they have no utility still to gain,
+        or are too likely to spoil a pool.
+
+    Raises
+    ------
+    ValueError
+        If the setting or the history is not valid, or the weights are missing or damaged.
+    """
+    state = State.of(population, history)
     tests, max_pool = check_setting(population, tests, max_pool)
-    health = marginals(prior, positives)
-    pool, seen = search_pool(utility, health, max_pool), utility
-    if tests > 1 and len(pool):
-        seen = adjusted_utility(
-            load_network(weights).flat, utility, prior, health, pool, tests, max_pool
+    health = marginals(state.p_healthy, state.positives)
+    greedy_pool = search_pool(state.utility, health, max_pool)
+    adjusted = state.utility
+    if tests > 1 and len(greedy_pool) > 0:
+        network = load_network(weights).flat
+        adjusted = adjusted_utility(
+            network, state.utility, state.p_healthy, health, greedy_pool, tests, max_pool
         )
-    return np.divide(seen, utility, out=np.full(len(seen), np.nan), where=seen > 0)
+    factors = np.full(len(adjusted), np.nan)
+    return np.divide(adjusted, state.utility, out=factors, where=adjusted > 0)
 
 
 def load_network(weights: PathLike | None = None) -> Weights:
-    """The chosen network of a folder, or the network in a file."""
-    path = _SHIPPED if not weights else weights_folder(weights)
-    path = path if path.suffix == ".npz" else path / CHOSEN
-    network: Weights = remembered(_load, [path], path)
-    return network
+    """Read a network of `learned_greedy`.
+
+    Parameters
+    ----------
+    weights : path, optional
+        A folder written by `pooltest train --greedy`, whose chosen network is read, or one of its
+        `.npz` files. By default, the shipped folder.
+
+    Returns
+    -------
+    Weights
+        Its `layers`, and the `record` of its training.
+
+    Raises
+    ------
+    ValueError
+        If the file is missing or damaged. The message names the command that trains one.
+
+    Examples
+    --------
+    >>> from pooltest import learning
+    >>> [matrix.shape for matrix, bias in learning.load_network().layers]
+    [(10, 8), (8, 1)]
+    """
+    path = weights_folder(weights)
+    if path.suffix != ".npz":
+        path = path / CHOSEN
+    return remembered(_load, [path], path)
 
 
 def _load(path: Path) -> Weights:
-    return load_weights(
-        path, {"kind": "greedy"}, WIDTHS, f'pooltest train --greedy --out "{path.parent}"'
-    )
+    command = f'pooltest train --greedy --out "{path.parent}"'
+    return load_weights(path, {"kind": "greedy"}, WIDTHS, command)
 
 
 def seed_files(weights: PathLike | None = None) -> dict[int, Path]:
-    """The file of each training seed that the chosen network was picked from."""
+    """The networks that the chosen network of `learned_greedy` was picked from.
+
+    Parameters
+    ----------
+    weights : path, optional
+        A folder written by `pooltest train --greedy`. By default, the shipped one.
+
+    Returns
+    -------
+    dict of int to Path
+        The file of each training seed.
+
+    Raises
+    ------
+    ValueError
+        If the folder's chosen network is missing or damaged.
+    """
     seeds = load_network(weights).record["chosen_from"]
-    return {seed: weights_folder(weights) / f"learned_greedy_seed{seed}.npz" for seed in seeds}
+    return {seed: seed_file(weights, seed) for seed in seeds}
 
 
-_SHIPPED = weights_folder(None) / CHOSEN
+def seed_file(folder: PathLike | None, seed: int) -> Path:
+    """Where the network of one training seed is kept."""
+    return weights_folder(folder) / f"learned_greedy_seed{seed}.npz"

@@ -8,88 +8,174 @@ the instances, which is why so few are needed.
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from pooltest.checks import whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
-from pooltest.learning.weights import Weights, weights_folder
+from pooltest.learning.learned_greedy import seed_file
+from pooltest.learning.weights import Layer, Weights, weights_folder
 from pooltest.methods.dynamic.greedy_network import CHOSEN, HIDDEN, N_INPUTS, adjusted_walk
-from pooltest.model.plan import UNKNOWN
+from pooltest.model.plan import NO_POSITIVES, UNKNOWN
 from pooltest.model.population import Floats
 from pooltest.notices import notify
 from pooltest.parallel import as_finished
 
-SETTINGS = {"nudges": 72, "instances": 4, "noise": 0.03, "learning_rate": 0.08}
-STEPS = 1800
-SEEDS = 3
-GAMES = (2, 5), (3, 5), (4, 5), (5, 5), (5, 5), (5, 5), (3, 3), (4, 3), (5, 3)  # each B and G
-VALIDATION = 3000  # instances on which one seed is chosen
+# The hyperparameters. Training time is in proportion to each of the first four.
+SEEDS = 3  # networks trained; more make it likelier that one is good
+STEPS = 1800  # more bring the network nearer to the best that it can do
+NUDGES = 72  # in each step; more give a truer slope
+INSTANCES_A_NUDGE = 4  # more judge each nudge better
+NUDGE_SIZE = 0.03  # a smaller nudge changes too few pools to tell, and a larger one blurs the slope
+LEARNING_RATE = 0.08  # falls linearly to 0; a larger one moves sooner, and settles less well
+INITIAL_SPREAD = 0.4  # of the first layer: units must differ, without starting far from their bends
+VALIDATION_INSTANCES = 3000  # more choose between the seeds more surely, and take longer
 
-Game = tuple[int, int, Floats, Floats]
+# The budget (B) and largest pool (G) of an instance. A setting listed again is drawn more often.
+GAMES = (2, 5), (3, 5), (4, 5), (5, 5), (5, 5), (5, 5), (3, 3), (4, 3), (5, 3)
+
+# Random streams. The notebooks' instances come from the children of a seed, and never from these.
+TRAINING_STREAM = 1
+VALIDATION_STREAM = 2
+
+# A network is one flat array: each layer's bias, then its matrix.
+FIRST_LAYER_SIZE = (N_INPUTS + 1) * HIDDEN
+SECOND_LAYER_SIZE = HIDDEN + 1
+PLAIN_GREEDY = np.empty(0)  # the network that adjusts nothing
+
+
+class Game(NamedTuple):
+    """One instance to train or validate on."""
+
+    budget: int
+    max_pool: int
+    utility: Floats
+    p_healthy: Floats
 
 
 def train_greedy(
     folder: PathLike, seed: int = 0, steps: float | None = None, n_jobs: int = 1
 ) -> list[Path]:
-    """Train three seeds from `seed` on, and save each, and the best on validation instances."""
-    seed, count = (
-        whole_number("seed", seed),
-        STEPS if steps is None else whole_number("steps", steps, least=1),
-    )
-    calls = {one: partial(train_network, one, count) for one in range(seed, seed + SEEDS)}
-    networks, paths = {}, []
-    for one, network in as_finished(calls, n_jobs):
-        paths.append(weights_folder(folder) / f"learned_greedy_seed{one}.npz")
-        network.save(paths[-1])
-        networks[one] = network
-        notify(f"seed {one}: {network.record['validation_gain_percent']:+.2f}% over greedy")
-    best = networks[max(calls, key=lambda one: networks[one].record["validation_gain_percent"])]
-    Weights(best.layers, best.record | {"chosen_from": list(calls)}).save(
-        weights_folder(folder) / CHOSEN
-    )
-    return [*sorted(paths), weights_folder(folder) / CHOSEN]
+    """Train three networks for `learned_greedy`, and choose the best on validation instances.
+
+    This is `pooltest train --greedy`. It needs no torch, and takes a minute or two for each network.
+
+    Parameters
+    ----------
+    folder : path
+        Where to save them. Give it to `learned_greedy` as `weights`.
+    seed : int
+        The first of three consecutive seeds.
+    steps : int, optional
+        Training steps for each network. By default, 1,800.
+    n_jobs : int
+        The number of processes, or -1 for every core.
+
+    Returns
+    -------
+    list of Path
+        The file of each seed, and then that of the chosen network.
+
+    Raises
+    ------
+    ValueError
+        If `seed` is not a whole number of at least 0, or `steps` one of at least 1.
+    """
+    first_seed = whole_number("seed", seed)
+    steps = STEPS if steps is None else whole_number("steps", steps, least=1)
+    seeds = list(range(first_seed, first_seed + SEEDS))
+    calls = {seed: partial(train_network, seed, steps) for seed in seeds}
+    networks = {}
+    gains = {}
+    for seed, network in as_finished(calls, n_jobs):
+        network.save(seed_file(folder, seed))
+        networks[seed] = network
+        gains[seed] = network.record["validation_gain_percent"]
+        notify(f"seed {seed}: {gains[seed]:+.2f}% over greedy")
+
+    best = networks[max(seeds, key=lambda seed: gains[seed])]
+    chosen_file = weights_folder(folder) / CHOSEN
+    Weights(best.layers, best.record | {"chosen_from": seeds}).save(chosen_file)
+    return [*sorted(seed_file(folder, seed) for seed in seeds), chosen_file]
 
 
 def train_network(seed: int, steps: int = STEPS) -> Weights:
-    """One network, from one that changes nothing."""
-    # The notebooks' instances come from the children of a seed, and never from these streams.
-    started, rng = time.process_time(), np.random.default_rng((seed, 1))
-    network = np.append(rng.normal(0, 0.4, (N_INPUTS + 1) * HIDDEN), np.zeros(HIDDEN + 1))
-    mean, square, noise = np.zeros(len(network)), np.zeros(len(network)), SETTINGS["noise"]
-    for step in range(1, steps + 1):
-        slope = np.zeros(len(network))
-        for nudge in rng.normal(0, noise, (int(SETTINGS["nudges"]), len(network))):
-            games = _games(rng, int(SETTINGS["instances"]))
-            slope += nudge * (_welfare(network + nudge, games) - _welfare(network - nudge, games))
-        mean, square = 0.9 * mean + 0.1 * slope, 0.99 * square + 0.01 * slope**2  # as in Adam
-        scale = np.sqrt(square / (1 - 0.99**step)) + 1e-12
-        network += SETTINGS["learning_rate"] * (1 - step / (steps + 1)) * mean / scale
-    network = network.astype(np.float32).astype(np.float64)
-    games = _games(np.random.default_rng((0, 2)), VALIDATION)
-    gain = 100 * (_welfare(network, games) / _welfare(network[:0], games) - 1)
+    """Train one network, validate it, and record how."""
+    started = time.process_time()
+    network = _evolve(np.random.default_rng((seed, TRAINING_STREAM)), steps)
+    saved = network.astype(np.float32)  # files hold float32, so that is what is validated
+    gain = _percent_over_greedy(saved.astype(np.float64))
     record = {
         "kind": "greedy",
         "steps": steps,
         "seed": seed,
-        "instances": steps * SETTINGS["nudges"] * SETTINGS["instances"],
-        "hyperparameters": SETTINGS | {"games": GAMES},
+        "instances": steps * NUDGES * INSTANCES_A_NUDGE,
+        "hyperparameters": {
+            "nudges": NUDGES,
+            "instances": INSTANCES_A_NUDGE,
+            "noise": NUDGE_SIZE,
+            "learning_rate": LEARNING_RATE,
+            "games": GAMES,
+        },
         "versions": {"numpy": np.__version__},
         "cpu_seconds": round(time.process_time() - started, 1),
         "validation_gain_percent": round(gain, 4),
     }
-    first, second = np.split(network.astype(np.float32), [(N_INPUTS + 1) * HIDDEN])
-    blocks = first.reshape(-1, HIDDEN), second.reshape(-1, 1)
-    return Weights([(block[1:], block[0]) for block in blocks], record)
+    first = saved[:FIRST_LAYER_SIZE].reshape(N_INPUTS + 1, HIDDEN)
+    second = saved[FIRST_LAYER_SIZE:].reshape(HIDDEN + 1, 1)
+    return Weights([Layer(matrix=rows[1:], bias=rows[0]) for rows in (first, second)], record)
 
 
-def _games(rng: np.random.Generator, count: int) -> list[Game]:
-    utilities, chances = 1.0 * rng.integers(1, 4, (count, PEOPLE)), rng.random((count, PEOPLE))
+def _evolve(rng: np.random.Generator, steps: int) -> Floats:
+    """Climb the slope of welfare, from a network whose second layer is 0, and so changes nothing."""
+    first_layer = rng.normal(0, INITIAL_SPREAD, FIRST_LAYER_SIZE)
+    network = np.append(first_layer, np.zeros(SECOND_LAYER_SIZE))
+    # As in Adam, each weight moves by its mean slope over the last ten steps or so, against the
+    # slope's size over the last hundred. Longer memories are steadier, and slower to turn.
+    mean_slope = np.zeros(len(network))
+    mean_square = np.zeros(len(network))
+    for step in range(1, steps + 1):
+        slope = _estimate_slope(network, rng)
+        mean_slope = 0.9 * mean_slope + 0.1 * slope
+        mean_square = 0.99 * mean_square + 0.01 * slope**2
+        usual_size = np.sqrt(mean_square / (1 - 0.99**step)) + 1e-12
+        rate = LEARNING_RATE * (1 - step / (steps + 1))
+        network += rate * mean_slope / usual_size
+    return network
+
+
+def _estimate_slope(network: Floats, rng: np.random.Generator) -> Floats:
+    """The sum of random nudges, each weighted by how much better it is than its opposite."""
+    slope = np.zeros(len(network))
+    for nudge in rng.normal(0, NUDGE_SIZE, (NUDGES, len(network))):
+        games = _draw_games(rng, INSTANCES_A_NUDGE)
+        slope += nudge * (_welfare(network + nudge, games) - _welfare(network - nudge, games))
+    return slope
+
+
+def _percent_over_greedy(network: Floats) -> float:
+    """The network's gain on the validation instances, which are the same for every seed."""
+    games = _draw_games(np.random.default_rng((0, VALIDATION_STREAM)), VALIDATION_INSTANCES)
+    return 100 * (_welfare(network, games) / _welfare(PLAIN_GREEDY, games) - 1)
+
+
+def _draw_games(rng: np.random.Generator, count: int) -> list[Game]:
+    """Instances like the paper's: utilities 1, 2 or 3, and uniform chances."""
+    utilities = rng.integers(1, 4, (count, PEOPLE)).astype(np.float64)
+    chances = rng.random((count, PEOPLE))
     kinds = rng.integers(len(GAMES), size=count)
-    return [(*GAMES[kind], u, p) for kind, u, p in zip(kinds, utilities, chances, strict=True)]
+    games = []
+    for kind, utility, p_healthy in zip(kinds, utilities, chances, strict=True):
+        budget, max_pool = GAMES[kind]
+        games.append(Game(budget, max_pool, utility, p_healthy))
+    return games
 
 
 def _welfare(network: Floats, games: list[Game]) -> float:
-    nobody = np.empty(0, np.int64)
-    return sum(adjusted_walk(network, *game, nobody, UNKNOWN) for game in games)
+    """The exact expected welfare, over all the games."""
+    return sum(
+        adjusted_walk(network, budget, max_pool, utility, p_healthy, NO_POSITIVES, UNKNOWN)
+        for budget, max_pool, utility, p_healthy in games
+    )

@@ -3,19 +3,29 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from pooltest.checks import one_of
 from pooltest.files import PathLike
-from pooltest.learning.buckets import HIDDEN, UTILITY_LEVELS
+from pooltest.learning.buckets import POOL_ENTRIES, UTILITY_LEVELS
 from pooltest.learning.episodes import PEOPLE
+from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
 from pooltest.learning.weights import Weights, load_weights, remembered, weights_folder
 
-# Each variant's health bands (L) and its training steps for each budget.
+
+class Variant(NamedTuple):
+    """How finely a PPO policy sees health, and how long it trains."""
+
+    bands: int  # L
+    steps: int  # for each budget
+
+
+# The paper's grid, all of which is shipped.
 VARIANTS = {
-    "4": (4, 20_000_000),
-    "4+": (4, 50_000_000),
-    "5": (5, 20_000_000),
-    "5+": (5, 50_000_000),
+    "4": Variant(bands=4, steps=20_000_000),
+    "4+": Variant(bands=4, steps=50_000_000),
+    "5": Variant(bands=5, steps=20_000_000),
+    "5+": Variant(bands=5, steps=50_000_000),
 }
 MAX_POOLS = (5, 3)
 MAX_BUDGET = 5
@@ -23,12 +33,29 @@ MAX_BUDGET = 5
 
 @dataclass(frozen=True)
 class Stage:
-    """The policy of one variant and pool size that plays when `budget` tests remain."""
+    """The PPO policy of one variant and pool size that plays when `budget` tests remain.
+
+    Parameters
+    ----------
+    variant : {"4", "4+", "5", "5+"}
+        As for `ppo`.
+    max_pool : int
+        The most people in one pool (G).
+    budget : int
+        The tests that remain (B).
+    folder : path, optional
+        Where its file is. By default, among the shipped weights.
+
+    Raises
+    ------
+    ValueError
+        If the variant is unknown, or the budget is over 50.
+    """
 
     variant: str
     max_pool: int
     budget: int
-    folder: PathLike | None = None  # None for the shipped weights
+    folder: PathLike | None = None
 
     def __post_init__(self) -> None:
         one_of("variant", self.variant, VARIANTS)
@@ -42,35 +69,51 @@ class Stage:
 
     @property
     def bands(self) -> int:
-        return VARIANTS[self.variant][0]
+        """The number of bands of health (L)."""
+        return VARIANTS[self.variant].bands
 
     @property
     def path(self) -> Path:
+        """The file that holds this policy."""
         name = f"ppo{self.variant.replace('+', 'plus')}_g{self.max_pool}_b{self.budget}.npz"
         return weights_folder(self.folder) / name
 
     @property
     def command(self) -> str:
+        """The command that trains it, and those below it."""
         return (
             f"pooltest train --variant {self.variant} --max-pool {self.max_pool} "
             f'--budget {self.budget} --out "{self.folder or "weights"}"'
         )
 
     def load(self) -> list[Weights]:
-        """The policies for budgets 2 to this one, each trained on top of those before it."""
+        """Read this policy and those below it.
+
+        Returns
+        -------
+        list of Weights
+            The policies for budgets 2 to this one, each trained on top of those before it.
+
+        Raises
+        ------
+        ValueError
+            If a file is missing or damaged, or was trained on top of other policies.
+        """
         return list(remembered(_load, _files(self), self))
 
 
 @lru_cache(maxsize=256)  # building paths takes longer than making a plan
 def _files(stage: Stage) -> list[str]:
-    return [str(replace(stage, budget=budget).path) for budget in range(2, stage.budget + 1)]
+    budgets = range(FIRST_BUDGET, stage.budget + 1)
+    return [str(replace(stage, budget=budget).path) for budget in budgets]
 
 
 def _load(stage: Stage) -> list[Weights]:
+    n_buckets = stage.bands * UTILITY_LEVELS
+    n_actions = n_buckets + 1
+    widths = [n_buckets + POOL_ENTRIES, HIDDEN, HIDDEN, n_actions]
     chain: list[Weights] = []
-    buckets = stage.bands * UTILITY_LEVELS
-    widths = [buckets + 2, HIDDEN, HIDDEN, buckets + 1]
-    for budget, file in enumerate(_files(stage), 2):
+    for budget, file in enumerate(_files(stage), FIRST_BUDGET):
         expected = {
             "kind": "ppo",
             "max_pool": stage.max_pool,

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from typing import Any
 
 from pooltest.checks import require_extra, whole_number
-from pooltest.learning.buckets import HIDDEN
 from pooltest.learning.episodes import PEOPLE, Episodes
+from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
 from pooltest.learning.weights import Weights
 from pooltest.notices import notify
 
@@ -22,28 +22,33 @@ from pooltest.learning.threads import one_thread  # noqa: E402
 
 # Passed to stable-baselines3 as they are. Everything not named here keeps its default.
 PPO_SETTINGS: dict[str, Any] = {
-    "n_steps": 16,
-    "batch_size": 4096,
-    "n_epochs": 1,
+    "n_steps": 16,  # of each environment between updates; more give steadier updates, and fewer
+    "batch_size": 4096,  # larger batches cost less for each step, and give fewer updates
+    "n_epochs": 1,  # more would learn more from each step, but fresh steps are cheap
     "gamma": 1.0,  # welfare counts the same whenever it comes
-    "gae_lambda": 0.8,
-    "ent_coef": 0.003,
+    "gae_lambda": 0.8,  # lower trusts the critic more: less noise, and more bias
+    "ent_coef": 0.003,  # higher explores for longer, and leaves a less decided policy
 }
-ENVIRONMENTS = 2048
-LEARNING_RATE = 0.002  # falls linearly to 0
+ENVIRONMENTS = 2048  # more share the cost of each call to torch, and put the updates further apart
+ROLLOUT_STEPS = ENVIRONMENTS * PPO_SETTINGS["n_steps"]
+LEARNING_RATE = 0.002  # falls linearly; a larger one moves sooner, and settles less well
+LEAST_RATE_SHARE = 0.01  # where that fall stops, so that the last update still counts
 REWARD_SCALE = 0.1  # brings the critic's targets near 1
-CRITIC = [32, 32]
-CURVE_POINTS = 100
+CRITIC_WIDTHS = [32, 32]  # wider layers could judge a state better, and would slow every step
 
 
 class MaskedPolicy(ActorCriticPolicy):
-    """The standard actor and critic, with no probability on illegal actions."""
+    """The standard actor and critic, with no probability to speak of on illegal actions."""
+
+    # How far an illegal action's score is put below the lowest. Minus infinity would make the
+    # entropy NaN, and this leaves a chance under 1e-13.
+    ILLEGAL_MARGIN = 30.0
 
     def _log_probabilities(self, obs: torch.Tensor) -> torch.Tensor:
+        """An array of [episode, action]."""
         scores = self.action_net(self.mlp_extractor.forward_actor(obs))
-        return torch.log_softmax(
-            torch.where(legal_actions(obs), scores, -30.0 + scores.min().item()), 1
-        )
+        illegal_score = scores.min().item() - self.ILLEGAL_MARGIN
+        return torch.log_softmax(torch.where(legal_actions(obs), scores, illegal_score), dim=1)
 
     def get_distribution(self, obs: Any) -> Any:
         return self.action_dist.proba_distribution(self._log_probabilities(obs))
@@ -51,18 +56,29 @@ class MaskedPolicy(ActorCriticPolicy):
     # These two skip torch.distributions, whose checks cost more than the networks do.
 
     def forward(self, obs: Any, deterministic: bool = False) -> tuple[Any, Any, Any]:
+        """Each episode's action, the critic's value, and the action's log probability."""
         log_p = self._log_probabilities(obs)
-        if deterministic:
-            actions = log_p.argmax(1)
-        else:
-            running = log_p.exp().cumsum(1)
-            actions = (running < torch.rand(len(obs), 1) * running[:, -1:]).sum(1)
-        return actions, self.predict_values(obs), log_p.gather(1, actions[:, None])[:, 0]
+        actions = log_p.argmax(dim=1) if deterministic else _draw_actions(log_p)
+        return actions, self.predict_values(obs), _of_actions(log_p, actions)
 
     def evaluate_actions(self, obs: Any, actions: torch.Tensor) -> tuple[Any, Any, Any]:
+        """The critic's values, the actions' log probabilities, and the policy's entropy."""
         log_p = self._log_probabilities(obs)
-        entropy = -(log_p.exp() * log_p).sum(1)
-        return self.predict_values(obs), log_p.gather(1, actions[:, None])[:, 0], entropy
+        entropy = -(log_p.exp() * log_p).sum(dim=1)
+        return self.predict_values(obs), _of_actions(log_p, actions), entropy
+
+
+def _draw_actions(log_p: torch.Tensor) -> torch.Tensor:
+    """For each row, the first action at which the running total of chance reaches a uniform draw."""
+    running = log_p.exp().cumsum(dim=1)
+    total = running[:, -1:]  # 1, but for rounding
+    draw = torch.rand(len(log_p), 1) * total
+    return (running < draw).sum(dim=1)
+
+
+def _of_actions(log_p: torch.Tensor, actions: torch.Tensor) -> torch.Tensor:
+    """Each row's entry for its action."""
+    return log_p.gather(1, actions[:, None])[:, 0]
 
 
 class _BatchedPPO(PPO):
@@ -70,22 +86,50 @@ class _BatchedPPO(PPO):
         """Skip a Python loop over every environment: ours keeps its own statistics."""
 
 
+CURVE_POINTS = 100  # more show finer detail, each with more noise
+PROGRESS_REPORTS = 10
+
+
 def fit_policy(
     max_pool: int, bands: int, lower: Sequence[Weights], steps: int, seed: int, label: str = ""
 ) -> tuple[PPO, list[list[float]]]:
     """The trained model, and its learning curve of [steps, mean realized welfare] pairs.
 
-    With a `label`, progress goes to standard error at each tenth of the run.
+    The arguments are those of `train_policy`, but `seed` is used as it is.
     """
     steps = whole_number("steps", steps, least=1)
-    episodes = Episodes(ENVIRONMENTS, max_pool, bands, lower)
-    env = BatchedPoolEnv(episodes, REWARD_SCALE)
-    model = _BatchedPPO(
+    env = BatchedPoolEnv(Episodes(ENVIRONMENTS, max_pool, bands, lower), REWARD_SCALE)
+    model = _untrained_model(env, seed)
+    curve: list[list[float]] = []
+
+    def starts_a_part(parts: int) -> bool:
+        """With the run cut into equal parts, whether one has begun since the curve's last point."""
+        last_noted = curve[-1][0] if curve else 0
+        return model.num_timesteps * parts // steps > last_noted * parts // steps
+
+    def note_progress(*_: Any) -> bool:
+        done = model.num_timesteps
+        if done % ROLLOUT_STEPS == 0 and starts_a_part(CURVE_POINTS):
+            welfare = round(env.welfare / max(env.finished, 1), 4)
+            if label and starts_a_part(PROGRESS_REPORTS):
+                notify(f"{label}: {done:,} steps, welfare {welfare:.2f}")
+            curve.append([done, welfare])
+            env.welfare = 0.0
+            env.finished = 0
+        return True  # go on training
+
+    with one_thread():
+        model.learn(steps, callback=note_progress, log_interval=None)
+    return model, curve
+
+
+def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
+    return _BatchedPPO(
         MaskedPolicy,
         env,
-        learning_rate=lambda remaining: LEARNING_RATE * max(remaining, 0.01),
+        learning_rate=lambda remaining: LEARNING_RATE * max(remaining, LEAST_RATE_SHARE),
         policy_kwargs={
-            "net_arch": {"pi": [HIDDEN, HIDDEN], "vf": CRITIC},
+            "net_arch": {"pi": [HIDDEN, HIDDEN], "vf": CRITIC_WIDTHS},
             "activation_fn": lambda: torch.nn.ReLU(inplace=True),
             "optimizer_kwargs": {"eps": 1e-5, "fused": True},
         },
@@ -93,21 +137,6 @@ def fit_policy(
         device="cpu",
         **PPO_SETTINGS,
     )
-    curve: list[list[float]] = []
-    rollout = ENVIRONMENTS * PPO_SETTINGS["n_steps"]
-
-    def note_progress(*_: Any) -> bool:
-        done, last = model.num_timesteps, curve[-1][0] if curve else 0
-        if done % rollout == 0 and done * CURVE_POINTS // steps > last * CURVE_POINTS // steps:
-            curve.append([done, round(env.welfare / max(env.finished, 1), 4)])
-            env.welfare, env.finished = 0.0, 0
-            if label and done * 10 // steps > last * 10 // steps:
-                notify(f"{label}: {done:,} steps, welfare {curve[-1][1]:.2f}")
-        return True
-
-    with one_thread():
-        model.learn(steps, callback=note_progress, log_interval=None)
-    return model, curve
 
 
 def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
@@ -119,9 +148,37 @@ def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
 def train_policy(
     max_pool: int, bands: int, lower: Sequence[Weights], steps: int, seed: int, label: str = ""
 ) -> Weights:
-    """Train the policy for budget `len(lower) + 2`, and record how."""
-    started, budget = time.process_time(), len(lower) + 2
-    model, curve = fit_policy(max_pool, bands, lower, steps, (seed * 100 + budget) % 2**32, label)
+    """Train the PPO policy for budget `len(lower) + 2`, and record how.
+
+    Parameters
+    ----------
+    max_pool : int
+        The most people in one pool (G).
+    bands : int
+        The number of bands of health (L).
+    lower : sequence of Weights
+        The trained policies for budgets 2, 3 and so on, which play the later tests.
+    steps : int
+        The actions to train on. It is rounded up to whole rollouts of 32,768.
+    seed : int
+        The run's seed, from which each budget gets its own.
+    label : str
+        If given, progress goes to standard error under this name, at each tenth of the run.
+
+    Returns
+    -------
+    Weights
+        The actor. Its `record["curve"]` holds pairs of steps and mean realized welfare.
+
+    Raises
+    ------
+    ValueError
+        If `max_pool`, `bands` or `steps` is out of range.
+    """
+    started = time.process_time()
+    budget = FIRST_BUDGET + len(lower)
+    stage_seed = (seed * 100 + budget) % 2**32  # stable-baselines3 takes none larger
+    model, curve = fit_policy(max_pool, bands, lower, steps, stage_seed, label)
     record = {
         "kind": "ppo",
         "n": PEOPLE,
@@ -139,7 +196,7 @@ def train_policy(
             "learning_rate_schedule": "linear",
             "reward_scale": REWARD_SCALE,
             "actor": [HIDDEN, HIDDEN],
-            "critic": CRITIC,
+            "critic": CRITIC_WIDTHS,
         },
         "versions": {name: version(name) for name in ("torch", "stable-baselines3")},
         "cpu_seconds": round(time.process_time() - started, 1),

@@ -19,10 +19,10 @@ import torch  # noqa: E402
 
 from pooltest.learning.threads import one_thread  # noqa: E402
 
-INSTANCES = 10_000
-EPOCHS = 150
-BATCH = 250
-LEARNING_RATE = 0.01  # Adam, falling along a cosine
+INSTANCES = 10_000  # more generalise better, and each must be solved exactly
+EPOCHS = 150  # more fit the labels more closely, and take longer
+BATCH_SIZE = 250  # larger batches cost less for each instance, and give fewer updates
+LEARNING_RATE = 0.01  # Adam's, falling along a cosine; a larger one moves sooner, and is noisier
 MAX_BUDGET = 6  # the output doubles with each test
 
 
@@ -42,42 +42,41 @@ def label(population: Population, budget: int, max_pool: int) -> Floats:
 def train_supervised(
     n: int, budget: int, max_pool: int, seed: int = 0, instances: int = INSTANCES
 ) -> Weights:
-    """Label `instances` uniform populations, and fit the network to them."""
-    n, budget = whole_number("people", n, least=1), whole_number("budget", budget, 1, MAX_BUDGET)
-    seed, instances = whole_number("seed", seed), whole_number("instances", instances, least=1)
-    started = time.process_time()
-    # Evaluated instances come from the children of a seed, and these from the seed itself.
-    rng = np.random.default_rng(seed)
-    rows, trees = [], []
-    for _ in range(instances):
-        population = Population(rng.random(n), rng.random(n))
-        order, row = features(population)
-        rows.append(row)
-        trees.append(label(population, budget, max_pool)[:, order].ravel())
-    inputs, targets = (torch.tensor(np.array(data), dtype=torch.float32) for data in (rows, trees))
+    """Label random populations with their optimal plans, and fit the network to them.
 
+    Parameters
+    ----------
+    n : int
+        The number of people (N).
+    budget : int
+        The number of tests (B), from 1 to 6.
+    max_pool : int
+        The most people in one pool (G).
+    seed : int
+        Decides the populations, the first weights and the batches.
+    instances : int
+        The number of populations. Utilities and chances are uniform from 0 to 1.
+
+    Returns
+    -------
+    Weights
+        The model. Its `record["curve"]` holds the updates so far and the mean loss, for each epoch.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or `optimal_dynamic` cannot solve the setting.
+    """
+    n = whole_number("people", n, least=1)
+    budget = whole_number("budget", budget, 1, MAX_BUDGET)
+    seed = whole_number("seed", seed)
+    instances = whole_number("instances", instances, least=1)
+    started = time.process_time()
+    inputs, targets = _examples(n, budget, max_pool, seed, instances)
     torch.manual_seed(seed)
-    layers = [torch.nn.Linear(*widths) for widths in pairwise(layer_widths(n, budget))]
-    network = torch.nn.Sequential(
-        *[part for layer in layers for part in (layer, torch.nn.ReLU())][:-1]
-    )
-    optimizer = torch.optim.Adam(network.parameters(), LEARNING_RATE)
-    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, EPOCHS)
-    curve, steps = [], 0
+    network = _untrained_network(layer_widths(n, budget))
     with one_thread():
-        for _ in range(EPOCHS):
-            losses = []
-            for batch in torch.randperm(instances).split(BATCH):
-                loss = torch.nn.functional.binary_cross_entropy_with_logits(
-                    network(inputs[batch]), targets[batch]
-                )
-                optimizer.zero_grad()
-                torch.autograd.backward(loss)
-                optimizer.step()
-                losses.append(loss.item())
-            schedule.step()
-            steps += len(losses)
-            curve.append([steps, round(float(np.mean(losses)), 5)])
+        steps, curve = _fit(network, inputs, targets)
     record = {
         "kind": "supervised",
         "n": n,
@@ -86,9 +85,61 @@ def train_supervised(
         "instances": instances,
         "steps": steps,
         "seed": seed,
-        "hyperparameters": {"epochs": EPOCHS, "batch": BATCH, "learning_rate": LEARNING_RATE},
+        "hyperparameters": {"epochs": EPOCHS, "batch": BATCH_SIZE, "learning_rate": LEARNING_RATE},
         "versions": {"torch": version("torch")},
         "cpu_seconds": round(time.process_time() - started, 1),
         "curve": curve,
     }
-    return Weights.from_torch(layers, record)
+    return Weights.from_torch(list(network), record)
+
+
+def _examples(
+    n: int, budget: int, max_pool: int, seed: int, instances: int
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """The network's inputs and the outputs wanted of it, a row for each random population."""
+    # Evaluated instances come from the children of a seed, and these from the seed itself.
+    rng = np.random.default_rng(seed)
+    rows = []
+    trees = []
+    for _ in range(instances):
+        population = Population(rng.random(n), rng.random(n))
+        order, row = features(population)
+        rows.append(row)
+        trees.append(label(population, budget, max_pool)[:, order].ravel())
+    inputs = torch.tensor(np.array(rows), dtype=torch.float32)
+    targets = torch.tensor(np.array(trees), dtype=torch.float32)
+    return inputs, targets
+
+
+def _untrained_network(widths: list[int]) -> torch.nn.Sequential:
+    """Linear layers of these widths, with ReLU between them."""
+    modules: list[torch.nn.Module] = []
+    for n_inputs, n_outputs in pairwise(widths):
+        if modules:
+            modules.append(torch.nn.ReLU())
+        modules.append(torch.nn.Linear(n_inputs, n_outputs))
+    return torch.nn.Sequential(*modules)
+
+
+def _fit(
+    network: torch.nn.Module, inputs: torch.Tensor, targets: torch.Tensor
+) -> tuple[int, list[list[float]]]:
+    """Train in place. Returns the number of updates, and [updates, mean loss] after each epoch."""
+    optimizer = torch.optim.Adam(network.parameters(), LEARNING_RATE)
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, EPOCHS)
+    steps = 0
+    curve = []
+    for _ in range(EPOCHS):
+        losses = []
+        for batch in torch.randperm(len(inputs)).split(BATCH_SIZE):
+            loss = torch.nn.functional.binary_cross_entropy_with_logits(
+                network(inputs[batch]), targets[batch]
+            )
+            optimizer.zero_grad()
+            torch.autograd.backward(loss)
+            optimizer.step()
+            losses.append(loss.item())
+        schedule.step()
+        steps += len(losses)
+        curve.append([steps, round(float(np.mean(losses)), 5)])
+    return steps, curve

@@ -1,19 +1,36 @@
 """Training the learned methods into a folder. PPO runs in stages that survive being killed."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 from pooltest.checks import listed, whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
+from pooltest.learning.ppo_policy import FIRST_BUDGET
 from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
 from pooltest.learning.supervised import SETTINGS, model_path
 from pooltest.learning.weights import Weights
 from pooltest.notices import progress_bar
 from pooltest.parallel import as_finished
+
+
+@dataclass
+class _Chain:
+    """The policies of one variant and pool size. Each budget's is trained on top of those below."""
+
+    top: Stage  # the highest budget wanted
+    steps: int  # for each budget
+    policies: list[Weights]  # those trained so far, from the lowest budget up
+
+    @property
+    def next_budget(self) -> int:
+        return FIRST_BUDGET + len(self.policies)
+
+    @property
+    def steps_left(self) -> int:
+        return self.steps * (self.top.budget + 1 - self.next_budget)
 
 
 def train_grid(
@@ -28,42 +45,127 @@ def train_grid(
     scheduler: str = "",
     progress: bool = False,
 ) -> list[Stage]:
-    """Train budgets 2 to `budget` of each variant and pool size, and return the stages that ran.
+    """Train PPO policies for each variant and pool size, by default the paper's whole grid.
 
-    `steps` replaces the paper's schedule. A finished stage is skipped, and a damaged one is trained
-    again. One that was finished with other steps or another seed is never overwritten.
+    This is `pooltest train`. A stage is the policy for one budget. A finished stage is skipped, and
+    a damaged one is trained again, so a rerun resumes.
+
+    Parameters
+    ----------
+    folder : path
+        Where to save them. Give it to `ppo` as `weights`.
+    variants : sequence of str
+        Any of "4", "4+", "5" and "5+".
+    max_pools : sequence of int
+        Each largest pool (G) to train for.
+    budget : int
+        Budgets from 2 up to this one (B) are trained. At most 50.
+    steps : int, optional
+        Training steps for each stage. By default, the paper's 20 or 50 million.
+    seed : int
+        The random seed.
+    n_jobs : int
+        The number of processes, or -1 for every core.
+    scheduler : str
+        The address of a Dask cluster to train on.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    list of Stage
+        The stages that this call trained. Each has the `path` of its file.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or the folder holds a stage that was finished with other
+        steps or another seed. That is never overwritten.
+    ImportError
+        If the `learning` extra is not installed.
     """
     from pooltest.learning.ppo_training import train_policy
 
-    budget, seed = whole_number("budget", budget, 2, PEOPLE), whole_number("seed", seed)
+    budget = whole_number("budget", budget, FIRST_BUDGET, PEOPLE)
+    seed = whole_number("seed", seed)
     sizes = [whole_number("max_pool", size, 1, PEOPLE) for size in listed(max_pools)]
-    tops = [Stage(name, size, budget, folder) for name, size in product(listed(variants), sizes)]
-    schedule = {
-        top: VARIANTS[top.variant][1] if steps is None else whole_number("steps", steps, least=1)
-        for top in tops
-    }
-    chains = {top: _finished(top, count, seed) for top, count in schedule.items()}
-    total = sum(schedule[top] * (budget - 1 - len(chain)) for top, chain in chains.items())
+    tops = [Stage(name, size, budget, folder) for name in listed(variants) for size in sizes]
+    chains = [_resume(top, steps, seed) for top in dict.fromkeys(tops)]  # each only once
+    chains.sort(key=lambda chain: -chain.steps)  # long stages go first, to finish together
+
     trained = []
+    total = sum(chain.steps_left for chain in chains)
     with progress_bar(total, "training", "step", progress) as bar:
-        # A budget needs those below it, and nothing else. Long stages go first, to finish together.
-        for level in range(2, budget + 1):
+        # A budget needs those below it, and nothing else, so the chains advance side by side.
+        for level in range(FIRST_BUDGET, budget + 1):
+            due = {
+                replace(chain.top, budget=level): chain
+                for chain in chains
+                if chain.next_budget == level
+            }
             calls = {}
-            for top in sorted(schedule, key=lambda top: -schedule[top]):
-                if len(chains[top]) == level - 2:
-                    label = str(replace(top, budget=level)) if progress else ""
-                    game = top.max_pool, top.bands, list(chains[top])
-                    calls[top] = partial(train_policy, *game, schedule[top], seed, label)
-            for top, weights in as_finished(calls, n_jobs, scheduler):
-                trained.append(replace(top, budget=level))
-                weights.save(trained[-1].path)
-                chains[top].append(weights)
-                bar.update(schedule[top])
+            for stage, chain in due.items():
+                label = str(stage) if progress else ""
+                lower = list(chain.policies)
+                calls[stage] = partial(
+                    train_policy, stage.max_pool, stage.bands, lower, chain.steps, seed, label
+                )
+            for stage, policy in as_finished(calls, n_jobs, scheduler):
+                policy.save(stage.path)
+                trained.append(stage)
+                due[stage].policies.append(policy)
+                bar.update(due[stage].steps)
     return trained
 
 
+def _resume(top: Stage, steps: float | None, seed: int) -> _Chain:
+    """The chain up to `top`, with the policies that its folder holds below the first gap."""
+    if steps is None:
+        steps = VARIANTS[top.variant].steps
+    steps = whole_number("steps", steps, least=1)
+    policies: list[Weights] = []
+    for budget in range(FIRST_BUDGET, top.budget + 1):
+        stage = replace(top, budget=budget)
+        try:
+            policies = stage.load()
+        except ValueError:  # missing or damaged
+            break
+        its_steps = policies[-1].record.get("steps_requested")
+        its_seed = policies[-1].record.get("seed")
+        if its_steps != steps or its_seed != seed:
+            raise ValueError(
+                f"{stage.path} was trained with steps={its_steps} and seed={its_seed}, not {steps} "
+                f"and {seed}. Choose another folder, or remove that file"
+            )
+    return _Chain(top, steps, policies)
+
+
 def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> Weights:
-    """Train the policy for two tests, which needs no other, and save nothing."""
+    """Train the PPO policy for two tests, which needs no other, and save nothing.
+
+    Parameters
+    ----------
+    max_pool : int
+        The most people in one pool (G).
+    bands : int
+        The number of bands of health (L).
+    steps : int
+        The actions to train on. It is rounded up to whole rollouts of 32,768.
+    seed : int
+        The random seed.
+
+    Returns
+    -------
+    Weights
+        The policy. Its `record["curve"]` holds pairs of steps and mean realized welfare.
+
+    Raises
+    ------
+    ValueError
+        If `max_pool`, `bands` or `steps` is out of range.
+    ImportError
+        If the `learning` extra is not installed.
+    """
     from pooltest.learning.ppo_training import train_policy
 
     return train_policy(max_pool, bands, [], steps, seed)
@@ -72,30 +174,35 @@ def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> 
 def train_supervised_models(
     folder: PathLike, settings: Sequence[tuple[int, int, int]] = SETTINGS, seed: int = 0
 ) -> list[Path]:
-    """Train and save a supervised model for each (people, budget, max_pool)."""
+    """Train and save models for `supervised`. This is `pooltest train --supervised`.
+
+    Parameters
+    ----------
+    folder : path
+        Where to save them. Give it to `supervised` as `weights`.
+    settings : sequence of (int, int, int)
+        The people (N), budget (B) and largest pool (G) of each model. By default, the paper's two.
+    seed : int
+        The random seed.
+
+    Returns
+    -------
+    list of Path
+        The file of each model.
+
+    Raises
+    ------
+    ValueError
+        If a setting is not valid, has a budget over 6, or is too large for `optimal_dynamic`.
+    ImportError
+        If the `learning` extra is not installed.
+    """
     from pooltest.learning.supervised_training import train_supervised
 
     paths = []
     for n, budget, max_pool in settings:
-        setting = n, budget, min(max_pool, n)
-        paths.append(model_path(*setting, folder))
-        train_supervised(*setting, seed).save(paths[-1])
+        max_pool = min(max_pool, n)  # as `supervised` will look for it
+        path = model_path(n, budget, max_pool, folder)
+        train_supervised(n, budget, max_pool, seed).save(path)
+        paths.append(path)
     return paths
-
-
-def _finished(top: Stage, steps: int, seed: int) -> list[Weights]:
-    """The policies already trained below and at `top`, from budget 2 up to the first gap."""
-    chain: list[Weights] = []
-    for budget in range(2, top.budget + 1):
-        stage = replace(top, budget=budget)
-        try:
-            chain = stage.load()
-        except ValueError:
-            break
-        had = chain[-1].record.get("steps_requested"), chain[-1].record.get("seed")
-        if had != (steps, seed):
-            raise ValueError(
-                f"{stage.path} was trained with steps={had[0]} and seed={had[1]}, not {steps} and "
-                f"{seed}. Choose another folder, or remove that file"
-            )
-    return chain

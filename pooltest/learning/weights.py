@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,26 +18,56 @@ from pooltest.files import PathLike, as_path, shipped, stamp, write_atomically
 from pooltest.learning.buckets import Singles
 from pooltest.model.population import Floats
 
+Loaded = TypeVar("Loaded")
+
 FORMAT_VERSION = 1
-MAX_BYTES = 50_000_000
-DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
+
+
+class Layer(NamedTuple):
+    """A linear layer, which gives `inputs @ matrix + bias`."""
+
+    matrix: Singles  # [input, output]
+    bias: Singles  # [output]
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A network's linear layers, with ReLU between them, and the record of its training."""
+    """A trained network.
 
-    layers: list[tuple[Singles, Singles]]  # (matrix [inputs, outputs], bias [outputs])
+    Parameters
+    ----------
+    layers : list of (matrix, bias)
+        Its linear layers, in float32. There is a ReLU between each and the next.
+    record : dict
+        What it is for and how it was trained, as plain data that JSON can hold.
+    """
+
+    layers: list[Layer]
     record: dict[str, Any]
 
     @classmethod
     def from_torch(cls, modules: Sequence[Any], record: dict[str, Any]) -> "Weights":
-        """Copy the linear layers out of a sequence of torch modules."""
-        linear = [module for module in modules if hasattr(module, "weight")]
-        arrays = [
-            (m.weight.detach().numpy().T.copy(), m.bias.detach().numpy().copy()) for m in linear
-        ]
-        return cls(arrays, record)
+        """Copy a network out of torch.
+
+        Parameters
+        ----------
+        modules : sequence of torch.nn.Module
+            Its parts, in order. Those without weights are skipped.
+        record : dict
+            The record of its training.
+
+        Returns
+        -------
+        Weights
+            A copy that needs no torch.
+        """
+        layers = []
+        for module in modules:
+            if hasattr(module, "weight"):
+                matrix = module.weight.detach().numpy().T.copy()
+                bias = module.bias.detach().numpy().copy()
+                layers.append(Layer(matrix, bias))
+        return cls(layers, record)
 
     @cached_property
     def flat(self) -> Floats:
@@ -56,10 +86,17 @@ class Weights:
         return hashlib.sha256(self.flat.astype("<f4").tobytes()).hexdigest()[:16]
 
     def save(self, path: PathLike) -> None:
-        """Write the file atomically."""
+        """Write the file atomically.
+
+        Parameters
+        ----------
+        path : path
+            The `.npz` file. One that is there already is replaced.
+        """
         arrays: dict[str, Any] = {"record": json.dumps(self.record), "format": FORMAT_VERSION}
         for number, (matrix, bias) in enumerate(self.layers):
-            arrays[f"matrix{number}"], arrays[f"bias{number}"] = matrix, bias
+            arrays[f"matrix{number}"] = matrix
+            arrays[f"bias{number}"] = bias
         content = io.BytesIO()
         np.savez(content, **arrays)
         write_atomically(path, content.getvalue())
@@ -67,7 +104,9 @@ class Weights:
 
 def stacked(policies: Sequence[Weights]) -> Floats:
     """Networks of one shape, a row each, as compiled code takes them."""
-    return np.array([policy.flat for policy in policies]) if policies else np.empty((0, 0))
+    if not policies:
+        return np.empty((0, 0))
+    return np.array([policy.flat for policy in policies])
 
 
 _SHIPPED = shipped("data") / "weights"
@@ -78,25 +117,25 @@ def weights_folder(folder: PathLike | None) -> Path:
     return as_path(folder) if folder else _SHIPPED
 
 
-def remembered(load: Callable[..., Any], files: Sequence[PathLike], *arguments: Any) -> Any:
+def remembered(load: Callable[..., Loaded], files: Sequence[PathLike], *arguments: Any) -> Loaded:
     """`load(*arguments)`, kept until one of `files` changes: a sweep asks for it for every plan."""
     return _remembered(load, arguments, tuple(map(stamp, files)))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # several times the shipped grid; more would only hold more memory
 def _remembered(load: Callable[..., Any], arguments: tuple[Any, ...], _stamps: object) -> Any:
     return load(*arguments)
+
+
+# What reading a file raises when it is cut short, altered, or something else altogether.
+DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
 
 
 def load_weights(path: Path, expected: dict[str, Any], widths: list[int], command: str) -> Weights:
     """Read weights whose record agrees with `expected`. Errors name the `command` that trains them."""
     try:
         weights = _read(path)
-        for key, value in expected.items():
-            if weights.record.get(key) != value:
-                raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
-        if weights.shapes != [((inputs, units), (units,)) for inputs, units in pairwise(widths)]:
-            raise ValueError(f"its layers do not have the widths {widths}")
+        _check_match(weights, expected, widths)
     except FileNotFoundError:
         problem = f"there is no trained model {path.name} in {path.parent}"
     except DAMAGE as error:
@@ -104,6 +143,19 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
     else:
         return weights
     raise ValueError(f"{problem}. Train one with `{command}`")
+
+
+def _check_match(weights: Weights, expected: dict[str, Any], widths: list[int]) -> None:
+    for key, value in expected.items():
+        if weights.record.get(key) != value:
+            raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
+    shapes = [((inputs, outputs), (outputs,)) for inputs, outputs in pairwise(widths)]
+    if weights.shapes != shapes:
+        raise ValueError(f"its layers do not have the widths {widths}")
+
+
+# Unpacked. A higher limit would admit larger networks, and let a small archive fill the memory.
+MAX_BYTES = 50_000_000
 
 
 def _read(path: Path) -> Weights:
@@ -115,11 +167,12 @@ def _read(path: Path) -> Weights:
             raise ValueError(
                 f"it has format {arrays['format']}; this release reads {FORMAT_VERSION}"
             )
-        count = sum(name.startswith("matrix") for name in arrays.files)
-        layers = [
-            (arrays[f"matrix{n}"].astype(np.float32), arrays[f"bias{n}"].astype(np.float32))
-            for n in range(count)
-        ]
+        n_layers = sum(name.startswith("matrix") for name in arrays.files)
+        layers = []
+        for number in range(n_layers):
+            matrix = arrays[f"matrix{number}"].astype(np.float32)
+            bias = arrays[f"bias{number}"].astype(np.float32)
+            layers.append(Layer(matrix, bias))
         weights = Weights(layers, dict(json.loads(str(arrays["record"]))))
     if not np.isfinite(weights.flat).all():
         raise ValueError("it holds numbers that are not finite")

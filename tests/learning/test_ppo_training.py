@@ -3,8 +3,8 @@ import pytest
 import torch
 from cases import random_legal
 
-from pooltest.learning import buckets
 from pooltest.learning.episodes import Episodes
+from pooltest.learning.ppo_policy import SCRATCH_WIDTH, best_action, logits
 from pooltest.learning.ppo_stages import Stage
 from pooltest.learning.ppo_training import export_policy, fit_policy
 
@@ -23,8 +23,8 @@ def assert_same_actions(model, weights):
     episodes, rng = Episodes(200, 5, 5), np.random.default_rng(1)
     for _ in range(2):
         episodes.restart(episodes.step(random_legal(episodes.board.seen, rng))[1])
-    seen, scratch = episodes.board.seen, np.empty((2, buckets.SCRATCH))
-    ours = [buckets.best_action(buckets.logits(weights.flat, row, scratch), row) for row in seen]
+    seen, scratch = episodes.board.seen, np.empty((2, SCRATCH_WIDTH))
+    ours = [best_action(logits(weights.flat, row, scratch), row) for row in seen]
     assert ours == model.predict(seen, deterministic=True)[0].tolist()
     assert len(set(ours)) > 1
 
