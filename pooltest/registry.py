@@ -29,6 +29,7 @@ from pooltest.model.plan import Plan
 
 Method = Callable[..., Plan]
 
+# The paper's static methods, its dynamic ones, and those that it does not have.
 _STATIC: list[Method] = [individual, greedy_disjoint, optimal_disjoint, milp, optimal_overlapping]
 _DYNAMIC: list[Method] = [greedy_dynamic, optimal_dynamic, supervised, ppo]
 _OURS: list[Method] = [
@@ -41,12 +42,15 @@ _OURS: list[Method] = [
 ]
 METHODS = {method.__name__: method for method in _STATIC + _DYNAMIC + _OURS}
 
+# The options that each variant's name stands for.
 OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:gibbs": {"posterior": "gibbs"},
     "greedy_dynamic:conic": {"single_test": "conic"},
     "greedy_dynamic:gibbs_early": {"posterior": "gibbs_early"},
-    **{f"in_rounds:{count}": {"rounds": count} for count in (3, 4)},
-    **{f"refined_overlapping:max_uses={cap}": {"max_uses": cap} for cap in (2, 3)},
+    "in_rounds:3": {"rounds": 3},
+    "in_rounds:4": {"rounds": 4},
+    "refined_overlapping:max_uses=2": {"max_uses": 2},
+    "refined_overlapping:max_uses=3": {"max_uses": 3},
     "in_rounds:max_uses=2": {"max_uses": 2},
     "lookahead:2": {"effort": 2},
     "lookahead:wide": {"breadth": 4},
@@ -100,7 +104,10 @@ def abilities_of(method: Method) -> Abilities:
     """
     if isinstance(method, partial):
         return abilities_of(method.func)
-    return next((able for ours, able in ABILITIES.items() if ours is method), Abilities())
+    for ours, abilities in ABILITIES.items():  # not looked up, since a user's may be unhashable
+        if ours is method:
+            return abilities
+    return Abilities()
 
 
 def options_of(method: Method) -> dict[str, Any]:
@@ -122,8 +129,33 @@ def options_of(method: Method) -> dict[str, Any]:
 
 
 def method_named(name: str, weights: str = "") -> Method:
-    """The method with its variant's options set. Learned ones read `weights`, if that is given."""
-    method = METHODS[one_of("method", name, [*METHODS, *OPTIONS]).partition(":")[0]]
+    """The method of this name, with its variant's options set.
+
+    Parameters
+    ----------
+    name : str
+        A key of `METHODS`, or a variant such as "ppo:4+".
+    weights : str
+        A folder of trained weights, for a learned method to read. Other methods ignore it.
+
+    Returns
+    -------
+    callable
+        A function from `(population, budget, max_pool)` to a `Plan`.
+
+    Raises
+    ------
+    ValueError
+        If the name is unknown. The message lists the known ones.
+
+    Examples
+    --------
+    >>> options_of(method_named("ppo:4+"))
+    {'variant': '4+'}
+    """
+    one_of("method", name, [*METHODS, *OPTIONS])
+    plain_name, _colon, _variant = name.partition(":")
+    method = METHODS[plain_name]
     options = dict(OPTIONS.get(name, {}))
     if weights and accepts(method, "weights"):
         options["weights"] = weights
@@ -131,5 +163,18 @@ def method_named(name: str, weights: str = "") -> Method:
 
 
 def accepts(method: Method, option: str) -> bool:
-    """Whether `method` has an option of this name."""
+    """Whether `method` has an option of this name.
+
+    Parameters
+    ----------
+    method
+        Any method.
+    option
+        A name such as "rng" or "weights".
+
+    Returns
+    -------
+    bool
+        True if it is among the method's arguments.
+    """
     return option in inspect.signature(method).parameters

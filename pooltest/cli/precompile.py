@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pooltest.checks import MissingExtraError
+from pooltest.cli.options import Jobs
 from pooltest.compiled import cache, forced
 from pooltest.inference.beliefs import beliefs_after
 from pooltest.inference.gibbs import gibbs_posterior
@@ -23,6 +24,11 @@ from pooltest.registry import method_named
 FEW = Population([1, 2, 3, 1, 2, 3], [0.9, 0.8, 0.7, 0.95, 0.6, 0.85])
 MANY = Population(np.linspace(1, 2, 14), np.linspace(0.9, 0.6, 14))  # for the search of few tests
 HISTORY = [((0, 1, 2), True), ((2, 3), True), ((4,), False)]
+
+
+def compile_ahead(jobs: Jobs = -1) -> None:
+    """Compile everything now, so that no later run waits for it. Small problems need none of it."""
+    print(f"The compiled code is in {compile_everything(jobs)}")
 
 
 def compile_everything(n_jobs: int = -1) -> Path:
@@ -81,18 +87,19 @@ def _compiling(example: Callable[[], None]) -> None:
 
 
 def _play(name: str, people: Population = FEW) -> None:
-    plan = method_named(name)(people, 3, 3)
+    plan = method_named(name)(people, budget=3, max_pool=3)
     plan.expected_welfare()
-    plan.play(np.arange(len(people)) > 2)
+    healthy = np.arange(len(people)) > 2  # all but three, so that results go both ways
+    plan.play(healthy)
 
 
 def _infer() -> None:
     gibbs_posterior(FEW, HISTORY)
     sampled_posterior(FEW, HISTORY, samples=1)
     beliefs_after(FEW, HISTORY, Assay(0.9))
-    adjustments(FEW, HISTORY, 2, 3)
+    adjustments(FEW, HISTORY, tests=2, max_pool=3)
 
 
 def _train() -> None:
-    Episodes(2, 3, 4).step([0, 0])
+    Episodes(count=2, max_pool=3, bands=4).step([0, 0])
     bucket_of(1.0, 0.5, 4)

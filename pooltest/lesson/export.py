@@ -7,8 +7,10 @@ truths that fit their results, and each such set has its chances under the key t
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from pooltest.inference.posterior import posterior
-from pooltest.lesson.game import classroom, designed_class
+from pooltest.lesson.classes import classroom, designed_class
 from pooltest.methods.dynamic.greedy import greedy_dynamic
 from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.methods.static.optimal_overlapping import optimal_overlapping
@@ -24,23 +26,28 @@ RIVALS: dict[str, Method] = {
 
 
 def web_games() -> list[dict[str, Any]]:
-    """The designed class and a random one."""
+    """The two games of the web page: the designed class and a random one.
+
+    Returns
+    -------
+    list of dict
+        Each game as plain data for JSON: its people and setting, the rivals' play against every
+        possible truth, and everyone's chances after any results.
+    """
     return [
-        export_game("Four people, designed", designed_class(), 2, 3),
-        export_game("Five people, drawn at random", classroom(0, 5), 3, 3),
+        export_game("Four people, designed", designed_class(), budget=2, max_pool=3),
+        export_game("Five people, drawn at random", classroom(0, n=5), budget=3, max_pool=3),
     ]
 
 
 def export_game(title: str, people: Population, budget: int, max_pool: int) -> dict[str, Any]:
     """One game as plain data, with the rivals' play against every possible truth."""
-    n, plans = (
-        len(people),
-        {name: method(people, budget, max_pool) for name, method in RIVALS.items()},
-    )
+    n = len(people)
+    plans = {name: method(people, budget, max_pool) for name, method in RIVALS.items()}
     truths = []
     for bits in range(2**n):
         healthy = [bool(bits >> person & 1) for person in range(n)]
-        chance = abs(people.p_healthy - [not well for well in healthy]).prod()
+        chance = np.where(healthy, people.p_healthy, 1 - people.p_healthy).prod()
         if chance > 0:
             plays = {
                 name: {"tests": plan.play(healthy), "welfare": plan.realized_welfare(healthy)}

@@ -1,43 +1,19 @@
-"""The lesson's two explorers, in ipywidgets, and the picture of beliefs that one of them shows."""
+"""The lesson's two explorers, in ipywidgets."""
 
 import io
 from html import escape
 from typing import Any
 
 import ipywidgets as ui
-from matplotlib.figure import Figure
 
-from pooltest.drawing.style import canvas
-from pooltest.drawing.trees import RESULT_COLOURS, draw_plan
-from pooltest.inference.posterior import posterior
-from pooltest.lesson.game import Game
+from pooltest.drawing.trees import draw_plan
+from pooltest.lesson.plots import beliefs
+from pooltest.lesson.pooling_game import Game
 from pooltest.methods.dynamic.greedy import greedy_dynamic
 from pooltest.methods.dynamic.optimal import optimal_dynamic
-from pooltest.model.history import History, cleared
 from pooltest.model.population import Population
-from pooltest.text import plain_text
 
-
-def beliefs(people: Population, history: History) -> Figure:
-    """Everyone's chance of being healthy now, against their prior."""
-    figure, (axes,) = canvas(size=(6.4, 2.9))
-    places, done = range(len(people)), cleared(history)
-    colours = [RESULT_COLOURS[False] if person in done else "#BBBBBB" for person in places]
-    health = posterior(people, history)
-    axes.bar(places, health, color=colours)
-    for person, chance in enumerate(health):
-        axes.text(
-            person, 0.03, f"{chance:.2f}", ha="center", c="white" if person in done else "black"
-        )
-    axes.plot(places, people.p_healthy, "_", color="black", ms=24, label="prior")
-    labels = [
-        f"{plain_text(name, 12)}\nu={u:g}"
-        for name, u in zip(people.names, people.utility, strict=True)
-    ]
-    axes.set_xticks(places, labels, parse_math=False)
-    axes.set(ylim=(0, 1.03), ylabel="chance of being healthy")
-    axes.set_title(f"Tests done: {len(history)}. Blue: cleared. Black line: prior")
-    return figure
+MOST_TESTS = 3  # on the slider; each test more doubles the tree, and slows each redraw
 
 
 class _Panel(ui.VBox):
@@ -46,45 +22,64 @@ class _Panel(ui.VBox):
 
 
 class PlanExplorer(_Panel):
-    """Sliders for a few people's utility and health, which redraw the best plan's tree."""
+    """Sliders for a few people's utility and health, which redraw the best plan's tree.
+
+    Parameters
+    ----------
+    people : Population
+        The people at the start, who must be few enough for `optimal_dynamic`.
+    budget : int
+        The number of tests (B) at the start, from 1 to 3.
+    max_pool : int
+        The most people in one pool (G) at the start.
+    """
 
     def __init__(self, people: Population, budget: int = 2, max_pool: int = 3) -> None:
-        n, once = len(people), {"continuous_update": False}
         self.names = people.names
-        self.budget = ui.IntSlider(budget, 1, 3, description="tests", **once)
-        self.max_pool = ui.IntSlider(max_pool, 1, n, description="largest pool", **once)
+        self.budget = ui.IntSlider(budget, min=1, max=MOST_TESTS, description="tests")
+        self.max_pool = ui.IntSlider(max_pool, min=1, max=len(people), description="largest pool")
         top = max(5.0, people.utility.max())
         self.utility = [
-            ui.FloatSlider(u, min=0, max=top, step=0.1, description=f"{name}: utility", **once)
-            for name, u in zip(people.names, people.utility, strict=True)
+            ui.FloatSlider(utility, min=0, max=top, step=0.1, description=f"{name}: utility")
+            for name, utility in zip(people.names, people.utility, strict=True)
         ]
         self.p_healthy = [
-            ui.FloatSlider(p, min=0, max=1, step=0.01, description=f"{name}: healthy", **once)
-            for name, p in zip(people.names, people.p_healthy, strict=True)
+            ui.FloatSlider(chance, min=0, max=1, step=0.01, description=f"{name}: healthy")
+            for name, chance in zip(people.names, people.p_healthy, strict=True)
         ]
-        self.caption, self.tree = ui.HTML(), ui.Image(format="svg+xml")
+        for slider in self.budget, self.max_pool, *self.utility, *self.p_healthy:
+            slider.continuous_update = False  # solve once, when it is let go
+            slider.observe(self.redraw, "value")
+        self.caption = ui.HTML()
+        self.tree = ui.Image(format="svg+xml")
         self.tree.layout.align_self = "flex-start"
-        pairs = [(self.budget, self.max_pool), *zip(self.utility, self.p_healthy, strict=True)]
-        for pair in pairs:
-            for slider in pair:
-                slider.observe(self.redraw, "value")
-        super().__init__([*map(ui.HBox, pairs), self.caption, self.tree])
+        setting_row = ui.HBox([self.budget, self.max_pool])
+        person_rows = [ui.HBox(pair) for pair in zip(self.utility, self.p_healthy, strict=True)]
+        super().__init__([setting_row, *person_rows, self.caption, self.tree])
         self.redraw()
 
     def redraw(self, _change: Any = None) -> None:
-        """Solve for the sliders' values."""
-        utility, p_healthy = ([s.value for s in row] for row in (self.utility, self.p_healthy))
-        setting = Population(utility, p_healthy, self.names), self.budget.value, self.max_pool.value
-        best = optimal_dynamic(*setting)
+        """Solve for the sliders' values, and show the best plan."""
+        utility = [slider.value for slider in self.utility]
+        p_healthy = [slider.value for slider in self.p_healthy]
+        people = Population(utility, p_healthy, self.names)
+        best = optimal_dynamic(people, self.budget.value, self.max_pool.value)
+        greedy = greedy_dynamic(people, self.budget.value, self.max_pool.value)
         self.tree.value = draw_plan(best).encode()
         self.caption.value = (
             f"Expected welfare: best plan <b>{best.expected_welfare():.3f}</b>, "
-            f"greedy {greedy_dynamic(*setting).expected_welfare():.3f}"
+            f"greedy {greedy.expected_welfare():.3f}"
         )
 
 
 class GameBoard(_Panel):
-    """Buttons to pick a pool and test it, over a picture of the posteriors."""
+    """Buttons to pick a pool and test it, over a picture of the posteriors.
+
+    Parameters
+    ----------
+    game : Game
+        The game that the buttons play.
+    """
 
     def __init__(self, game: Game) -> None:
         self.game = game
@@ -93,12 +88,13 @@ class GameBoard(_Panel):
             ui.ToggleButton(description=name, layout=narrow) for name in game.people.names
         ]
         self.test = ui.Button(description="Test this pool", button_style="primary")
-        self.restart = ui.Button(description="New round")
         self.test.on_click(self._on_test)
+        self.restart = ui.Button(description="New round")
         self.restart.on_click(self._on_restart)
-        self.status, self.picture = ui.HTML(), ui.Image(format="png")
+        self.status = ui.HTML()
+        self.status.add_class("mathjax_ignore")  # a name may hold dollar signs
+        self.picture = ui.Image(format="png")
         self.picture.layout.align_self = "flex-start"
-        self.status.add_class("mathjax_ignore")
         buttons = ui.HBox([self.test, self.restart])
         super().__init__([ui.HBox(self.picks), buttons, self.status, self.picture])
         self.redraw()
@@ -116,25 +112,36 @@ class GameBoard(_Panel):
         self.redraw()
 
     def redraw(self, problem: str = "") -> None:
-        """Show the results so far, and the scores once the tests run out."""
-        game, names = self.game, self.game.people.names
-        lines = [
-            f"{' + '.join(names[person] for person in pool)}: {'positive' if positive else 'negative'}"
-            for pool, positive in game.history
-        ]
-        lines += [f"Tests left: {game.tests_left}. {problem}"]
-        scores = ""
-        if not game.tests_left:
-            infected = [
-                name for name, healthy in zip(names, game.truth, strict=True) if not healthy
-            ]
-            lines += [f"Infected: {', '.join(infected) or 'nobody'}."]
-            lines += [f"Luck aside, your choices gave up {game.regret():.2f} in expected welfare."]
-            scores = game.scores().to_html(na_rep="", border=0, col_space=90, justify="left")
-        self.status.value = "<br>".join(map(escape, lines)) + scores
-        self.test.disabled = not game.tests_left
-        for pick in self.picks:
-            pick.value = bool(problem and pick.value)
+        """Show the results so far, and the scores once the tests run out.
+
+        Parameters
+        ----------
+        problem : str
+            Why the pool that was picked cannot be tested. If given, it is shown, and the picks
+            stay, to be corrected.
+        """
+        self.status.value = _status_html(self.game, problem)
+        self.test.disabled = not self.game.tests_left
+        if not problem:
+            for pick in self.picks:
+                pick.value = False
         content = io.BytesIO()
-        beliefs(game.people, game.history).savefig(content, format="png")
+        beliefs(self.game.people, self.game.history).savefig(content, format="png")
         self.picture.value = content.getvalue()
+
+
+def _status_html(game: Game, problem: str) -> str:
+    names = game.people.names
+    lines = []
+    for pool, positive in game.history:
+        members = " + ".join(names[person] for person in pool)
+        result = "positive" if positive else "negative"
+        lines.append(f"{members}: {result}")
+    lines.append(f"Tests left: {game.tests_left}. {problem}")
+    scores = ""
+    if not game.tests_left:
+        infected = [name for name, healthy in zip(names, game.truth, strict=True) if not healthy]
+        lines.append(f"Infected: {', '.join(infected) or 'nobody'}.")
+        lines.append(f"Luck aside, your choices gave up {game.regret():.2f} in expected welfare.")
+        scores = game.scores().to_html(na_rep="", border=0, col_space=90, justify="left")
+    return "<br>".join(map(escape, lines)) + scores

@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 import pooltest as pt
-from pooltest.lesson import Quiz, designed_class
+from pooltest.lesson import Quiz, check, designed_class
 
 
 def test_each_step_of_the_demonstration_gains_a_twentieth():
@@ -11,6 +11,15 @@ def test_each_step_of_the_demonstration_gains_a_twentieth():
     values = [method(designed_class(), 2, 3).expected_welfare() for method in steps]
     assert values == pytest.approx([11, 11.96, 12.824, 13.76])
     assert all(later >= 1.05 * earlier for earlier, later in pairwise(values))
+
+
+def test_marking():
+    assert [check(answer, 2) for answer in (None, 2.001)] == ["Not attempted yet.", "Correct."]
+    assert (
+        check(1.00, 1.0049) == "Correct."
+        and "too high" in check(2.1, 2)
+        and "too low" in check(1.9, 2)
+    )
 
 
 def test_methods_and_odd_answers_are_marked():

@@ -2,7 +2,7 @@ import oracle
 from cases import NAMED
 
 import pooltest as pt
-from pooltest.lesson.game import Game, classroom
+from pooltest.lesson import Game, classroom
 from pooltest.lesson.widgets import GameBoard, PlanExplorer
 
 

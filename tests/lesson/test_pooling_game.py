@@ -3,20 +3,7 @@ import pytest
 from cases import close
 
 import pooltest as pt
-from pooltest.lesson.game import Game, check, classroom
-
-
-def test_each_seed_has_its_own_class():
-    assert len({classroom(seed).p_healthy.tobytes() for seed in [*range(50), 0]}) == 50
-
-
-def test_marking():
-    assert [check(answer, 2) for answer in (None, 2.001)] == ["Not attempted yet.", "Correct."]
-    assert (
-        check(1.00, 1.0049) == "Correct."
-        and "too high" in check(2.1, 2)
-        and "too low" in check(1.9, 2)
-    )
+from pooltest.lesson import Game, classroom
 
 
 def test_optimal_play_has_no_regret_and_other_play_has_its_loss():

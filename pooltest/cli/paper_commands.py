@@ -1,0 +1,75 @@
+"""The commands for the paper's notebooks: `reproduce`, `notebooks`, `handout` and `solve`.
+
+Each imports its wing only when it runs, since those load pandas and Matplotlib, which are slow.
+"""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pooltest.cli.options import Jobs, Scheduler, Texts, note
+
+INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+
+
+def reproduce(
+    notebooks: Annotated[Texts, Argument(help="Names, numbers or copies. Default: all.")] = None,
+    out: Annotated[Path | None, Option(help="Where figures/ and build/ go. Default: here.")] = None,
+    quick: Annotated[bool, Option("--quick", help="The same code on fewer instances.")] = False,
+    settings: Annotated[Texts, Option("--set", help="A notebook parameter, as NAME=VALUE.")] = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = "",
+    check: Annotated[bool, Option("--check", help="Fail if a shipped table differs.")] = False,
+) -> None:
+    """Run the notebooks, and write every table and figure."""
+    from pooltest import paper
+
+    values: dict[str, int | str] = {"n_jobs": jobs, "scheduler": scheduler}
+    for setting in settings or []:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ValueError(f"--set takes NAME=VALUE, not {setting!r}")
+        values[name.strip()] = value
+    try:
+        paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
+    except KeyboardInterrupt:
+        note("\nStopped. Run the same command again to resume.")
+        os._exit(INTERRUPTED)  # at once: nothing is left to tidy up
+
+
+def notebooks(
+    folder: Annotated[Path, Argument(help="Where to put them.")] = Path("notebooks"),
+) -> None:
+    """Copy the notebooks out to edit. Files that are already there are kept."""
+    from pooltest import paper
+
+    for path, written in paper.copy_notebooks(folder).items():
+        print("wrote" if written else "kept ", path)
+
+
+def handout(
+    seed: Annotated[
+        list[int], Option(help="Each seed has its own people and answers. Repeatable.")
+    ],
+    out: Annotated[Path, Option(help="The folder for them.")] = Path("handouts"),
+) -> None:
+    """Write the lesson for students, with no solutions in it, and a key for each variant."""
+    from pooltest import lesson
+
+    for path in lesson.write_handouts(seed, out):
+        print("wrote", path)
+
+
+def solve(
+    method: Annotated[str, Argument(help="A method whose plans are shipped, such as milp.")],
+    out: Annotated[Path, Option(help="The JSON file to write, or to go on with.")],
+    instances: Annotated[int | None, Option(help="Default: as many as are shipped.")] = None,
+    jobs: Jobs = -1,
+) -> None:
+    """Remake the slow plans that the notebooks read from data/. A rerun resumes."""
+    from pooltest import paper
+
+    plans = paper.solve_plans(method, out, instances, jobs).record["plans"]
+    print(f"{out} holds {len(plans)} plans.")

@@ -1,0 +1,72 @@
+"""`pooltest train`, which trains one of the three learned methods."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pooltest import learning
+from pooltest.cli.options import Jobs, Scheduler, Texts, note
+from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
+from pooltest.learning.supervised import SETTINGS
+
+
+def train(
+    out: Annotated[Path, Option(help="The folder for the weights.")] = Path("weights"),
+    variant: Annotated[Texts, Option(help="4, 4+, 5 or 5+. Repeatable. Default: all.")] = None,
+    max_pool: Annotated[list[int] | None, Option(help="Repeatable. Default: 5 and 3.")] = None,
+    budget: Annotated[int | None, Option(help="Train budgets 2 up to this. Default: 5.")] = None,
+    steps: Annotated[float | None, Option(help="For each budget. Default: the paper's.")] = None,
+    seed: Annotated[int, Option(help="The random seed.")] = 0,
+    supervised: Annotated[bool, Option("--supervised", help="Train those, not PPO.")] = False,
+    greedy: Annotated[bool, Option("--greedy", help="Train learned_greedy, in minutes.")] = False,
+    people: Annotated[int | None, Option(help="With --supervised: an N of your own.")] = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = "",
+) -> None:
+    """Train PPO policies, by default the paper's whole grid. A rerun skips finished stages."""
+    if greedy:
+        setting_given = people is not None or budget is not None or max_pool
+        if supervised or variant or scheduler or setting_given:
+            raise ValueError("--greedy takes only --out, --seed, --steps and --jobs")
+        note("Training three seeds, a minute or two each")
+        paths = learning.train_greedy(out, seed, steps, jobs)
+    elif supervised:
+        if variant or steps is not None or scheduler:
+            raise ValueError("--variant, --steps and --scheduler are for PPO, not --supervised")
+        settings = _supervised_settings(people, budget, max_pool)
+        note("Labelling and training, under a minute for each of the paper's models")
+        paths = learning.train_supervised_models(out, settings, seed)
+    else:
+        if people is not None:
+            raise ValueError("--people goes with --supervised; PPO always trains on 50 people")
+        stages = learning.train_grid(
+            out,
+            variants=variant or list(VARIANTS),
+            max_pools=max_pool or MAX_POOLS,
+            budget=MAX_BUDGET if budget is None else budget,
+            steps=steps,
+            seed=seed,
+            n_jobs=jobs,
+            scheduler=scheduler,
+            progress=True,
+        )
+        paths = [stage.path for stage in stages]
+    for path in paths:
+        print("wrote", path)
+    if not paths:
+        print(f"Every stage is already trained in {out}.")
+
+
+def _supervised_settings(
+    people: int | None, budget: int | None, max_pools: list[int] | None
+) -> Sequence[tuple[int, int, int]]:
+    """The N, B and G of each model to train: the user's own, or else the paper's."""
+    if people is None and budget is None and not max_pools:
+        return SETTINGS
+    if people is None or budget is None or not max_pools:
+        raise ValueError(
+            "with --supervised, give all of --people, --budget and --max-pool, or none"
+        )
+    return [(people, budget, max_pool) for max_pool in max_pools]
