@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
-from pooltest.compiled import compiled, compiled_inline
+from pooltest.compiled import compiled
 from pooltest.learning.buckets import (
     NOBODY,
     POOL_ENTRIES,
@@ -224,71 +224,53 @@ def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> N
 def _step(
     board: Board, actions: Ints, lower: Floats, bands: int, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
-    """Apply each episode's action to its first pool, and play out those whose pool is complete."""
+    """Apply each episode's action to its first pool, and play out those whose pool is complete.
+
+    Playing out is not a function of its own: Numba would work through the pool search once more.
+    """
     rewards = np.zeros(len(actions))
     ended = np.zeros(len(actions), np.bool_)
-    max_pool = board.pools.shape[-1]
+    _, budget, max_pool = board.pools.shape
     luck = np.empty(max_pool)
     for episode in range(len(actions)):
-        first_pool = board.pools[episode, 0]
+        utility = board.utility[episode]
+        p_healthy = board.p_healthy[episode]
+        pools = board.pools[episode]
+
+        # The learner's action adds one person to the first pool, or stops.
         size = 0
-        while size < max_pool and first_pool[size] != NOBODY:
+        while size < max_pool and pools[0, size] != NOBODY:
             size += 1
-        stopped = False
         if size < max_pool:
-            first_pool[size] = draw_person(
-                board.utility[episode],
-                board.p_healthy[episode],
-                board.bucket[episode],
-                board.seen[episode],
-                actions[episode],
-                rng.random(),
-            )
-            stopped = first_pool[size] == NOBODY
-            if not stopped:
+            bucket = board.bucket[episode]
+            seen = board.seen[episode]
+            person = draw_person(utility, p_healthy, bucket, seen, actions[episode], rng.random())
+            if person != NOBODY:
+                pools[0, size] = person
                 size += 1
-        if stopped or size == max_pool:
-            ended[episode] = True
-            rewards[episode] = _play_out(board, episode, first_pool[:size], lower, bands, luck, rng)
+                if size < max_pool:
+                    continue  # there is room for more
+        ended[episode] = True
+
+        # That pool is tested against the truth, and then each one that the lower policies choose.
+        pool = pools[0, :size]
+        positives = pool[:0]  # none yet
+        for test in range(budget):
+            tests_left = budget - test
+            if test > 0:
+                if tests_left > 1:  # the last test is not drawn from buckets
+                    for place in range(max_pool):
+                        luck[place] = rng.random()
+                pool = next_pool(lower, bands, utility, p_healthy, positives, tests_left, luck)
+            negative = True
+            gain = 0.0
+            for place, person in enumerate(pool):
+                pools[test, place] = person
+                negative &= board.healthy[episode, person]
+                gain += utility[person]
+            if negative:
+                rewards[episode] += gain
+                utility, p_healthy = after_negative(utility, p_healthy, pool)
+            else:
+                positives = after_positive(positives, pool)
     return rewards, ended
-
-
-@compiled_inline
-def _play_out(
-    board: Board,
-    episode: int,
-    first_pool: Ints,
-    lower: Floats,
-    bands: int,
-    luck: Floats,
-    rng: np.random.Generator,
-) -> float:
-    """Run every test of an episode against its truth, note the pools, and return the welfare.
-
-    `luck` is working space, with one entry for each place in a pool.
-    """
-    budget = board.pools.shape[1]
-    utility = board.utility[episode]
-    p_healthy = board.p_healthy[episode]
-    positives = first_pool[:0]  # none yet
-    pool = first_pool
-    welfare = 0.0
-    for test in range(budget):
-        tests_left = budget - test
-        if test > 0:
-            if tests_left > 1:  # the last test is not drawn from buckets
-                for place in range(len(luck)):
-                    luck[place] = rng.random()
-            pool = next_pool(lower, bands, utility, p_healthy, positives, tests_left, luck)
-        negative = True
-        gain = 0.0
-        for place, person in enumerate(pool):
-            board.pools[episode, test, place] = person
-            negative &= board.healthy[episode, person]
-            gain += utility[person]
-        if negative:
-            welfare += gain
-            utility, p_healthy = after_negative(utility, p_healthy, pool)
-        else:
-            positives = after_positive(positives, pool)
-    return welfare

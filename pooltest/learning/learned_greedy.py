@@ -57,7 +57,7 @@ def learned_greedy(
     >>> people = pt.Population(utility=[1, 3, 2], p_healthy=[0.9, 0.6, 0.8])
     >>> plan = pt.learned_greedy(people, budget=2, max_pool=3)
     >>> round(plan.expected_welfare(), 2)
-    0.0
+    3.7
     """
     budget, max_pool = check_setting(population, budget, max_pool)
     network = load_network(weights).flat if weights else shipped_network()

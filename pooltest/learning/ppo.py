@@ -1,7 +1,6 @@
 """The paper's PPO method, played from trained weights without torch."""
 
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,14 +19,9 @@ from pooltest.model.population import Flags, Floats, Ints, Population, check_set
 
 UTILITIES = frozenset(range(UTILITY_LEVELS + 1))  # those that have buckets, and 0, which needs none
 
-
-class Player(NamedTuple):
-    """All that decides a pool, beside the state."""
-
-    networks: Floats  # a row for each budget from 2 up
-    bands: int
-    max_pool: int
-    seed: int
+# All that decides a pool beside the state: the networks for budgets 2 and up, the bands, the largest
+# pool and the seed. A named tuple would take microseconds more to pass to Numba, for every plan.
+Player = tuple[Floats, int, int, int]
 
 
 def ppo(
@@ -76,7 +70,7 @@ def ppo(
     >>> people = pt.Population(utility=[1, 3, 2], p_healthy=[0.9, 0.6, 0.8])
     >>> plan = pt.ppo(people, budget=2, max_pool=3)
     >>> round(plan.expected_welfare(), 2)
-    0.0
+    3.46
     """
     budget, places = check_setting(population, budget, max_pool)
     one_of("variant", variant, VARIANTS)
@@ -90,7 +84,7 @@ def ppo(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
-    player = Player(networks, VARIANTS[variant].bands, places, seed_of(rng))
+    player = (networks, VARIANTS[variant].bands, places, seed_of(rng))
     rule = partial(_rule, player, budget)
     walk = partial(_walk, player, budget)
     return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
@@ -114,10 +108,11 @@ def _choose(
     player: Player, utility: Floats, p_healthy: Floats, positives: Ints, tests_left: int
 ) -> Ints:
     """The next pool. Its luck depends only on the seed and the tests left, so it is repeatable."""
-    luck = np.empty(player.max_pool)
-    for place in range(player.max_pool):
-        luck[place] = uniform(player.seed, tests_left * STRIDE + place)
-    return next_pool(player.networks, player.bands, utility, p_healthy, positives, tests_left, luck)
+    networks, bands, max_pool, seed = player
+    luck = np.empty(max_pool)
+    for place in range(max_pool):
+        luck[place] = uniform(seed, tests_left * STRIDE + place)
+    return next_pool(networks, bands, utility, p_healthy, positives, tests_left, luck)
 
 
 @compiled

@@ -56,7 +56,7 @@ def supervised(
     >>> people = pt.Population(utility=[1, 3, 2], p_healthy=[0.9, 0.6, 0.8])
     >>> plan = pt.supervised(people, budget=2, max_pool=3)
     >>> round(plan.expected_welfare(), 2)
-    0.0
+    3.96
     """
     budget, max_pool = check_setting(population, budget, max_pool)
     if budget == 0:
