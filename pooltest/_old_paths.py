@@ -53,7 +53,7 @@ MOVED = {
     "methods.floor": "methods.dynamic.lookahead_floor",
     "methods.greedy": "methods.dynamic.greedy",
     "methods.integer_programme": "methods.static.milp",
-    "methods.optimal": "methods.dynamic.optimal",
+    "methods.optimal": "methods.dynamic.optimal methods.dynamic.optimal_few_people",
     "methods.overlapping": "methods.static.optimal_overlapping",
     "methods.pool_list": "methods.dynamic.optimal_candidates",
     "methods.refined": "methods.static.refined_disjoint",

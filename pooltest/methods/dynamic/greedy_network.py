@@ -27,19 +27,37 @@ INPUTS = (
     "how far q is below their prior",
     "whether they are in greedy's pool",
 )
-N_INPUTS, HIDDEN = len(INPUTS), 8
-WIDTHS = [N_INPUTS, HIDDEN, 1]
+N_INPUTS = len(INPUTS)
 SHARED = 4  # the first inputs are the same for everyone
-HOPELESS = 0.4  # those who would spoil even a pool of this share of greedy's value are left out
-CHOSEN = "learned_greedy.npz"
+HIDDEN = 8  # units in the one hidden layer; more could learn more, but slow every rollout
+WIDTHS = [N_INPUTS, HIDDEN, 1]
+
+# A network is one flat array. It starts with the hidden units' biases, and these parts follow.
+SHARED_WEIGHTS = HIDDEN  # a row of HIDDEN weights for each shared input
+OWN_WEIGHTS = SHARED_WEIGHTS + SHARED * HIDDEN  # and for each of the other inputs
+OUTPUT_BIAS = SHARED_WEIGHTS + N_INPUTS * HIDDEN
+OUTPUT_WEIGHTS = OUTPUT_BIAS + 1  # one for each hidden unit
+
+CHOSEN = "learned_greedy.npz"  # the file of the network that is played, in a folder of weights
 
 
 @cache
 def shipped_network() -> Floats:
-    """The network that comes with pooltest, as the kernels here take it."""
+    """The network that comes with pooltest, as the flat array that the kernels here take."""
+    parts = []
     with np.load(shipped("data") / "weights" / CHOSEN, allow_pickle=False) as arrays:
-        layers = [np.vstack([arrays[f"bias{n}"], arrays[f"matrix{n}"]]).ravel() for n in range(2)]
-    return np.concatenate(layers, dtype=np.float64)
+        for layer in range(len(WIDTHS) - 1):
+            parts.append(arrays[f"bias{layer}"].ravel())
+            parts.append(arrays[f"matrix{layer}"].ravel())
+    return np.concatenate(parts, dtype=np.float64)
+
+
+# Someone who would spoil even a pool worth this share of greedy's is left out, unseen by the network.
+# A higher share is quicker, and leaves the network fewer people to choose from.
+HOPELESS = 0.4
+# The least that a utility is multiplied by. A lower floor lets the network save people more firmly,
+# but at 0 it could leave a test with nobody to take.
+LEAST_FACTOR = 0.05
 
 
 @compiled
@@ -52,46 +70,64 @@ def adjusted_utility(
     tests: int,
     max_pool: int,
 ) -> Floats:
-    """Everyone's utility as the network sees it. `network` has each layer's bias, then its matrix."""
-    seen, total, chance, outsider = np.empty(len(utility)), 0.0, 1.0, 0.0
+    """Everyone's utility times the network's factor for them, or 0 for the hopeless.
+
+    `health` is everyone's posterior, and `pool` is greedy's choice, which must not be empty. The
+    inputs are those of `INPUTS`, each scaled to lie roughly between -1 and 1.
+    """
+    value_outside = np.empty(len(utility))  # of testing each person alone; 0 for those in the pool
     for person in range(len(utility)):
-        seen[person] = utility[person] * health[person]
-    for person in pool:
-        total, chance, seen[person] = total + utility[person], chance * health[person], 0.0
+        value_outside[person] = utility[person] * health[person]
+    pool_utility = 0.0
+    pool_chance = 1.0
+    for member in pool:
+        pool_utility += utility[member]
+        pool_chance *= health[member]
+        value_outside[member] = 0.0
+    pool_value = pool_utility * pool_chance
+    best_outside = 0.0
     for person in range(len(utility)):
-        outsider = max(outsider, seen[person])
-    value, last = total * chance, (N_INPUTS + 1) * HIDDEN
-    shared = (
+        best_outside = max(best_outside, value_outside[person])
+
+    # What the shared inputs send to the hidden units is summed once, for everyone.
+    shared_inputs = (
         min(tests - 1, 4) / 2 - 1,
-        2 * chance - 1,
+        2 * pool_chance - 1,
         2 * len(pool) / max_pool - 1,
-        2 * outsider / value - 1,
+        2 * best_outside / pool_value - 1,
     )
-    start = np.empty(HIDDEN)
+    shared_signal = np.empty(HIDDEN)
     for unit in range(HIDDEN):
-        start[unit] = network[unit]
-        for at in range(SHARED):
-            start[unit] += shared[at] * network[(1 + at) * HIDDEN + unit]
-    for person in range(len(utility)):
-        u, q, inside, seen[person] = utility[person], health[person], seen[person] == 0, 0.0
-        if u * q > HOPELESS * value * (1 - q):
-            q4 = q * q * q * q
-            own = (
-                3 * min(u / total, 1.0) - 1,
-                4 * q - 3,
-                2 * q4 - 1,
-                2 * (q4 * q4) ** 2 - 1,
-                4 * (prior[person] - q),
-                1.0 if inside else -1.0,
+        shared_signal[unit] = network[unit]
+        for row in range(SHARED):
+            shared_signal[unit] += (
+                shared_inputs[row] * network[SHARED_WEIGHTS + row * HIDDEN + unit]
             )
-            factor = 1 + network[last]
-            for unit in range(HIDDEN):
-                signal = start[unit]
-                for at in range(len(own)):
-                    signal += own[at] * network[(1 + SHARED + at) * HIDDEN + unit]
-                factor += max(signal, 0.0) * network[last + 1 + unit]
-            seen[person] = u * max(factor, 0.05)
-    return seen
+
+    adjusted = np.empty(len(utility))
+    for person in range(len(utility)):
+        chance = health[person]
+        if utility[person] * chance <= HOPELESS * pool_value * (1 - chance):
+            adjusted[person] = 0.0
+            continue
+        chance_to_4th = chance * chance * chance * chance
+        in_pool = value_outside[person] == 0
+        own_inputs = (
+            3 * min(utility[person] / pool_utility, 1.0) - 1,
+            4 * chance - 3,
+            2 * chance_to_4th - 1,
+            2 * (chance_to_4th * chance_to_4th) ** 2 - 1,
+            4 * (prior[person] - chance),
+            1.0 if in_pool else -1.0,
+        )
+        factor = 1 + network[OUTPUT_BIAS]  # so that a network of zeros changes nobody's utility
+        for unit in range(HIDDEN):
+            signal = shared_signal[unit]
+            for row in range(len(own_inputs)):
+                signal += own_inputs[row] * network[OWN_WEIGHTS + row * HIDDEN + unit]
+            factor += max(signal, 0.0) * network[OUTPUT_WEIGHTS + unit]
+        adjusted[person] = utility[person] * max(factor, LEAST_FACTOR)
+    return adjusted
 
 
 @compiled_inline
@@ -100,11 +136,11 @@ def adjusted_pool(
 ) -> Ints:
     """The next pool, with `tests` left. An empty network is plain greedy."""
     health = marginals(p_healthy, positives)
-    pool = search_pool(utility, health, max_pool)
-    if tests == 1 or len(network) == 0 or len(pool) == 0:
-        return pool
-    seen = adjusted_utility(network, utility, p_healthy, health, pool, tests, max_pool)
-    return search_pool(seen, health, max_pool)
+    greedy_pool = search_pool(utility, health, max_pool)
+    if tests == 1 or len(network) == 0 or len(greedy_pool) == 0:
+        return greedy_pool
+    adjusted = adjusted_utility(network, utility, p_healthy, health, greedy_pool, tests, max_pool)
+    return search_pool(adjusted, health, max_pool)
 
 
 @compiled
@@ -118,10 +154,11 @@ def adjusted_walk(
     healthy: Flags,
 ) -> float:
     """The welfare of the whole plan, as `Plan.walk` gives it."""
-    total, branches = 0.0, [(utility, p_healthy, positives, 1.0, budget)]
+    welfare = 0.0
+    branches = [(utility, p_healthy, positives, 1.0, budget)]
     while branches:
         branch = branches.pop()
-        utility, p_healthy, positives, _, left = branch
-        pool = adjusted_pool(network, utility, p_healthy, positives, left, max_pool)
-        total += follow(branch, pool, healthy, branches)
-    return total
+        utility, p_healthy, positives, _, tests_left = branch
+        pool = adjusted_pool(network, utility, p_healthy, positives, tests_left, max_pool)
+        welfare += follow(branch, pool, healthy, branches)
+    return welfare

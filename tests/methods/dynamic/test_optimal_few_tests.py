@@ -13,7 +13,7 @@ from pooltest.paper import large_instances, other_populations
 def by(small, *problem):
     """The best plan, by the search for many people if `small` is 0, and by the other if it is 20."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(optimal, "SMALL", small)
+        patch.setattr(optimal, "FEW_PEOPLE", small)
         return pt.optimal_dynamic(*problem)
 
 
