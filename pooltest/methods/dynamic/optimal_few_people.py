@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean
 from pooltest.inference.best_pool import joint_pool
 from pooltest.inference.marginals import marginals
 from pooltest.inference.ranking import TIE, sorted_pool
@@ -207,24 +207,27 @@ def _last_test(joint: Floats, pools: Pools, cleared: int, tested: int) -> float:
     return if_negative + if_positive
 
 
-@compiled
+@compiled_inline
 def _after_negative(joint: Floats, pool: int) -> Floats:
+    """`joint` once `pool` has tested negative."""
     after = np.empty(len(joint))
     for group in range(len(joint)):
         after[group] = joint[group | pool]
     return after
 
 
-@compiled
+@compiled_inline
 def _after_positive(joint: Floats, pool: int) -> Floats:
+    """`joint` once `pool` has tested positive."""
     after = np.empty(len(joint))
     for group in range(len(joint)):
         after[group] = joint[group] - joint[group | pool]
     return after
 
 
-@compiled
+@compiled_inline
 def _with_pool(positives: Ints, pool: int) -> Ints:
+    """`positives` with one more pool."""
     longer = np.empty(len(positives) + 1, np.int64)
     for place in range(len(positives)):
         longer[place] = positives[place]
