@@ -7,7 +7,6 @@
 """
 
 from pooltest import _old_paths
-from pooltest.drawing.trees import draw_plan
 from pooltest.inference.best_pool import best_pool
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
@@ -38,15 +37,48 @@ from pooltest.methods.static.refined_overlapping import refined_overlapping
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
 from pooltest.model.history import History, Pool, State, cleared
-from pooltest.model.plan import Plan
+from pooltest.model.plan import Plan, draw_plan
 from pooltest.model.population import Population
 from pooltest.model.welfare import Estimate
 from pooltest.registry import METHODS
 
-Plan.draw = draw_plan
-
-__all__ = ["METHODS", *METHODS, "upper_bound", "best_pool", "draw_plan"]
-__all__ += ["Assay", "Estimate", "History", "Plan", "Pool", "Population", "State", "cleared"]
-__all__ += ["gibbs_posterior", "p_negative", "posterior", "sampled_posterior"]
-__all__ += ["LabTest", "advise", "read_population", "read_results", "record_result"]
-__all__ += ["fill_result", "send_pools"]
+__all__ = [
+    "METHODS",
+    "Assay",
+    "Estimate",
+    "History",
+    "LabTest",
+    "Plan",
+    "Pool",
+    "Population",
+    "State",
+    "advise",
+    "best_pool",
+    "cleared",
+    "draw_plan",
+    "fill_result",
+    "gibbs_posterior",
+    "greedy_disjoint",
+    "greedy_dynamic",
+    "greedy_joint",
+    "in_rounds",
+    "individual",
+    "learned_greedy",
+    "lookahead",
+    "milp",
+    "optimal_disjoint",
+    "optimal_dynamic",
+    "optimal_overlapping",
+    "p_negative",
+    "posterior",
+    "ppo",
+    "read_population",
+    "read_results",
+    "record_result",
+    "refined_disjoint",
+    "refined_overlapping",
+    "sampled_posterior",
+    "send_pools",
+    "supervised",
+    "upper_bound",
+]

@@ -14,6 +14,7 @@ MOVED = {
     "cli.comparison": "paper.runner.check",
     "cli.kernel": "paper.runner.kernel",
     "cli.reproduce": "paper.runner.reproduce paper.runner.request",
+    "drawing.trees": "model.plan drawing.style",
     "experiments": "",
     "experiments.campaign": "lab.advice.campaign lab.names",
     "experiments.checkpoints": "paper.checkpoints",
@@ -82,7 +83,7 @@ MOVED = {
     "presentation.sheets": "sheets.table",
     "presentation.style": "drawing.style",
     "presentation.tables": "paper.tables",
-    "presentation.trees": "drawing.trees",
+    "presentation.trees": "model.plan drawing.style",
     "presentation.widgets": "lesson.widgets",
     "presentation.workbooks": "sheets.workbooks",
 }

@@ -55,8 +55,10 @@ def listed(items: Any) -> list[Any]:
     """Several things as a list. A text or a number is one thing, and None is none."""
     if isinstance(items, bytes) or hasattr(items, "columns"):  # each iterates over something else
         raise ValueError(f"give one item or a list of them, not a {type(items).__name__} object")
+    if items is None:
+        return []
     if isinstance(items, str) or not isinstance(items, Iterable):
-        return [] if items is None else [items]
+        return [items]
     return list(items)
 
 
@@ -68,12 +70,46 @@ def seed_of(rng: Seed) -> int:
 
 
 def has_extra(extra: str) -> bool:
-    """Whether every package of an optional extra is installed."""
+    """Whether every package of an optional extra is installed.
+
+    Parameters
+    ----------
+    extra
+        "learning" or "dask".
+
+    Returns
+    -------
+    bool
+        True if they can all be found. None is imported.
+
+    Raises
+    ------
+    KeyError
+        If there is no such extra.
+    """
     return all(importlib.util.find_spec(module) for module in EXTRAS[extra])
 
 
 def install_hint(extra: str, feature: str) -> str:
-    """The sentence that tells a user how to get an extra."""
+    """The sentence that tells a user how to get an extra.
+
+    Parameters
+    ----------
+    extra
+        "learning" or "dask".
+    feature
+        What needs it, as the subject of the sentence, such as "Training".
+
+    Returns
+    -------
+    str
+        The extra's packages, and the command that installs them.
+
+    Raises
+    ------
+    KeyError
+        If there is no such extra.
+    """
     return (
         f"{feature} needs the '{extra}' extra ({', '.join(EXTRAS[extra])}). Install it with "
         f'`pip install ".[{extra}]"` in a clone, or add [{extra}] to the way you installed pooltest.'

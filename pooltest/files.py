@@ -11,8 +11,11 @@ from pathlib import Path
 
 PathLike = str | os.PathLike[str]
 WINDOWS = os.name == "nt"
-LONGEST_PATH = 260
-PATIENCE = 120  # seconds to wait for a lock
+LONGEST_PATH = 260  # characters, on Windows
+
+# Windows' own codes for errors.
+FILE_IN_USE = (32, 33)
+PATH_TOO_LONG = 206
 
 
 def as_path(path: PathLike) -> Path:
@@ -24,12 +27,13 @@ def as_path(path: PathLike) -> Path:
 
 def explained(error: OSError) -> str:
     """Why a file could not be used, with the usual causes on Windows spelt out."""
-    code, name = getattr(error, "winerror", None), str(error.filename2 or error.filename or "")
-    if code in (32, 33) or (WINDOWS and isinstance(error, PermissionError)):
+    code = getattr(error, "winerror", None)
+    name = str(error.filename2 or error.filename or "")
+    if code in FILE_IN_USE or (WINDOWS and isinstance(error, PermissionError)):
         return (
             f"{error.strerror}. If it is open in Excel or another program, close it and try again"
         )
-    if code == 206 or (WINDOWS and len(os.path.abspath(name)) >= LONGEST_PATH):
+    if code == PATH_TOO_LONG or (WINDOWS and len(os.path.abspath(name)) >= LONGEST_PATH):
         return f"its path is past Windows' limit of {LONGEST_PATH} characters. Use a shorter folder"
     return error.strerror or str(error)
 
@@ -97,6 +101,11 @@ def _copy_ownership(source: Path, draft: Path) -> None:
         os.chown(draft, status.st_uid, -1)
 
 
+# Seconds. Longer outlasts a slow colleague's update, and is slower to report one that is stuck.
+LOCK_TIMEOUT = 120
+LOCK_RETRY = 0.01  # seconds; shorter takes a freed lock sooner, and asks the system more often
+
+
 @contextmanager
 def locked(path: PathLike) -> Iterator[None]:
     """Keeps everyone else, whichever user they are, from updating `path` at the same time.
@@ -109,16 +118,18 @@ def locked(path: PathLike) -> Iterator[None]:
     target.parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as held:
         if not _lock_folder(target.parent, held):
-            held.enter_context(FileLock(target.with_name(f".{target.name}.lock"), PATIENCE, 0o666))
+            lock_file = target.with_name(f".{target.name}.lock")
+            held.enter_context(FileLock(lock_file, timeout=LOCK_TIMEOUT, mode=0o666))
         yield
 
 
 def _lock_folder(folder: Path, held: ExitStack) -> bool:
+    """Lock `folder` until `held` closes. False if this system or drive cannot."""
     if sys.platform == "win32":
         return False
     import fcntl
 
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + LOCK_TIMEOUT
     try:
         handle = os.open(folder, os.O_RDONLY)
     except OSError:
@@ -128,7 +139,7 @@ def _lock_folder(folder: Path, held: ExitStack) -> bool:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            time.sleep(0.01)
+            time.sleep(LOCK_RETRY)
         except OSError:  # as on some network drives
             return False
         else:

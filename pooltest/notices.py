@@ -59,9 +59,16 @@ def can_redraw(stream: TextIO) -> bool:
     return stream.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
+def ipython_shell() -> Any:
+    """The IPython shell that is running this, or None. It never imports IPython."""
+    if "IPython" not in sys.modules:
+        return None
+    return sys.modules["IPython"].get_ipython()
+
+
 def _jupyter_request() -> Any:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "parent_header", None)
+    """The message that asked for the current cell to be run, or None outside a notebook."""
+    return getattr(ipython_shell(), "parent_header", None)
 
 
 def notify(text: str) -> None:
@@ -178,8 +185,10 @@ def _in_cell(progress: Progress) -> Iterator[None]:
 
     def draw() -> None:
         elapsed = time.monotonic() - progress.started
-        count = progress.n, progress.total
-        output.show(tqdm.format_meter(*count, elapsed, prefix=progress.label, bar_format=BAR))
+        bar = tqdm.format_meter(
+            progress.n, progress.total, elapsed, prefix=progress.label, bar_format=BAR
+        )
+        output.show(bar)
 
     try:
         with _repeating(draw, FIRST_DRAWING, NEXT_DRAWING):
@@ -192,20 +201,27 @@ def _in_cell(progress: Progress) -> Iterator[None]:
 def _in_terminal(progress: Progress, stream: TextIO) -> Iterator[None]:
     from tqdm import tqdm
 
-    bars: list[Any] = []  # one, once the work has lasted: a bar draws itself as it is made
+    bar: Any = None  # not made until the work has lasted, since it draws itself at once
 
     def draw() -> None:
-        if not bars:
-            style = {"bar_format": BAR, "leave": False, "dynamic_ncols": True}
-            bars.append(tqdm(desc=progress.label, total=progress.total, file=stream, **style))
-        bars[0].n = progress.n
-        bars[0].refresh()
+        nonlocal bar
+        if bar is None:
+            bar = tqdm(
+                desc=progress.label,
+                total=progress.total,
+                file=stream,
+                bar_format=BAR,
+                leave=False,
+                dynamic_ncols=True,
+            )
+        bar.n = progress.n
+        bar.refresh()
 
     try:
         with _repeating(draw, FIRST_DRAWING, NEXT_DRAWING):
             yield
     finally:
-        for bar in bars:
+        if bar is not None:
             bar.close()
 
 

@@ -42,7 +42,7 @@ def as_finished(
     ValueError
         If `n_jobs` is below -1, or no scheduler answers.
     """
-    jobs = whole_number("n_jobs", n_jobs, least=-1) or -1
+    jobs = whole_number("n_jobs", n_jobs, least=-1) or -1  # joblib's number for every core
     waiting = deque(calls.items())
     # Workers take seconds to start, and gain nothing until there is a core for them.
     while waiting and not scheduler and os.path.exists(os.environ.get(BUSY, "")):
@@ -82,6 +82,11 @@ def _keyed(key: Key, call: Callable[[], Result]) -> tuple[Key, Result]:
     return key, call()
 
 
+CONNECT_TIMEOUT = (
+    10  # seconds; longer suits a slow network, and is slower to report a wrong address
+)
+
+
 def _on_cluster(
     calls: Mapping[Key, Callable[[], Any]], scheduler: str
 ) -> Iterator[tuple[Key, Any]]:
@@ -89,7 +94,7 @@ def _on_cluster(
     import distributed
 
     try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+        client = distributed.Client(scheduler, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {scheduler}: {error}") from None
     with client:

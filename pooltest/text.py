@@ -20,10 +20,12 @@ def plain_text(text: str, most: int) -> str:
 
 def percent(chance: float, digits: int = 0) -> str:
     """A chance as a percentage that rounds to 0% or 100% only when it is certain."""
-    step = 10.0 ** -(digits + 2)
-    shown = min(max(chance, step), 1 - step) if 0 < chance < 1 else chance
-    sign = "<" if shown > chance else ">" if shown < chance else ""
-    return f"{sign}{shown:.{digits}%}"
+    step = 10.0 ** -(digits + 2)  # the least chance that these digits can show
+    if 0 < chance < step:
+        return f"<{step:.{digits}%}"
+    if 1 - step < chance < 1:
+        return f">{1 - step:.{digits}%}"
+    return f"{chance:.{digits}%}"
 
 
 def as_text(cell: str) -> str:

@@ -1,4 +1,5 @@
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -7,12 +8,15 @@ from graphlib import CycleError, TopologicalSorter
 import nbformat
 import pytest
 
+import pooltest as pt
+
 # From the ground up. Those on one floor may not import each other. Other files stand below all.
 FLOORS = [
+    "drawing",
     "model",
     "inference",
     "methods",
-    "learning drawing sheets",
+    "learning sheets",
     "registry",
     "paper lab lesson",
     "cli",
@@ -60,6 +64,7 @@ def test_imports_point_down_and_no_wing_imports_another(root):
         ("paper", "def f():\n    from pooltest.lesson.game import Game"),
         ("model", "import pooltest.methods.dynamic.greedy"),
         ("checks", "from pooltest.model.plan import Plan"),
+        ("drawing", "from pooltest.model.plan import Plan"),
         ("methods", "import pooltest"),
         ("lab", "from pooltest.experiments.sweep import Runner"),
         ("paper", "import torch"),
@@ -90,6 +95,12 @@ def test_no_imports_go_round_in_a_circle(root):
     )
     with pytest.raises(CycleError):
         order_of(sources)
+
+
+def test_all_lists_what_the_front_door_offers():
+    offered = {name for name, item in vars(pt).items() if not inspect.ismodule(item)}
+    assert sorted(pt.__all__) == sorted(name for name in offered if not name.startswith("_"))
+    assert set(pt.METHODS) <= set(pt.__all__)
 
 
 def test_notebooks_use_only_the_front_doors(root):

@@ -22,12 +22,13 @@ LONGEST_NAME = 150  # of the files that Numba makes, counted from the cache fold
 
 
 def _sources() -> dict[Path, bytes]:
-    texts = {path: path.read_bytes() for path in sorted(PACKAGE.rglob("*.py"))}
-    return {
-        path: text
-        for path, text in texts.items()
-        if b"\n@compiled" in text or path.parent.name == "compiled"
-    }
+    """The text of every file that holds a kernel, or decides how kernels are compiled."""
+    sources = {}
+    for path in sorted(PACKAGE.rglob("*.py")):
+        text = path.read_bytes()
+        if b"\n@compiled" in text or path.parent.name == "compiled":
+            sources[path] = text
+    return sources
 
 
 SOURCES = _sources()  # read now, since the files may be edited while this process runs
@@ -39,10 +40,12 @@ def _folders() -> list[Path]:
     import platformdirs
 
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    usual = [os.fspath(PACKAGE / "__pycache__"), platformdirs.user_cache_dir("pooltest")]
-    if chosen and _can_write(Path(chosen, NAME)):
-        return [Path(chosen, NAME)]
-    return [Path(home, NAME) for home in [chosen, *usual] if home]
+    homes = [os.fspath(PACKAGE / "__pycache__"), platformdirs.user_cache_dir("pooltest")]
+    if chosen:
+        if _can_write(Path(chosen, NAME)):
+            return [Path(chosen, NAME)]
+        homes.insert(0, chosen)  # it can still be read
+    return [Path(home, NAME) for home in homes]
 
 
 def _can_write(folder: Path) -> bool:

@@ -29,9 +29,9 @@ CHOICES = ("auto", "always", "never")
 
 # Python takes about 100 million steps a second. Larger allowances spare more small work from
 # compiling, and waste more time before large work.
-IF_CACHED = 4_000_000  # steps, before Numba is loaded to fetch code that is compiled already
-AT_LEAST = 50_000_000  # steps, before anything is compiled
-FOR_EACH_BYTE = 4_000  # further steps for each byte of code that would have to be compiled
+STEPS_IF_CACHED = 4_000_000  # before Numba is loaded to fetch code that is compiled already
+STEPS_IF_UNCACHED = 50_000_000  # before anything is compiled
+STEPS_FOR_EACH_BYTE = 4_000  # more, for each byte of code that would have to be compiled
 
 NO_NUMBA = (
     "pooltest: Numba cannot be imported ({}), so this runs as plain Python. The answers are the "
@@ -40,7 +40,10 @@ NO_NUMBA = (
 
 
 class Kernel:
-    """A function that can run in three forms: plain, plain with its steps counted, and compiled."""
+    """A function that can run in three forms: plain, plain with its steps counted, and compiled.
+
+    A call goes to `run`, which moves on from `_first_run` to `_rent` to the compiled form itself.
+    """
 
     everyone: list["Kernel"] = []
     choice = ""  # in place of the environment's, inside `forced`
@@ -51,7 +54,7 @@ class Kernel:
         self.function = cast(FunctionType, function)
         self.options = options
         self.forms: dict[str, Callable[..., Any]] = {}
-        self.allowance = 0.0
+        self.allowance = 0.0  # the steps that it may still take as plain Python
         self.run: Callable[..., Any] = self._first_run
         Kernel.everyone.append(self)
 
@@ -62,17 +65,22 @@ class Kernel:
         return self.function.__qualname__  # by name, as a function is pickled
 
     def _first_run(self, *arguments: Any) -> Any:
+        """Choose how to start, and make the call."""
         choice = Kernel.choice or one_of(SWITCH, os.environ.get(SWITCH) or "auto", CHOICES)
         if choice == "never":
             self.run = partial(like_compiled, self.form("plain"))
         elif choice == "always" or (_numba_is_loaded() and disk.holds(self.function)):
             self._buy()
+        elif disk.holds(self.function):
+            self.allowance = STEPS_IF_CACHED
+            self.run = self._rent
         else:
-            self.allowance = IF_CACHED if disk.holds(self.function) else self._cost_of_compiling()
+            self.allowance = self._cost_of_compiling()
             self.run = self._rent
         return self.run(*arguments)
 
     def _rent(self, *arguments: Any) -> Any:
+        """Make the call as plain Python. If the allowance runs out, undo it and buy."""
         before = Snapshot(arguments)
         granted = self.allowance / Kernel.repeats
         METER.left = granted - before.steps
@@ -86,6 +94,7 @@ class Kernel:
         return self.run(*arguments)
 
     def _buy(self) -> None:
+        """Use compiled code from now on, if there is a compiler."""
         if _numba_works():
             self.run = self.form("compiled")
         else:
@@ -100,19 +109,26 @@ class Kernel:
                 if callee not in needed:
                     needed.add(callee)
                     waiting.append(callee)
-        codes = (code for kernel in needed for code in _with_inner(kernel.function.__code__))
-        return AT_LEAST + FOR_EACH_BYTE * sum(len(code.co_code) for code in codes)
+        size = 0
+        for kernel in needed:
+            size += sum(len(code.co_code) for code in _with_inner(kernel.function.__code__))
+        return STEPS_IF_UNCACHED + STEPS_FOR_EACH_BYTE * size
 
     def callees(self) -> dict[str, "Kernel"]:
         """The kernels that this one calls, by the names that it knows them by."""
         known = self.function.__globals__
-        names = (name for code in _with_inner(self.function.__code__) for name in code.co_names)
-        return {name: known[name] for name in names if isinstance(known.get(name), Kernel)}
+        callees = {}
+        for code in _with_inner(self.function.__code__):
+            for name in code.co_names:
+                if isinstance(known.get(name), Kernel):
+                    callees[name] = known[name]
+        return callees
 
     def form(self, kind: str) -> Callable[..., Any]:
         """A copy of the function, "plain", "metered" or "compiled", that calls copies of that kind."""
         if kind in self.forms:
             return self.forms[kind]
+        # The copy has its own globals, in which names can be bound to other forms.
         known = self.function.__globals__ | {"METER": METER}
         code = metered_code(self.function) if kind == "metered" else self.function.__code__
         copy = FunctionType(code, known)
@@ -130,6 +146,7 @@ class Kernel:
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of the functions and comprehensions inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):

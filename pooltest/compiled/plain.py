@@ -17,6 +17,8 @@ import numpy as np
 from pooltest.compiled.cache import SOURCES
 
 CHARGE = "METER.left -= {}\nif METER.left < 0: raise METER.Spent"
+
+# Higher charges make a kernel that is called often compile sooner, and so more small work compile.
 BYTES_A_STEP = 50  # copying this many, to be able to undo a call, takes about as long as one step
 STEPS_A_CALL = 1000  # what starting a metered call costs, beside its own work
 
@@ -45,13 +47,18 @@ def metered_code(function: FunctionType) -> CodeType:
         raise METER.Spent
     for node in list(ast.walk(definition)):
         if isinstance(node, ast.FunctionDef | ast.For | ast.While):
-            charge = ast.parse(CHARGE.format(_size(node))).body
-            for statement in charge:
-                for part in ast.walk(statement):
-                    ast.copy_location(part, node)
-            node.body[:0] = charge
+            node.body = _charge_for(node) + node.body
     module = compile(ast.Module([definition], []), path, "exec")
     return next(code for code in module.co_consts if isinstance(code, CodeType))
+
+
+def _charge_for(node: ast.AST) -> list[ast.stmt]:
+    """Statements that pay for one round of a loop or one call of a function, placed on its line."""
+    charge = ast.parse(CHARGE.format(_size(node))).body
+    for statement in charge:
+        for part in ast.walk(statement):
+            ast.copy_location(part, node)
+    return charge
 
 
 def _size(node: ast.AST) -> int:
@@ -63,14 +70,14 @@ def _size(node: ast.AST) -> int:
 
 
 def _changeable(values: tuple[Any, ...]) -> Iterator[Any]:
+    """Those of `values`, and of the tuples among them, that a kernel could change."""
     for value in values:
         if isinstance(value, tuple):
             yield from _changeable(value)
-        elif (
-            isinstance(value, np.random.Generator)
-            or isinstance(value, np.ndarray)
-            and value.flags.writeable
-        ):
+        elif isinstance(value, np.ndarray):
+            if value.flags.writeable:
+                yield value
+        elif isinstance(value, np.random.Generator):
             yield value
 
 
@@ -80,7 +87,8 @@ class Snapshot:
     def __init__(self, arguments: tuple[Any, ...]) -> None:
         self.values = list(_changeable(arguments))
         self.copies = [copy.deepcopy(value) for value in self.values]
-        self.steps = STEPS_A_CALL + sum(getattr(v, "nbytes", 0) for v in self.values) / BYTES_A_STEP
+        copied = sum(getattr(value, "nbytes", 0) for value in self.values)
+        self.steps = STEPS_A_CALL + copied / BYTES_A_STEP
 
     def restore(self) -> None:
         """Put every one back as it was."""

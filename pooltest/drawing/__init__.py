@@ -1,1 +1,1 @@
-"""One style and one label for each method, line charts, and plans as trees."""
+"""One style and one label for each method, line charts, and trees as SVG."""

@@ -1,7 +1,8 @@
 """One look for every figure, and one label and one colour-blind-safe colour for each method."""
 
-import sys
 from typing import Any
+
+from pooltest.notices import ipython_shell
 
 # From the palettes of Okabe and Ito, and of Paul Tol.
 COLOURS = {
@@ -28,6 +29,7 @@ COLOURS = {
     "ppo:5+": "#225522",
 }
 OTHER = "#AA4499"  # a reader's own method
+RESULT_COLOURS = {False: "#0072B2", True: "#D55E00"}  # of a negative test, and a positive one
 LABELS = {
     "individual": "Individual tests",
     "greedy_disjoint": "Greedy disjoint pools",
@@ -49,20 +51,30 @@ LABELS = {
     "lookahead:wide": "Lookahead (breadth 4)",
     "optimal_dynamic": "Optimal dynamic",
     "upper_bound": "Upper bound (not a plan)",
+    "milp": "MILP",
+    "supervised": "Supervised",
 }
 
 
 def label(method: str) -> str:
     """The readable name of a method."""
-    if cap := method.partition(":max_uses=")[2]:
-        return f"{label(method.partition(':')[0]).partition(' (')[0]}, at most {cap} a person"
-    learned = method.upper().replace(":", " ") if method.startswith("ppo:") else method
-    return LABELS.get(method) or {"supervised": "Supervised", "milp": "MILP"}.get(method, learned)
+    _, _, cap = method.partition(":max_uses=")
+    if cap:
+        short_label, _, _ = label(_family(method)).partition(" (")
+        return f"{short_label}, at most {cap} a person"
+    if method.startswith("ppo:"):
+        return method.upper().replace(":", " ")
+    return LABELS.get(method, method)
 
 
 def colour(method: str) -> str:
     """The colour of a method, or of the method that it is a variant of."""
-    return COLOURS.get(method) or COLOURS.get(method.partition(":")[0], OTHER)
+    return COLOURS.get(method) or COLOURS.get(_family(method), OTHER)
+
+
+def _family(method: str) -> str:
+    """The method that this is a variant of: "ppo" for "ppo:4"."""
+    return method.partition(":")[0]
 
 
 def use_style() -> None:
@@ -85,14 +97,16 @@ def use_style() -> None:
         pd.set_option(f"display.{option}", None)
     pd.set_option("display.width", 250)
     pd.set_option("display.html.use_mathjax", False)
-    if shell := sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None:
+    if shell := ipython_shell():
         shell.display_formatter.formatters["text/html"].for_type(pd.DataFrame, table_html)
 
 
 def table_html(table: Any) -> str:
     """A DataFrame that JupyterLab will not typeset. Before pandas 3, only older MathJax is told."""
-    html, old = table._repr_html_(), "tex2jax_ignore"
-    return str(html if "mathjax_ignore" in html else html.replace(old, f"{old} mathjax_ignore", 1))
+    html = str(table._repr_html_())
+    if "mathjax_ignore" in html:
+        return html
+    return html.replace("tex2jax_ignore", "tex2jax_ignore mathjax_ignore", 1)
 
 
 def canvas(
@@ -101,7 +115,8 @@ def canvas(
     """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
     import matplotlib.pyplot as plt
 
-    inches = size[0] * columns, size[1] * rows
+    width, height = size
+    inches = (width * columns, height * rows)
     figure, axes = plt.subplots(
         rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared
     )

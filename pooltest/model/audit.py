@@ -5,7 +5,6 @@ perfect test could not have given is counted as read, but the plan goes on as if
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,13 +12,11 @@ import numpy as np
 
 from pooltest.checks import Seed, seed_of, whole_number
 from pooltest.model.assay import Assay
-from pooltest.model.history import History, Pool, State, cleared
+from pooltest.model.history import Pool, State, cleared
 from pooltest.model.noisy import noisy_posterior
 from pooltest.model.population import Population
-from pooltest.model.welfare import Decide, Estimate
-
-EXACT_UP_TO = 10  # tests of a dynamic plan
-SAMPLES = 1000
+from pooltest.model.tree import Decide, as_believed, walk_tree
+from pooltest.model.welfare import Estimate, people_by_pools
 
 
 class Audit(NamedTuple):
@@ -34,55 +31,55 @@ class Audit(NamedTuple):
 
 def of_static_pools(population: Population, pools: Sequence[Pool], assay: Assay) -> Audit:
     """Person by person: each is cleared unless all their pools read positive."""
-    pools_of, groups = defaultdict(list), defaultdict(list)
-    for pool in pools:
-        for person in pool:
-            pools_of[person].append(pool)
-    for person, theirs in pools_of.items():
-        groups[tuple(theirs)].append(person)
-    welfare, missed, p = 0.0, 0.0, population.p_healthy
-    for shared, people in groups.items():
-        health, log_chance = noisy_posterior(p, [(pool, True) for pool in shared], assay)
-        left_out = math.exp(log_chance)
-        welfare += float(population.utility[people] @ (p[people] - left_out * health[people]))
-        unseen = math.prod(assay.chances(len(pool), positive=True)[1] for pool in shared)
-        missed += (1 - p[people]).sum() * (1 - unseen)
+    prior = population.p_healthy
+    welfare = 0.0
+    missed = 0.0
+    for shared, people in people_by_pools(pools).items():
+        health, log_chance = noisy_posterior(prior, [(pool, True) for pool in shared], assay)
+        healthy_but_not_cleared = math.exp(log_chance) * health[people]
+        welfare += float(population.utility[people] @ (prior[people] - healthy_but_not_cleared))
+        always_found = 1.0  # the chance that every one of these tests finds an infected member
+        for pool in shared:
+            _, if_infected = assay.chances(len(pool), positive=True)
+            always_found *= if_infected
+        missed += (1 - prior[people]).sum() * (1 - always_found)
     return Audit(float(welfare), float(missed))
 
 
 def of_tree(population: Population, decide: Decide, assay: Assay) -> Audit:
     """Exactly, over every run of readings."""
-    welfare, missed = 0.0, 0.0
-    branches: list[tuple[State, History]] = [(State.of(population), ())]
-    while branches:
-        state, readings = branches.pop()
-        if pool := decide(state):
-            branches += [
-                (_after(state, pool, read), (*readings, (pool, read))) for read in (False, True)
-            ]
-        else:
-            health, log_chance = noisy_posterior(population.p_healthy, readings, assay)
-            people = sorted(cleared(readings))
-            welfare += math.exp(log_chance) * float(population.utility[people] @ health[people])
-            missed += math.exp(log_chance) * (1 - health[people]).sum()
+    welfare = 0.0
+    missed = 0.0
+    for node in walk_tree(State.of(population), decide, misreadings=True):
+        if node.pool:
+            continue  # everything is counted at the leaves
+        pools = [pool for pool, _ in node.state.history]
+        as_read = list(zip(pools, node.readings, strict=True))
+        health, log_chance = noisy_posterior(population.p_healthy, as_read, assay)
+        chance = math.exp(log_chance)
+        people = sorted(cleared(as_read))
+        welfare += chance * float(population.utility[people] @ health[people])
+        missed += chance * (1 - health[people]).sum()
     return Audit(float(welfare), float(missed))
 
 
 def sampled(population: Population, decide: Decide, assay: Assay, samples: int, rng: Seed) -> Audit:
     """Over draws of everyone's health and of the test's errors."""
-    generator, rows = np.random.default_rng(seed_of(rng)), []
+    generator = np.random.default_rng(seed_of(rng))
+    welfares = []
+    misses = []
     for _ in range(whole_number("samples", samples, least=2)):
-        healthy, state = population.draw_health(generator), State.of(population)
-        done = np.zeros(len(population), np.bool_)
+        healthy = population.draw_health(generator)
+        is_cleared = np.zeros(len(population), np.bool_)
+        state = State.of(population)
         while pool := decide(state):
-            positive = generator.random() >= assay.p_negative(len(pool), all(healthy[list(pool)]))
-            done[list(pool)] |= not positive
-            state = _after(state, pool, bool(positive))
-        rows.append((population.utility @ (done & healthy), np.sum(done & ~healthy)))
-    welfare, missed = map(Estimate.of, zip(*rows, strict=True))
-    return Audit(welfare.mean, missed.mean, welfare.se, missed.se, len(rows))
-
-
-def _after(state: State, pool: Pool, positive: bool) -> State:
-    possible = dict(state.outcomes(pool))
-    return state.after(pool, positive if positive in possible else not positive)
+            members = list(pool)
+            positive = generator.random() >= assay.p_negative(len(pool), all(healthy[members]))
+            if not positive:
+                is_cleared[members] = True
+            state = state.after(pool, as_believed(bool(positive), state.outcomes(pool)))
+        welfares.append(population.utility @ (is_cleared & healthy))
+        misses.append(np.sum(is_cleared & ~healthy))
+    welfare = Estimate.of(welfares)
+    missed = Estimate.of(misses)
+    return Audit(welfare.mean, missed.mean, welfare.se, missed.se, welfare.samples)

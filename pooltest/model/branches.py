@@ -1,6 +1,7 @@
 """Walking a plan's tree in compiled code, for rules that are compiled themselves.
 
-The caller pops a branch, chooses its pool, and hands both to `follow`, until no branch is left.
+The caller pops a branch, chooses its pool, and hands both to `follow`, until no branch is left. It is
+`welfare.of_tree` turned inside out, so that no rule has to be passed to compiled code.
 """
 
 from pooltest.compiled import compiled
@@ -17,18 +18,18 @@ def follow(branch: Branch, pool: Ints, healthy: Flags, branches: list[Branch]) -
 
     If `healthy` is not empty, it says who is healthy, and only the result that it gives is followed.
     """
-    utility, p_healthy, positives, reach, left = branch
+    utility, p_healthy, positives, reach, tests_left = branch
     if len(healthy):
-        negative = 1.0
+        negative = 1.0  # the chance of a negative result, which is then 1 or 0
         for person in pool:
             negative *= healthy[person]
     else:
         negative = negative_chance(p_healthy, positives, pool)
-    if left > 1 and len(pool):
+    if tests_left > 1 and len(pool):
         if negative > 0:
             unclaimed, health = after_negative(utility, p_healthy, pool)
-            branches.append((unclaimed, health, positives, reach * negative, left - 1))
+            branches.append((unclaimed, health, positives, reach * negative, tests_left - 1))
         if negative < 1:
             longer = after_positive(positives, pool)
-            branches.append((utility, p_healthy, longer, reach * (1 - negative), left - 1))
+            branches.append((utility, p_healthy, longer, reach * (1 - negative), tests_left - 1))
     return reach * negative * pool_utility(utility, pool)

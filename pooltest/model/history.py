@@ -10,10 +10,27 @@ from pooltest.model.population import Floats, Ints, Population, check_population
 
 Pool = tuple[int, ...]
 History = Sequence[tuple[Pool, bool]]  # (pool, positive) pairs, oldest first
+Outcomes = list[tuple[bool, float]]  # (positive, chance) pairs
 
 
 def cleared(history: History) -> set[int]:
-    """Everyone who has been in a negative pool."""
+    """Everyone who has been in a negative pool.
+
+    Parameters
+    ----------
+    history
+        The results so far, as (pool, positive) pairs.
+
+    Returns
+    -------
+    set of int
+        Their indices.
+
+    Examples
+    --------
+    >>> cleared([((0, 1), True), ((1, 2), False)])
+    {1, 2}
+    """
     return {person for pool, positive in history if not positive for person in pool}
 
 
@@ -43,16 +60,54 @@ def as_array(pool: Pool) -> Ints:
 
 
 class State(NamedTuple):
-    """What is known after a history, in the form that `pooltest.model.chance` describes."""
+    """What is known after a history. A plan's rule is given one; `State.of` makes one.
+
+    Parameters
+    ----------
+    history
+        The results so far, as (pool, positive) pairs, oldest first.
+    utility
+        What is still to be gained from each person, which is 0 for the cleared.
+    p_healthy
+        Each person's prior, or 1 for the cleared. Positive results have not lowered it: for
+        that, see `posterior`.
+    positives
+        The members of the positive pools in one array, with -1 after each pool.
+
+    Examples
+    --------
+    >>> people = Population(utility=[1, 3], p_healthy=[0.5, 0.5])
+    >>> state = State.of(people).after((0, 1), positive=True)
+    >>> round(state.p_negative((1,)), 3), state.gain((1,))
+    (0.333, 3.0)
+    """
 
     history: tuple[tuple[Pool, bool], ...]
-    utility: Floats  # still to be gained: 0 for the cleared
-    p_healthy: Floats  # the prior, and 1 for the cleared; not yet lowered by positive results
+    utility: Floats
+    p_healthy: Floats
     positives: Ints
 
     @classmethod
     def of(cls, population: Population, history: History = ()) -> "State":
-        """The state after `history`, which must be well formed and possible."""
+        """The state after `history`.
+
+        Parameters
+        ----------
+        population
+            The people.
+        history
+            The results so far, as (pool, positive) pairs, oldest first.
+
+        Returns
+        -------
+        State
+            It shares no array with `population`.
+
+        Raises
+        ------
+        ValueError
+            If the history is malformed, or a perfect test could not have given it.
+        """
         tests = check_history(population, history)
         state = cls((), population.utility.copy(), population.p_healthy.copy(), as_array(()))
         for pool, positive in tests:
@@ -62,7 +117,20 @@ class State(NamedTuple):
         return state
 
     def after(self, pool: Pool, positive: bool) -> "State":
-        """The state after one more result."""
+        """The state after one more result.
+
+        Parameters
+        ----------
+        pool
+            The indices of the people tested. They are not checked.
+        positive
+            Whether the test found an infection.
+
+        Returns
+        -------
+        State
+            A new state. This one is unchanged.
+        """
         history = (*self.history, (pool, positive))
         if positive:
             positives = chance.after_positive(self.positives, as_array(pool))
@@ -71,16 +139,64 @@ class State(NamedTuple):
         return State(history, utility, p_healthy, self.positives)
 
     def p_negative(self, pool: Pool) -> float:
-        """The exact chance that `pool` tests negative now."""
+        """The exact chance that `pool` tests negative now.
+
+        Parameters
+        ----------
+        pool
+            The indices of the people tested. They are not checked.
+
+        Returns
+        -------
+        float
+            The joint chance that they are all healthy, given the history.
+
+        Raises
+        ------
+        ValueError
+            If too many positive pools overlap for exact chances.
+        """
         return chance.negative_chance(self.p_healthy, self.positives, as_array(pool))
 
-    def outcomes(self, pool: Pool) -> list[tuple[bool, float]]:
-        """The results that a test of `pool` can have, as (positive, chance), negative first."""
+    def outcomes(self, pool: Pool) -> Outcomes:
+        """The results that a test of `pool` can have.
+
+        Parameters
+        ----------
+        pool
+            The indices of the people tested. They are not checked.
+
+        Returns
+        -------
+        list of tuple
+            (positive, chance) pairs, negative first. A result with no chance is left out.
+
+        Raises
+        ------
+        ValueError
+            If too many positive pools overlap for exact chances.
+        """
         negative = self.p_negative(pool)
-        return [result for result in ((False, negative), (True, 1 - negative)) if result[1] > 0]
+        outcomes = []
+        if negative > 0:
+            outcomes.append((False, negative))
+        if negative < 1:
+            outcomes.append((True, 1 - negative))
+        return outcomes
 
     def gain(self, pool: Pool) -> float:
-        """The utility that a negative test of `pool` would add."""
+        """The utility that a negative test of `pool` would add.
+
+        Parameters
+        ----------
+        pool
+            The indices of the people tested. They are not checked.
+
+        Returns
+        -------
+        float
+            The total utility of those who are not cleared yet.
+        """
         return sum(map(self.utility.item, pool))
 
     def _check_possible(self, population: Population) -> None:

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
 from pooltest.model import audit as auditing
-from pooltest.model import welfare
+from pooltest.model import picture, welfare
 from pooltest.model.assay import Assay, check_assay
 from pooltest.model.history import History, Pool, State, check_pool
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
@@ -20,8 +20,17 @@ Rule = Callable[[State], Iterable[int] | None]
 # A compiled rule's own walk of its tree: (utility, p_healthy, positives, healthy) to welfare.
 Walk = Callable[[Floats, Floats, Ints, Flags], float]
 
-REMEMBERED = 10_000  # decisions that a plan keeps, so that evaluating it again is cheap
-LONGEST_WALK = 8  # tests; Ctrl-C cannot stop compiled code, so larger trees are walked in Python
+# Decisions that a plan keeps. More make a large tree cheap to evaluate again, and take more memory.
+REMEMBERED = 10_000
+
+# The most tests in a compiled walk. It is faster than Python's, but Ctrl-C cannot stop it.
+LONGEST_WALK = 8
+
+MOST_TESTS_AUDITED_EXACTLY = 10  # each one more doubles the work; past this, an audit samples
+AUDIT_SAMPLES = 1000  # four times as many would halve the error, and take four times as long
+
+LEVELS_DRAWN = 3  # each one more doubles the height of the picture
+
 NO_POSITIVES = np.empty(0, np.int64)
 UNKNOWN = np.empty(0, np.bool_)  # in place of who is healthy, for an expectation
 
@@ -30,8 +39,45 @@ UNKNOWN = np.empty(0, np.bool_)  # in place of who is healthy, for an expectatio
 class Plan:
     """At most `budget` tests (B) of at most `max_pool` people (G).
 
-    `rule(state)` gives the next pool, or nothing to stop early. It must depend on the state alone;
-    `state.history` holds the results so far. `Plan.static` makes a plan from a list of pools.
+    Every method returns one. Make your own from a rule, or from a list of pools with `Plan.static`.
+
+    Parameters
+    ----------
+    population
+        The people.
+    budget
+        The number of tests.
+    max_pool
+        The most people in one pool. It is capped at the size of the population.
+    rule
+        Given a `State`, it returns the next pool, or nothing to stop early. It must depend on the
+        state alone; `state.history` holds the results so far.
+    name
+        What the plan is called when it is printed or drawn.
+    pools
+        All the pools, if the plan is static.
+    report
+        What a solver says of its answer.
+    walk
+        Compiled code that gives the same welfare as following `rule`, only faster.
+    batch
+        Given a `State`, it returns the pool of `rule` and the rest of that pool's round.
+
+    Raises
+    ------
+    ValueError
+        If `population` is not a Population, or a number is not whole or is too small.
+
+    Examples
+    --------
+    >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8])
+    >>> def one_by_one(state):
+    ...     return [len(state.history)]
+    >>> plan = Plan(people, budget=2, max_pool=1, rule=one_by_one)
+    >>> plan.next_pool([((0,), True)])
+    (1,)
+    >>> round(plan.expected_welfare(), 3)
+    2.4
     """
 
     population: Population
@@ -39,13 +85,11 @@ class Plan:
     max_pool: int
     rule: Rule
     name: str = "plan"
-    pools: tuple[Pool, ...] | None = None  # all the pools, if the plan is static
-    report: Mapping[str, Any] = field(default_factory=dict)  # what a solver says of its answer
-    walk: Walk | None = None  # gives the same welfare as following `rule`, only faster
-    batch: Callable[[State], list[Pool]] | None = None  # `rule`'s pool, and the rest of its round
+    pools: tuple[Pool, ...] | None = None
+    report: Mapping[str, Any] = field(default_factory=dict)
+    walk: Walk | None = None
+    batch: Callable[[State], list[Pool]] | None = None
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
-
-    draw: ClassVar[Callable[["Plan"], str]]  # set by the package, from `drawing`
 
     def __post_init__(self) -> None:
         budget, max_pool = check_setting(self.population, self.budget, self.max_pool)
@@ -62,31 +106,115 @@ class Plan:
         name: str = "static plan",
         report: Mapping[str, Any] | None = None,
     ) -> "Plan":
-        """The plan that tests `pools` in order, whatever the results."""
+        """The plan that tests `pools` in order, whatever the results.
+
+        Parameters
+        ----------
+        population
+            The people.
+        budget
+            The number of tests (B).
+        max_pool
+            The most people in one pool (G).
+        pools
+            Each is a collection of people's indices. They may overlap.
+        name
+            What the plan is called when it is printed or drawn.
+        report
+            What a solver says of its answer.
+
+        Returns
+        -------
+        Plan
+            Its `pools` are sorted tuples.
+
+        Raises
+        ------
+        ValueError
+            If there are more pools than tests, or one is empty, too large or malformed.
+
+        Examples
+        --------
+        >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8])
+        >>> Plan.static(people, budget=2, max_pool=2, pools=[[2, 0], [1]])
+        <static plan: N=3, B=2, G=2, pools ((0, 2), (1,))>
+        """
         budget, max_pool = check_setting(population, budget, max_pool)
         fixed = tuple(_legal(pool, population, max_pool) for pool in pools)
         if len(fixed) > budget:
             raise ValueError(f"{len(fixed)} pools do not fit a budget of {budget}")
-        return cls(
-            population, budget, max_pool, partial(_in_order, fixed), name, fixed, report or {}
-        )
+        rule = partial(_in_order, fixed)
+        return cls(population, budget, max_pool, rule, name, fixed, report or {})
 
     def next_pool(self, history: History = ()) -> Pool | None:
-        """The pool to test after `history`, or None when the plan is over."""
+        """The pool to test after `history`.
+
+        Parameters
+        ----------
+        history
+            The results so far, as (pool, positive) pairs, oldest first.
+
+        Returns
+        -------
+        Pool or None
+            A sorted tuple of indices, or None when the plan is over.
+
+        Raises
+        ------
+        ValueError
+            If the history is malformed or impossible, or the rule gives a pool that is not allowed.
+        """
         return self.decide(State.of(self.population, history))
 
     def next_round(self, history: History = ()) -> list[Pool]:
-        """The pools that can be run now, without waiting for a result. The first is `next_pool`."""
+        """The pools that can be run now, without waiting for a result.
+
+        Parameters
+        ----------
+        history
+            The results so far, as (pool, positive) pairs, oldest first.
+
+        Returns
+        -------
+        list of Pool
+            The first is `next_pool`. There are none when the plan is over.
+
+        Raises
+        ------
+        ValueError
+            If the history is malformed or impossible, or the rule gives a pool that is not allowed.
+        """
         state = State.of(self.population, history)
-        done, pool = len(state.history), self.decide(state)
-        if pool is None or (self.pools is None and self.batch is None):
-            return [pool] if pool else []
-        return (self.batch(state) if self.batch else list((self.pools or ())[done:]))[
-            : self.budget - done
-        ]
+        pool = self.decide(state)
+        if pool is None:
+            return []
+        done = len(state.history)
+        if self.batch:
+            pools = self.batch(state)
+        elif self.pools is not None:
+            pools = list(self.pools[done:])
+        else:
+            pools = [pool]
+        return pools[: self.budget - done]
 
     def decide(self, state: State) -> Pool | None:
-        """`next_pool`, for a state that is already worked out."""
+        """`next_pool`, for a state that is already worked out.
+
+        Parameters
+        ----------
+        state
+            What is known so far.
+
+        Returns
+        -------
+        Pool or None
+            A sorted tuple of indices, or None when the plan is over.
+
+        Raises
+        ------
+        ValueError
+            If the rule gives a pool that is not allowed.
+        """
         if len(state.history) >= self.budget:
             return None
         if state.history in self._decisions:
@@ -102,11 +230,45 @@ class Plan:
         return pool
 
     def play(self, healthy: ArrayLike) -> History:
-        """The tests and results that follow when `healthy` says who is healthy."""
+        """The tests and results that follow when `healthy` says who is healthy.
+
+        Parameters
+        ----------
+        healthy
+            True or False for each person.
+
+        Returns
+        -------
+        History
+            The (pool, positive) pairs, oldest first.
+
+        Raises
+        ------
+        ValueError
+            If `healthy` is not a possible state of these people.
+
+        Examples
+        --------
+        >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8])
+        >>> Plan.static(people, 2, 2, [[0, 2], [1]]).play([True, False, True])
+        [((0, 2), False), ((1,), True)]
+        """
         return welfare.play(self.population, self.decide, healthy)
 
     def expected_welfare(self) -> float:
-        """The exact expected utility cleared, under the true joint distribution."""
+        """The exact expected utility cleared, under the true joint distribution.
+
+        Returns
+        -------
+        float
+            The mean of `realized_welfare` over every state of health.
+
+        Raises
+        ------
+        ValueError
+            If a dynamic plan has more than 18 tests and people, or too many positive pools
+            overlap. For a tree that is too large, use `monte_carlo_welfare`.
+        """
         if self.pools is not None:
             return welfare.of_static_pools(self.population, self.pools)
         if self.walk and 0 < self.budget <= LONGEST_WALK:
@@ -114,7 +276,23 @@ class Plan:
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 
     def realized_welfare(self, healthy: ArrayLike) -> float:
-        """The utility cleared when `healthy` says who is healthy."""
+        """The utility cleared when `healthy` says who is healthy.
+
+        Parameters
+        ----------
+        healthy
+            True or False for each person.
+
+        Returns
+        -------
+        float
+            The total utility of everyone who is in a negative pool.
+
+        Raises
+        ------
+        ValueError
+            If `healthy` is not a possible state of these people.
+        """
         truth = self.population.check_health(healthy)
         if self.pools is not None:
             history = [(pool, not all(map(truth.item, pool))) for pool in self.pools]
@@ -128,27 +306,99 @@ class Plan:
     ) -> welfare.Estimate:
         """An estimate of the expected welfare: the plain mean over draws of everyone's health.
 
-        `weighted=True` is the paper's estimator, which is biased. It weights each distinct draw by
-        its probability, and stops early once those probabilities add up to `mass`.
+        Parameters
+        ----------
+        samples
+            The number of draws.
+        rng
+            A seed, a NumPy Generator, or None for a fresh seed.
+        weighted
+            Use the paper's estimator, which is biased. It weights each distinct draw by its
+            probability.
+        mass
+            The paper's estimator stops early once those probabilities add up to more than this.
+
+        Returns
+        -------
+        Estimate
+            The mean, its standard error and the number of draws made.
+
+        Raises
+        ------
+        ValueError
+            If `samples` is below 1, or `mass` is used and is not from 0 to 1.
         """
         if weighted:
             return welfare.weighted_mean(self.population, self.realized_welfare, samples, rng, mass)
         return welfare.plain_mean(self.population, self.realized_welfare, samples, rng)
 
     def audit(self, assay: Assay, samples: int | None = None, rng: Seed = 0) -> auditing.Audit:
-        """Under an imperfect test: `.welfare` of the healthy cleared, and the infected `.missed`.
+        """What this plan, which was made for perfect tests, yields when they err.
 
-        It is exact for a static plan, or one of up to ten tests, unless `samples` is given.
+        Parameters
+        ----------
+        assay
+            The imperfect test.
+        samples
+            The number of draws. By default the answer is exact for a static plan, or one of up to
+            ten tests, and comes from 1,000 draws for any other.
+        rng
+            A seed, a NumPy Generator, or None for a fresh seed.
+
+        Returns
+        -------
+        Audit
+            `welfare` is the expected utility of the healthy people cleared, and `missed` the
+            expected number of infected people cleared. `welfare_se` and `missed_se` are their
+            standard errors, and `samples` is 0 if they are exact.
+
+        Raises
+        ------
+        ValueError
+            If `assay` is not an Assay, or `samples` is below 2.
+
+        Examples
+        --------
+        >>> plan = Plan.static(Population([1], [0.5]), budget=1, max_pool=1, pools=[[0]])
+        >>> audit = plan.audit(Assay(sensitivity=0.9, specificity=0.8))
+        >>> round(audit.welfare, 3), round(audit.missed, 3)
+        (0.4, 0.05)
         """
         assay = check_assay(assay)
         if samples is None and self.pools is not None:
             return auditing.of_static_pools(self.population, self.pools, assay)
-        if samples is None and self.budget <= auditing.EXACT_UP_TO:
+        if samples is None and self.budget <= MOST_TESTS_AUDITED_EXACTLY:
             return auditing.of_tree(self.population, self.decide, assay)
-        count = auditing.SAMPLES if samples is None else samples
-        return auditing.sampled(self.population, self.decide, assay, count, rng)
+        if samples is None:
+            samples = AUDIT_SAMPLES
+        return auditing.sampled(self.population, self.decide, assay, samples, rng)
+
+    # Its first argument was released as `plan`, so it is not called `self`.
+    def draw(plan, levels: int = LEVELS_DRAWN) -> str:
+        """A picture: a tree of tests and results, or a list of pools if the plan is static.
+
+        A notebook shows it by itself, for a plan on the last line of a cell.
+
+        Parameters
+        ----------
+        plan
+            This plan.
+        levels
+            How many tests of a tree to draw. Any later ones are only counted.
+
+        Returns
+        -------
+        str
+            The picture, as SVG text.
+        """
+        tests = "1 test" if plan.budget == 1 else f"{plan.budget} tests"
+        title = f"{plan.name}: {tests}, pools of at most {plan.max_pool}"
+        if plan.pools:
+            return picture.of_static_pools(title, plan.population, plan.pools)
+        return picture.of_tree(title, plan.population, plan.decide, plan.budget, levels)
 
     def _start(self) -> tuple[Floats, Floats, Ints]:
+        """What a compiled walk knows before the first test."""
         return self.population.utility.copy(), self.population.p_healthy.copy(), NO_POSITIVES
 
     def __getstate__(self) -> dict[str, Any]:
@@ -160,11 +410,36 @@ class Plan:
         return f"<{self.name}: {setting}{pools}>"
 
     def _repr_svg_(self) -> str:
-        return type(self).draw(self)
+        return self.draw()
+
+
+def draw_plan(plan: Plan, levels: int = LEVELS_DRAWN) -> str:
+    """A picture of a plan: the same as `plan.draw(levels)`.
+
+    Parameters
+    ----------
+    plan
+        Any plan. A static one is drawn as a list of pools, and any other as a tree.
+    levels
+        How many tests of a tree to draw. Any later ones are only counted.
+
+    Returns
+    -------
+    str
+        The picture, as SVG text.
+
+    Examples
+    --------
+    >>> plan = Plan(Population([2], [0.25]), budget=1, max_pool=1, rule=lambda state: [0])
+    >>> "negative 25%" in draw_plan(plan)
+    True
+    """
+    return plan.draw(levels)
 
 
 def _in_order(pools: tuple[Pool, ...], state: State) -> Pool | None:
-    return pools[len(state.history)] if len(state.history) < len(pools) else None
+    done = len(state.history)
+    return pools[done] if done < len(pools) else None
 
 
 def _legal(members: Iterable[int], population: Population, max_pool: int) -> Pool:

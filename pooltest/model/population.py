@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pooltest.checks import whole_number
+from pooltest.model.series import Rows, counting_rows, in_order, is_series, rows_of, shared_rows
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,28 +20,56 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Population:
-    """Utilities (u), chances of being healthy (p) and names, which default to the indices."""
+    """The people to be tested. Pools name them by their indices, from 0.
+
+    Arguments that are pandas Series are paired by their index, and any others by position. The
+    population keeps read-only copies, under the same three names.
+
+    Parameters
+    ----------
+    utility
+        What it is worth to clear each person (u), at least 0.
+    p_healthy
+        Each person's chance of being healthy (p), independently of the others.
+    names
+        A different name for each person. By default, their indices.
+
+    Raises
+    ------
+    ValueError
+        If a number is out of range, a name is repeated, or the arguments cannot be paired.
+
+    Examples
+    --------
+    >>> people = Population(utility=[1, 3], p_healthy=[0.9, 0.5], names=["Ana", "Ben"])
+    >>> people
+    Population of 2, mean p_healthy 0.7
+    >>> people.pool_value([0, 1])
+    1.8
+    """
 
     utility: Floats
     p_healthy: Floats
     names: tuple[str, ...]
-    _rows: tuple[str, ...]  # the index of the pandas Series that it was made from, if any
+    _rows: Rows  # the index of the pandas Series that it was made from, if any
 
     def __init__(
         self, utility: ArrayLike, p_healthy: ArrayLike, names: Iterable[Any] | None = None
     ) -> None:
         if isinstance(names, Set):
             raise ValueError("names must be in the order of the people, which a set does not keep")
-        names = names if names is None or hasattr(names, "iloc") else list(names)
-        rows = _shared_rows(utility, p_healthy, names)
+        if names is not None and not is_series(names):
+            names = list(names)
+        rows = shared_rows(utility, p_healthy, names)
         if rows:
-            given = {"utility": utility, "p_healthy": p_healthy, "names": names}
-            utility, p_healthy, names = (_in_order(*item, rows) for item in given.items())
+            utility = in_order("utility", utility, rows)
+            p_healthy = in_order("p_healthy", p_healthy, rows)
+            names = in_order("names", names, rows)
         object.__setattr__(self, "_rows", rows)
         utilities = _column("utility", utility, 1e100, "a number from 0 to 1e100")
         chances = _column("p_healthy", p_healthy, 1, "a probability from 0 to 1")
         size = len(utilities)
-        labels = _index_names(size) if names is None else _distinct_names(names)
+        labels = counting_rows(size) if names is None else _distinct_names(names)
         for name, column in ("p_healthy", chances), ("names", labels):
             if len(column) != size:
                 raise ValueError(f"utility has {size} entries but {name} has {len(column)}")
@@ -50,7 +79,8 @@ class Population:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_rows": ()} | state)
-        self.utility.flags.writeable = self.p_healthy.flags.writeable = False
+        self.utility.flags.writeable = False  # pickling does not keep this
+        self.p_healthy.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.utility)
@@ -59,7 +89,7 @@ class Population:
         return f"Population of {len(self)}, mean p_healthy {self.p_healthy.mean():.4g}"
 
     @cached_property
-    def _ruled_out(self) -> bool:
+    def _anyone_is_certain(self) -> bool:
         """Whether anyone's health is certain, so that some states are impossible."""
         return bool(((self.p_healthy == 0) | (self.p_healthy == 1)).any())
 
@@ -69,37 +99,95 @@ class Population:
         return frozenset(self.utility.tolist())
 
     def worth_testing(self) -> Ints:
-        """The people whom a test could clear for a gain."""
+        """The people whom a test could clear for a gain.
+
+        Returns
+        -------
+        numpy.ndarray
+            The indices of those with some utility and some chance of being healthy.
+        """
         return (self.utility * self.p_healthy).nonzero()[0]
 
     def pool_value(self, pool: Sequence[int]) -> float:
-        """The expected utility that `pool` clears as the only test."""
-        return float(sum(map(self.utility.item, pool)) * math.prod(map(self.p_healthy.item, pool)))
+        """The expected utility that `pool` clears as the only test.
+
+        Parameters
+        ----------
+        pool
+            The indices of its members.
+
+        Returns
+        -------
+        float
+            Their total utility, times the chance that they are all healthy.
+        """
+        utility = sum(map(self.utility.item, pool))
+        all_healthy = math.prod(map(self.p_healthy.item, pool))
+        return float(utility * all_healthy)
 
     def draw_health(self, rng: np.random.Generator) -> Flags:
-        """Who is healthy, in one draw from the prior."""
+        """Who is healthy, in one draw from the prior.
+
+        Parameters
+        ----------
+        rng
+            The NumPy Generator to draw from.
+
+        Returns
+        -------
+        numpy.ndarray
+            True or False for each person.
+        """
         return rng.random(len(self)) < self.p_healthy
 
     def check_health(self, healthy: ArrayLike) -> Flags:
-        """`healthy` as an array of flags, if it is a possible state of these people."""
-        if (rows := _rows_of(healthy)) and rows != self._rows:
-            if set(rows) == set(self._rows) and self._rows != _index_names(len(self)):
-                healthy = _in_order("healthy", healthy, self._rows)
-            elif rows != _index_names(len(self)):  # an index that only counts says nothing
-                healthy = _in_order("healthy", healthy, self.names)
+        """`healthy` as an array of flags, if it is a possible state of these people.
+
+        Parameters
+        ----------
+        healthy
+            True or False, or 1 or 0, for each person. A pandas Series is paired with them by its
+            index, which may hold their names.
+
+        Returns
+        -------
+        numpy.ndarray
+            True or False for each person, in the population's order.
+
+        Raises
+        ------
+        ValueError
+            If it holds anything else, or contradicts a `p_healthy` of 0 or 1.
+        """
+        if is_series(healthy):
+            healthy = self._in_our_order(healthy)
         truth = np.asarray(healthy)
-        if truth.shape != self.utility.shape or (
-            truth.dtype != bool and not np.isin(truth, (0, 1)).all()
-        ):
+        if truth.shape != self.utility.shape or not _are_flags(truth):
             raise ValueError(f"healthy must hold True or False for each of {len(self)} people")
         flags = truth.astype(bool)
-        if self._ruled_out and (impossible := self.p_healthy == ~flags).any():
-            person = impossible.argmax()
-            raise ValueError(
-                f"healthy[{person}] is {flags[person]}, which is impossible when p_healthy is "
-                f"{self.p_healthy[person]:g}"
-            )
+        if self._anyone_is_certain:
+            impossible = (
+                self.p_healthy == ~flags
+            )  # healthy with chance 0, or infected with chance 0
+            if impossible.any():
+                person = impossible.argmax()
+                raise ValueError(
+                    f"healthy[{person}] is {flags[person]}, which is impossible when p_healthy is "
+                    f"{self.p_healthy[person]:g}"
+                )
         return flags
+
+    def _in_our_order(self, healthy: Any) -> Any:
+        """A Series, paired by the index that these people came with, or else by their names."""
+        rows = rows_of(healthy)
+        counting = counting_rows(len(self))
+        if rows == self._rows:
+            return healthy
+        if set(rows) == set(self._rows) and self._rows != counting:
+            return in_order("healthy", healthy, self._rows)
+        if rows == counting:
+            return healthy
+        return in_order("healthy", healthy, self.names)
 
 
 def check_population(population: Any) -> None:
@@ -138,38 +226,12 @@ def check_setting(population: Population, budget: int, max_pool: int) -> tuple[i
     return whole_number("budget", budget), largest
 
 
-def _rows_of(values: Any) -> tuple[str, ...]:
-    """The index of a pandas Series as text, and nothing for anything else."""
-    return tuple(map(str, values.index)) if hasattr(values, "iloc") else ()
-
-
-def _shared_rows(utility: Any, p_healthy: Any, names: Any) -> tuple[str, ...]:
-    """The order for the arguments that are Series: that of the names if they index them."""
-    rows = _rows_of(utility) or _rows_of(p_healthy) or _rows_of(names)
-    if rows and isinstance(names, list) and rows != _index_names(len(rows)):
-        labels = tuple(map(str, names))
-        if sorted(labels) == sorted(rows) and labels != rows:
-            if not (_rows_of(utility) and _rows_of(p_healthy)):
-                raise ValueError("names and the Series' index hold the same people in two orders")
-            return labels
-    return rows
-
-
-def _in_order(name: str, values: Any, rows: tuple[str, ...]) -> Any:
-    """A Series in the order of `rows`. Anything else is taken to be in that order."""
-    own = _rows_of(values)
-    if not own or own == rows:
-        return values
-    if sorted(own) != sorted(rows) or len(set(own)) < len(own):
-        raise ValueError(
-            f"the index of {name} does not match the others', so its rows cannot be paired with "
-            "theirs. Give them one index, or pass .to_numpy() to pair them by position"
-        )
-    place = {row: at for at, row in enumerate(own)}
-    return values.iloc[[place[row] for row in rows]]
+def _are_flags(values: NDArray[Any]) -> bool:
+    return values.dtype == bool or bool(np.isin(values, (0, 1)).all())
 
 
 def _column(name: str, values: ArrayLike, most: float, meaning: str) -> Floats:
+    """A read-only copy of `values`, if each is from 0 to `most`."""
     try:
         column = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
@@ -182,11 +244,6 @@ def _column(name: str, values: ArrayLike, most: float, meaning: str) -> Floats:
         raise ValueError(f"{name}[{person}] is {column[person]}, but must be {meaning}")
     column.flags.writeable = False
     return column
-
-
-@cache
-def _index_names(size: int) -> tuple[str, ...]:
-    return tuple(map(str, range(size)))
 
 
 def _distinct_names(names: Iterable[Any]) -> tuple[str, ...]:

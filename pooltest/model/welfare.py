@@ -11,14 +11,24 @@ from numpy.typing import ArrayLike
 from pooltest.checks import Seed, real_number, seed_of, whole_number
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.population import Flags, Population
+from pooltest.model.tree import Decide, walk_tree
 
-Decide = Callable[[State], Pool | None]
-
-MAX_DEPTH = 18  # a tree of tests has at most 2^min(B, N) leaves
+# The most tests in a tree that is valued exactly. Each one more doubles the wait.
+MAX_DEPTH = 18
 
 
 class Estimate(NamedTuple):
-    """A mean, its standard error, and the number of samples behind it."""
+    """A mean, its standard error, and the number of samples behind it.
+
+    Parameters
+    ----------
+    mean
+        The estimate itself.
+    se
+        Its standard error.
+    samples
+        The number of values that it comes from.
+    """
 
     mean: float
     se: float
@@ -26,7 +36,23 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, values: ArrayLike) -> "Estimate":
-        """The plain mean of independent values. One value has no standard error."""
+        """The plain mean of independent values.
+
+        Parameters
+        ----------
+        values
+            The sample.
+
+        Returns
+        -------
+        Estimate
+            Its standard error is NaN if there is only one value.
+
+        Examples
+        --------
+        >>> Estimate.of([1, 3])
+        Estimate(mean=2.0, se=1.0, samples=2)
+        """
         sample = np.asarray(values, dtype=np.float64)
         se = sample.std(ddof=1) / math.sqrt(len(sample)) if len(sample) > 1 else math.nan
         return cls(float(sample.mean()), float(se), len(sample))
@@ -51,45 +77,61 @@ def of_tree(start: State, decide: Decide, budget: int, first: Pool | None = None
 
     `first` replaces the first decision, which shows what that choice is worth.
     """
-    if min(budget - len(start.history), len(start.utility)) > MAX_DEPTH:
+    tests_left = budget - len(start.history)
+    if min(tests_left, len(start.utility)) > MAX_DEPTH:  # a tree has at most 2^min(B, N) leaves
         raise ValueError(
             f"exact expected welfare of a dynamic plan is limited to a budget of {MAX_DEPTH}, "
             f"not {budget}; use monte_carlo_welfare instead"
         )
+
+    def first_then_decide(state: State) -> Pool | None:
+        return first if state is start else decide(state)
+
     total = 0.0
-    branches = [(start, 1.0)]
-    while branches:
-        state, reach = branches.pop()
-        if pool := (first if first and state is start else decide(state)):
-            for positive, chance in state.outcomes(pool):
-                if not positive:
-                    total += reach * chance * state.gain(pool)
-                if len(state.history) + 1 < budget:
-                    branches.append((state.after(pool, positive), reach * chance))
+    for node in walk_tree(start, first_then_decide if first else decide, levels=tests_left):
+        for positive, chance in node.outcomes:
+            if node.pool and not positive:
+                total += node.reach * chance * node.state.gain(node.pool)
     return total
 
 
 def of_static_pools(population: Population, pools: Sequence[Pool]) -> float:
-    """Expected welfare person by person, which needs no tree: one of their pools is the first negative."""
-    if sum(map(len, pools)) == len(set().union(*pools)):  # disjoint
+    """Expected welfare person by person, which needs no tree.
+
+    Someone is cleared if one of their pools is the first of them to be negative. These events
+    exclude one another, so their chances add up.
+    """
+    disjoint = sum(map(len, pools)) == len(set().union(*pools))
+    if disjoint:
         return sum(map(population.pool_value, pools), 0.0)
+    start = State.of(population)
+    total = 0.0
+    for shared, people in people_by_pools(pools).items():
+        utility = 0.0
+        for person in people:
+            utility += population.utility.item(person)
+        state = start
+        all_positive = 1.0  # the chance that their pools so far are
+        for pool in shared:
+            negative = state.p_negative(pool)
+            total += all_positive * negative * utility
+            if negative == 1:
+                break
+            state = state.after(pool, True)
+            all_positive *= 1 - negative
+    return total
+
+
+def people_by_pools(pools: Sequence[Pool]) -> dict[tuple[Pool, ...], list[int]]:
+    """Everyone in `pools`, grouped by which of them they are in. A group is cleared all at once."""
     pools_of = defaultdict(list)
     for pool in pools:
         for person in pool:
             pools_of[person].append(pool)
-    utility_in: dict[tuple[Pool, ...], float] = defaultdict(float)
+    groups = defaultdict(list)
     for person, theirs in pools_of.items():
-        utility_in[tuple(theirs)] += population.utility.item(person)
-    total, start = 0.0, State.of(population)
-    for shared, utility in utility_in.items():
-        state, reach = start, 1.0
-        for pool in shared:
-            negative = state.p_negative(pool)
-            total += reach * negative * utility
-            if negative == 1:
-                break
-            state, reach = state.after(pool, True), reach * (1 - negative)
-    return total
+        groups[tuple(theirs)].append(person)
+    return groups
 
 
 def plain_mean(
@@ -108,15 +150,20 @@ def weighted_mean(
 
     The standard error is that of a weighted mean, and says nothing of the bias.
     """
-    samples, mass = whole_number("samples", samples, least=1), real_number("mass", mass, 0, 1)
-    generator, p = np.random.default_rng(seed_of(rng)), population.p_healthy
-    seen: dict[bytes, tuple[float, float]] = {}
-    covered, drawn = 0.0, 0
+    samples = whole_number("samples", samples, least=1)
+    mass = real_number("mass", mass, 0, 1)
+    generator = np.random.default_rng(seed_of(rng))
+    p_healthy = population.p_healthy
+    seen: dict[bytes, tuple[float, float]] = {}  # each distinct draw's log chance and welfare
+    covered = 0.0
+    drawn = 0
     while drawn < samples and covered <= mass:
-        healthy, drawn = population.draw_health(generator), drawn + 1
-        if (key := np.packbits(healthy).tobytes()) not in seen:
-            log_chance = np.log(np.where(healthy, p, 1 - p)).sum()
-            seen[key] = log_chance, realized(healthy)
+        healthy = population.draw_health(generator)
+        drawn += 1
+        key = np.packbits(healthy).tobytes()
+        if key not in seen:
+            log_chance = np.log(np.where(healthy, p_healthy, 1 - p_healthy)).sum()
+            seen[key] = (log_chance, realized(healthy))
             covered += math.exp(log_chance)
     log_chances, values = np.array(list(seen.values())).T
     weights = np.exp(log_chances - log_chances.max())

@@ -17,6 +17,7 @@ from pooltest.files import PathLike, as_path, shipped, write_atomically
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
+from pooltest.model.tree import walk_tree
 from pooltest.notices import progress_bar
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.instances import Instances, large_instances
@@ -209,11 +210,8 @@ def _results(state: State) -> str:
 
 def _tree(plan: Plan, state: State) -> dict[str, Pool]:
     """Each pool, under the results that lead to it."""
-    pool = plan.decide(state)
-    tree = {_results(state): pool} if pool else {}
-    for positive, _ in state.outcomes(pool) if pool else ():
-        tree |= _tree(plan, state.after(pool or (), positive))
-    return tree
+    nodes = sorted(walk_tree(state, plan.decide), key=lambda node: node.readings)
+    return {_results(node.state): node.pool for node in nodes if node.pool}
 
 
 def _in_tree(tree: dict[str, Pool], state: State) -> Pool | None:

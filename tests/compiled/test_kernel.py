@@ -120,14 +120,14 @@ def plan():
 def test_a_switch_in_the_middle_of_a_call_changes_nothing(work, allowance, monkeypatch):
     """These kernels write in their arguments, or draw from a generator, before they are stopped."""
     monkeypatch.setattr(cache, "holds", lambda function: False)
-    monkeypatch.setattr(kernel, "AT_LEAST", allowance)
-    monkeypatch.setattr(kernel, "FOR_EACH_BYTE", 0)
+    monkeypatch.setattr(kernel, "STEPS_IF_UNCACHED", allowance)
+    monkeypatch.setattr(kernel, "STEPS_FOR_EACH_BYTE", 0)
     both_ways(work, "auto", "always")
 
 
 def test_many_small_calls_compile_and_so_does_a_sample_of_many(monkeypatch):
     monkeypatch.setattr(cache, "holds", lambda function: False)
-    monkeypatch.setattr(kernel, "AT_LEAST", 1e5)
+    monkeypatch.setattr(kernel, "STEPS_IF_UNCACHED", 1e5)
 
     def is_compiled_after(calls):
         with forced("auto"):
