@@ -179,7 +179,11 @@ def compiled_lean(function: Function) -> Function:
 
 
 def compiled_inline(function: Function) -> Function:
-    """`compiled`, for a thin layer over large kernels. Numba compiles those again in every layer."""
+    """`compiled`, for a function that is pasted into its callers.
+
+    It suits a thin layer over large kernels, which Numba would compile again in every layer, and a
+    small step of a hot loop that has one caller.
+    """
     return cast(Function, Kernel(function, inline="always"))
 
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean, exp, log
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, exp, log
 from pooltest.model.population import Flags, Floats, Ints
 
 # The longest table: 128 MB. Twice as long would admit about one more tangled pool, at twice the time.
@@ -75,8 +75,8 @@ class _Agenda(NamedTuple):
     """Who is still to be visited in each positive pool, while a sweep is being planned."""
 
     positives: Ints
-    first: Ints  # by pool: where its members start in `positives`
     awaits: Flags  # by pool and person: whether they are a member who is still to be visited
+    first: Ints  # by pool: where its members start in `positives`
     waiting: Ints  # by pool: how many those are, or 0 once it is closed or dropped
     bit: Ints  # by pool: its bit in a pattern, or 0 until it opens
 
@@ -92,32 +92,33 @@ def plan_sweep(p_healthy: Floats, positives: Ints) -> Ints:
 
     Any order gives the same L. This one is a greedy way to keep the table short.
     """
-    agenda = _list_suspects(p_healthy, positives)
-    _drop_uninformative(agenda, p_healthy)
-    sweep = np.empty((len(positives), COLUMNS), np.int64)
-    rows = _order_visits(agenda, sweep)
-    return sweep[:rows]
-
-
-@compiled
-def _list_suspects(p_healthy: Floats, positives: Ints) -> _Agenda:
-    """The agenda before any visit."""
+    # Every array is made here, so that the three phases need not count references to them.
     n_pools = 0
     for person in positives:
         if person < 0:
             n_pools += 1
     awaits = np.zeros((n_pools, len(p_healthy)), np.bool_)
-    counters = np.zeros((3, n_pools + 1), np.int64)  # one allocation is quicker than three
-    agenda = _Agenda(positives, counters[0], awaits, counters[1], counters[2])
+    zeros = np.zeros((3, n_pools + 1), np.int64)  # one allocation is quicker than three
+    agenda = _Agenda(positives, awaits, first=zeros[0], waiting=zeros[1], bit=zeros[2])
+    sweep = np.empty((len(positives), COLUMNS), np.int64)
+
+    _list_suspects(agenda, p_healthy)
+    _drop_uninformative(agenda, p_healthy)
+    rows = _order_visits(agenda, sweep)
+    return sweep[:rows]
+
+
+@compiled_lean
+def _list_suspects(agenda: _Agenda, p_healthy: Floats) -> None:
+    """Fill in an empty agenda, as it stands before any visit."""
     pool = 0
-    for at, person in enumerate(positives):
+    for at, person in enumerate(agenda.positives):
         if person < 0:
             pool += 1
             agenda.first[pool] = at + 1
         elif p_healthy[person] < 1:
             agenda.awaits[pool, person] = True
             agenda.waiting[pool] += 1
-    return agenda
 
 
 @compiled_lean
@@ -126,7 +127,7 @@ def _drop_uninformative(agenda: _Agenda, p_healthy: Floats) -> None:
 
     It is sure to be positive, given the others, so L is the same without it.
     """
-    positives, first, awaits, waiting, _ = agenda
+    positives, awaits, first, waiting, _ = agenda
     for pool in range(len(awaits)):
         places = range(first[pool], first[pool + 1] - 1)
         for at in places:
@@ -147,7 +148,10 @@ def _order_visits(agenda: _Agenda, sweep: Ints) -> int:
     row = 0
     open_bits = 0
     start = 1
-    while (pool := _nearest_to_closing(agenda)) >= 0:
+    while True:
+        pool = _nearest_to_closing(agenda)
+        if pool < 0:
+            return row
         for at in range(agenda.first[pool], agenda.first[pool + 1] - 1):
             person = agenda.positives[at]
             if agenda.awaits[pool, person]:
@@ -161,10 +165,9 @@ def _order_visits(agenda: _Agenda, sweep: Ints) -> int:
                 sweep[row, END] = end
                 row += 1
                 start = end
-    return row
 
 
-@compiled_lean
+@compiled_inline
 def _nearest_to_closing(agenda: _Agenda) -> int:
     """The open pool that awaits the fewest people, or else the smallest unopened one, or else -1."""
     n_people = agenda.awaits.shape[1]
@@ -180,10 +183,10 @@ def _nearest_to_closing(agenda: _Agenda) -> int:
     return nearest
 
 
-@compiled_lean
+@compiled_inline
 def _visit(agenda: _Agenda, person: int, open_bits: int, room: int) -> tuple[int, int]:
     """Tick `person` off in all their pools. Return the bits of those, and of the ones that close."""
-    _, _, awaits, waiting, bit = agenda
+    _, awaits, _, waiting, bit = agenda
     joins = 0
     closes = 0
     for pool in range(len(awaits)):

@@ -6,7 +6,7 @@ have a faster way to their welfare, in `branches`.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from pooltest.model.history import Outcomes, Pool, State
 
@@ -14,7 +14,8 @@ Decide = Callable[[State], Pool | None]
 Readings = tuple[bool, ...]  # True for a positive test, oldest first
 
 
-class Node(NamedTuple):
+@dataclass(slots=True)  # quicker to make than a NamedTuple
+class Node:
     """A moment at which a plan chooses a pool, or stops."""
 
     state: State
