@@ -12,6 +12,8 @@ Pool = tuple[int, ...]
 History = Sequence[tuple[Pool, bool]]  # (pool, positive) pairs, oldest first
 Outcomes = list[tuple[bool, float]]  # (positive, chance) pairs
 
+ITERABLE = (tuple, Iterable)  # a tuple is the usual case, and much quicker to recognise
+
 
 def cleared(history: History) -> set[int]:
     """Everyone who has been in a negative pool.
@@ -36,7 +38,7 @@ def cleared(history: History) -> set[int]:
 
 def check_pool(pool: Any, size: int) -> Pool:
     """`pool` as a sorted tuple, if it names distinct people among `size`."""
-    if not isinstance(pool, tuple | Iterable):
+    if not isinstance(pool, ITERABLE):
         raise ValueError(f"a pool must be a collection of indices, not {pool!r}")
     members = list(pool)
     for at, person in enumerate(members):
@@ -213,7 +215,7 @@ class State(NamedTuple):
 def check_history(population: Population, history: Any) -> History:
     """`history` in its proper form, whether or not it is possible."""
     check_population(population)
-    if not isinstance(history, tuple | Iterable):
+    if not isinstance(history, ITERABLE):
         raise ValueError(f"a history is a list of (pool, positive) pairs, not {history!r}")
     return [_check_test(test, len(population)) for test in history]
 

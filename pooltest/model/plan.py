@@ -12,7 +12,7 @@ from pooltest.checks import Seed
 from pooltest.model import audit as auditing
 from pooltest.model import picture, welfare
 from pooltest.model.assay import Assay, check_assay
-from pooltest.model.history import History, Pool, State, check_pool
+from pooltest.model.history import ITERABLE, History, Pool, State, check_pool
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 Rule = Callable[[State], Iterable[int] | None]
@@ -222,7 +222,7 @@ class Plan:
         # A rule gets its own copy of the arrays, so that writing in them harms nothing.
         history, utility, p_healthy, positives = state
         choice = self.rule(State(history, utility.copy(), p_healthy.copy(), positives.copy()))
-        if isinstance(choice, tuple | Iterable):
+        if isinstance(choice, ITERABLE):
             choice = tuple(choice) or None
         pool = None if choice is None else _legal(choice, self.population, self.max_pool)
         if len(self._decisions) < REMEMBERED:

@@ -62,10 +62,10 @@ def walk_tree(
             for reading in False, True:
                 after = state.after(pool, as_believed(reading, outcomes))
                 chance = dict(outcomes).get(reading, 0.0)
-                waiting.append((after, (*readings, reading), reach * chance))
+                waiting.append((after, readings + (reading,), reach * chance))
         else:
             for reading, chance in outcomes:
-                waiting.append((state.after(pool, reading), (*readings, reading), reach * chance))
+                waiting.append((state.after(pool, reading), readings + (reading,), reach * chance))
 
 
 def as_believed(reading: bool, outcomes: Outcomes) -> bool:
