@@ -11,6 +11,7 @@ from pooltest.learning.supervised import features, layer_widths, node_of
 from pooltest.learning.weights import Weights
 from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.model.history import State
+from pooltest.model.tree import walk_tree
 from pooltest.model.population import Floats, Population
 
 require_extra("learning", "Training the supervised model")
@@ -30,12 +31,9 @@ def label(population: Population, budget: int, max_pool: int) -> Floats:
     """The optimal plan as a 0/1 array of [node, person]. Nodes that it never reaches stay 0."""
     plan = optimal_dynamic(population, budget, max_pool)
     tree = np.zeros((2**budget - 1, len(population)))
-    states = [State.of(population)]
-    while states:
-        state = states.pop()
-        if pool := plan.decide(state):
-            tree[node_of(state.history), list(pool)] = 1
-            states += [state.after(pool, positive) for positive, _ in state.outcomes(pool)]
+    for node in walk_tree(State.of(population), plan.decide, levels=budget):
+        if node.pool:
+            tree[node_of(node.state.history), list(node.pool)] = 1
     return tree
 
 
