@@ -28,7 +28,7 @@ def test_the_code_runs(page, cli, monkeypatch):
     monkeypatch.setattr("pooltest.paper.runner.reproduce.run_all", lambda *_: None)
     monkeypatch.setattr("pooltest.paper.runner.reproduce.check_against_shipped", lambda *_: None)
     monkeypatch.setattr("pooltest.learning.training.as_finished", lambda *_: [])
-    monkeypatch.setattr("pooltest.learning.training.train_supervised_models", lambda *_: [])
+    monkeypatch.setattr("pooltest.learning.train_supervised_models", lambda *_: [])
     shutil.copy(ROOT / "data" / "example_roster.csv", "roster.csv")
     Path("weights").mkdir()
     namespace = {}

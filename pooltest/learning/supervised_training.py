@@ -11,8 +11,8 @@ from pooltest.learning.supervised import features, layer_widths, node_of
 from pooltest.learning.weights import Weights
 from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.model.history import State
-from pooltest.model.tree import walk_tree
 from pooltest.model.population import Floats, Population
+from pooltest.model.tree import walk_tree
 
 require_extra("learning", "Training the supervised model")
 

@@ -2,8 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from pooltest.drawing.style import canvas
-from pooltest.drawing.trees import RESULT_COLOURS
+from pooltest.drawing.style import RESULT_COLOURS, canvas
 from pooltest.inference.posterior import posterior
 from pooltest.model.history import History, cleared
 from pooltest.model.population import Population

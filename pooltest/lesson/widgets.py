@@ -6,11 +6,11 @@ from typing import Any
 
 import ipywidgets as ui
 
-from pooltest.drawing.trees import draw_plan
 from pooltest.lesson.plots import beliefs
 from pooltest.lesson.pooling_game import Game
 from pooltest.methods.dynamic.greedy import greedy_dynamic
 from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.model.plan import draw_plan
 from pooltest.model.population import Population
 
 MOST_TESTS = 3  # on the slider; each test more doubles the tree, and slows each redraw
