@@ -62,51 +62,71 @@ def beliefs_after(population: Population, history: History, assay: Assay) -> Bel
         State.of(population, history)  # its refusal names the test at fault
     prior, clues = settle(population.p_healthy, history, assay)
     health = prior.copy()
-    group_of = {}
+    group_of: dict[int, int] = {}  # for each suspect, an index into `groups`
     groups: list[Beliefs] = []
-    for group in independent_groups(clues):
-        people = suspects_in(group)
-        group_of.update(dict.fromkeys(people, len(groups)))
-        groups.append(_solved(prior, group, assay))
-        health[people] = np.clip(groups[-1].health, NEARLY_ZERO, NEARLY_ONE)
+    for linked_clues in independent_groups(clues):
+        people = suspects_in(linked_clues)
+        group = _solved(prior, linked_clues, assay)
+        health[people] = np.clip(group.health, NEARLY_ZERO, NEARLY_ONE)
+        for person in people:
+            group_of[person] = len(groups)
+        groups.append(group)
+    all_healthy = partial(_across_groups, prior, clues, groups, group_of)
+    return Beliefs(health, all_healthy, sampled=any(group.sampled for group in groups))
 
-    def all_healthy(pool: Pool) -> float:
-        if not prior[list(pool)].all() or rule_out(clues, pool):
-            return 0.0
-        if prior[list(pool)].min() == 1:
-            return 1.0
-        chance = 1.0
-        parts = defaultdict(list)
-        for person in pool:
-            if person in group_of:
-                parts[group_of[person]].append(person)
-            else:
-                chance *= prior.item(person)
-        for number, part in parts.items():
-            chance *= groups[number].all_healthy(tuple(part))
-        return min(max(chance, NEARLY_ZERO), NEARLY_ONE)
 
-    return Beliefs(health, all_healthy, any(group.sampled for group in groups))
+def _across_groups(
+    prior: Floats, clues: list[Clue], groups: list[Beliefs], group_of: dict[int, int], pool: Pool
+) -> float:
+    """The chance that all of `pool` is healthy: a product over its independent parts."""
+    priors = prior[list(pool)]
+    if not priors.all() or rule_out(clues, pool):
+        return 0.0
+    if priors.min() == 1:
+        return 1.0
+    chance = 1.0
+    parts = defaultdict(list)
+    for person in pool:
+        if person in group_of:
+            parts[group_of[person]].append(person)
+        else:
+            chance *= prior.item(person)
+    for number, part in parts.items():
+        chance *= groups[number].all_healthy(tuple(part))
+    return min(max(chance, NEARLY_ZERO), NEARLY_ONE)
 
 
 def _solved(prior: Floats, clues: list[Clue], assay: Assay) -> Beliefs:
     """The beliefs about one group. Their `health` is of its suspects alone."""
-    people = suspects_in(clues)
     try:
         if assay.perfect:
-            positives = as_array(tuple(i for clue in clues for i in (*clue.suspects, -1)))
-            return Beliefs(
-                marginals(prior, positives)[people],
-                lambda pool: negative_chance(prior, positives, as_array(pool)),
-                sampled=False,
-            )
-        tests = [(clue.pool, clue.positive) for clue in clues]
-        health, log_chance = noisy_posterior(prior, tests, assay)
-        all_healthy = partial(_by_bayes, prior, tests, assay, log_chance)
-        return Beliefs(health[people], all_healthy, sampled=False)
+            return _exact_if_perfect(prior, clues)
+        return _exact_if_noisy(prior, clues, assay)
     except TangleError:
         draws = Draws(prior, clues)
         return Beliefs(draws.health, draws.all_healthy, sampled=True)
+
+
+def _exact_if_perfect(prior: Floats, clues: list[Clue]) -> Beliefs:
+    """`_solved` under a perfect test, where every clue is a positive pool."""
+    listed: list[int] = []
+    for clue in clues:
+        listed += [*clue.suspects, -1]  # -1 ends a pool
+    positives = as_array(tuple(listed))
+
+    def all_healthy(pool: Pool) -> float:
+        return negative_chance(prior, positives, as_array(pool))
+
+    health = marginals(prior, positives)
+    return Beliefs(health[suspects_in(clues)], all_healthy, sampled=False)
+
+
+def _exact_if_noisy(prior: Floats, clues: list[Clue], assay: Assay) -> Beliefs:
+    """`_solved` under an imperfect test."""
+    tests = [(clue.pool, clue.positive) for clue in clues]
+    health, log_chance = noisy_posterior(prior, tests, assay)
+    all_healthy = partial(_by_bayes, prior, tests, assay, log_chance)
+    return Beliefs(health[suspects_in(clues)], all_healthy, sampled=False)
 
 
 def _by_bayes(prior: Floats, tests: History, assay: Assay, log_chance: float, pool: Pool) -> float:

@@ -14,15 +14,15 @@ whole block of people, the members of a few neighbouring pools, given everyone e
 A perfect test is the case with no negative pools and infinite weights. Every draw is then accepted.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from pooltest.compiled import compiled, compiled_inline, exp
+from pooltest.inference.clues import Clue
+from pooltest.model.history import Pool
 from pooltest.model.population import Flags, Floats, Ints
-
-MOST_LISTED = 10  # pools in step 4. Each doubles a step's cost, and lets blame jump further
-MOST_POOLS = 4  # that a block is taken from. More move more blame, but pass MOST_LISTED more often
 
 
 class Web(NamedTuple):
@@ -34,6 +34,35 @@ class Web(NamedTuple):
     pools_start: Ints  # by person
     log_odds: Floats  # of each person being infected, before any result
     weight: Floats  # of each pool's results, as in `Clue`
+
+
+def web_of(prior: Floats, people: list[int], clues: list[Clue]) -> Web:
+    """The clues in the form that the chain takes, with their suspects numbered as in `people`."""
+    weight_of: dict[Pool, float] = defaultdict(float)
+    for clue in clues:
+        weight_of[clue.suspects] += clue.weight  # tests of the same suspects become one pool
+    pools = sorted(weight_of)
+
+    holds = np.zeros((len(pools), len(people)), np.bool_)
+    for row, pool in enumerate(pools):
+        holds[row, np.searchsorted(people, pool)] = True
+    members, members_start = _as_lists(holds)
+    their_pools, pools_start = _as_lists(holds.T)
+    return Web(
+        members=members,
+        members_start=members_start,
+        pools=their_pools,
+        pools_start=pools_start,
+        log_odds=np.log1p(-prior[people]) - np.log(prior[people]),
+        weight=np.array([weight_of[pool] for pool in pools]),
+    )
+
+
+def _as_lists(table: Flags) -> tuple[Ints, Ints]:
+    """The true columns of each row, one row after another, and where each row starts."""
+    _, columns = np.nonzero(table)
+    starts = np.append(0, np.cumsum(table.sum(axis=1)))
+    return columns.copy(), starts  # a copy is contiguous, so the chain compiles for one layout
 
 
 @compiled
@@ -80,13 +109,19 @@ def run_chain(
     return health
 
 
+MOST_POOLS = 4  # that a block is taken from. More move more blame, but pass MOST_LISTED more often
+# One block in this many takes only a random share of its pools' members. Whole pools move more blame,
+# but smaller blocks get through a tangle.
+PARTIAL_ONE_IN = 3
+
+
 @compiled
 def _choose_block(web: Web, rng: np.random.Generator) -> Ints:
-    """Some or all of the members of a few pools that lie near one another."""
+    """Step 1: some or all of the members of a few pools that lie near one another."""
     chosen = np.zeros(len(web.log_odds), np.bool_)
     block = np.empty(len(chosen), np.int64)
     size = 0
-    share = 3 * rng.random()  # everyone two times in three; smaller blocks get through a tangle
+    share = PARTIAL_ONE_IN * rng.random()  # from 1 up, it takes everyone
     pool = _below(len(web.weight), rng)
     for _ in range(1 + _below(MOST_POOLS, rng)):
         for person in _members_of(web, pool):
@@ -101,6 +136,9 @@ def _choose_block(web: Web, rng: np.random.Generator) -> Ints:
     return block[:size]
 
 
+MOST_LISTED = 10  # pools in step 4. Each doubles a step's cost, and lets blame jump further
+
+
 @compiled
 def _redraw(
     web: Web, block: Ints, outside: Ints, infected: Flags, rng: np.random.Generator
@@ -111,11 +149,12 @@ def _redraw(
         for pool in _pools_of(web, person):
             inside[pool] += 1
 
-    bit = np.zeros(len(outside), np.int64)
+    # Steps 2 and 3: each open pool goes into its members' odds, or is listed.
+    bit = np.zeros(len(outside), np.int64)  # each listed pool's bit in a pattern
     if_clean = np.empty(MOST_LISTED)  # how likely a listed pool's result is with no infection
     listed = 0
-    joins = np.zeros(len(block), np.int64)
-    risk = np.empty(len(block))
+    joins = np.zeros(len(block), np.int64)  # the bits of each member's listed pools
+    risk = np.empty(len(block))  # of infection, before the listed pools' results
     for at, person in enumerate(block):
         log_odds = web.log_odds[person]
         for pool in _pools_of(web, person):
@@ -125,7 +164,7 @@ def _redraw(
                 log_odds += web.weight[pool]
                 continue
             if bit[pool] == 0:
-                if listed == MOST_LISTED:
+                if listed == MOST_LISTED:  # too tangled, so the block stays as it is
                     return
                 bit[pool] = 1 << listed
                 if_clean[listed] = exp(-web.weight[pool])
@@ -133,8 +172,9 @@ def _redraw(
             joins[at] |= bit[pool]
         risk[at] = 1 / (1 + exp(-log_odds))
 
+    # Step 4: draw each member in turn, given those before.
     chance = _pattern_chances(risk, joins, if_clean[:listed])
-    pattern = (1 << listed) - 1
+    pattern = (1 << listed) - 1  # the listed pools that nobody infects so far
     if chance[0, pattern] == 0:  # too small for a float
         return
     before = np.empty(len(block), np.bool_)
@@ -146,6 +186,7 @@ def _redraw(
         if after[at]:
             pattern &= ~joins[at]
 
+    # Step 5: accept the draw, or keep the old state.
     gain = _overcharge(web, block, after, outside) - _overcharge(web, block, before, outside)
     if rng.random() < exp(gain):
         for at, person in enumerate(block):
@@ -154,17 +195,17 @@ def _redraw(
 
 @compiled
 def _pattern_chances(risk: Floats, joins: Ints, if_clean: Floats) -> Floats:
-    """At [k, pattern]: how likely those pools' results are, if only people k and on infect them."""
+    """At [at, pattern]: how likely those pools' results are, if only members from `at` on infect."""
     patterns = 1 << len(if_clean)
     chance = np.empty((len(risk) + 1, patterns))
     chance[-1, 0] = 1.0
     for place in range(len(if_clean)):
         for pattern in range(1 << place):
-            chance[-1, pattern | 1 << place] = chance[-1, pattern] * if_clean[place]
-    for k in range(len(risk) - 1, -1, -1):
+            chance[-1, pattern | (1 << place)] = chance[-1, pattern] * if_clean[place]
+    for at in range(len(risk) - 1, -1, -1):
         for pattern in range(patterns):
-            if_infected = risk[k] * chance[k + 1, pattern & ~joins[k]]
-            chance[k, pattern] = if_infected + (1 - risk[k]) * chance[k + 1, pattern]
+            if_infected = risk[at] * chance[at + 1, pattern & ~joins[at]]
+            chance[at, pattern] = if_infected + (1 - risk[at]) * chance[at + 1, pattern]
     return chance
 
 

@@ -16,28 +16,44 @@ from pooltest.model.population import Floats
 
 def conic_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Pool:
     """The best pool, to the solver's tolerance of about 1e-6."""
-    import cvxpy as cp
-
     people = np.flatnonzero(utility * p_healthy > 0)
     if not people.size:
         return ()
-    p = p_healthy[people]
-    u = utility[people] / (utility * p_healthy).max()  # now the best pool's utility is at least 1
-    chosen, log_utility = cp.Variable(len(people), boolean=True), cp.Variable()
-    objective = cp.Maximize(log_utility + np.log(p) @ chosen)
+    scaled = (
+        utility[people] / (utility * p_healthy).max()
+    )  # the best pool's total is now at least 1
+    members = _outer_approximation(scaled, p_healthy[people], max_pool)
+    members = _without_idle_members(members, scaled, p_healthy[people])
+    return tuple(people[members].tolist())
+
+
+def _outer_approximation(utility: Floats, p_healthy: Floats, max_pool: int) -> list[int]:
+    """The members of the best pool, whose total utility must be at least 1."""
+    import cvxpy as cp
+
+    chosen = cp.Variable(len(utility), boolean=True)
+    log_utility = cp.Variable()
+    objective = cp.Maximize(log_utility + np.log(p_healthy) @ chosen)
     size = [cp.sum(chosen) >= 1, cp.sum(chosen) <= max_pool]
-    points = [1.0, float(np.sort(u)[-max_pool:].sum())]
+    points = [1.0, float(np.sort(utility)[-max_pool:].sum())]  # the least and the most in a pool
     while True:
-        tangents = [log_utility <= np.log(at) + (u @ chosen) / at - 1 for at in points]
+        tangents = [log_utility <= np.log(at) + (utility @ chosen) / at - 1 for at in points]
         problem = cp.Problem(objective, size + tangents)
         problem.solve(solver=cp.HIGHS, mip_rel_gap=0, mip_abs_gap=1e-9)
         if chosen.value is None:
             raise ValueError(f"HiGHS ended as {problem.status}; use the exact single test instead")
         members = np.flatnonzero(chosen.value > 0.5).tolist()
-        if np.isclose(u[members].sum(), points, rtol=1e-7).any():
-            break
-        points.append(float(u[members].sum()))
-    for member in reversed(members.copy()):  # ties go to the smaller pool
-        if len(members) > 1 and u[member] <= u[members].sum() * (1 - p[member] + TIE):
-            members.remove(member)
-    return tuple(people[members].tolist())
+        total = float(utility[members].sum())
+        if np.isclose(total, points, rtol=1e-7).any():
+            return members
+        points.append(total)
+
+
+def _without_idle_members(members: list[int], utility: Floats, p_healthy: Floats) -> list[int]:
+    """Drop, last first, those who add no more than they risk: ties go to the smaller pool."""
+    kept = members.copy()
+    for member in reversed(members):
+        at_risk = utility[kept].sum() * (1 - p_healthy[member] + TIE)
+        if len(kept) > 1 and utility[member] <= at_risk:
+            kept.remove(member)
+    return kept

@@ -1,8 +1,10 @@
 """The paper's estimate of the posterior (Appendix A), by Gibbs sampling.
 
-Each sweep visits the people in positive pools in a random order. Someone who is the only infection
-in one of their pools stays infected; anyone else is drawn again from their prior. The blame can
-only move when two people are infected at once, so the chain mixes slowly in healthy populations.
+Each sweep visits the *suspects*, the people in positive pools, in a random order. Someone who is the
+only infection in one of their pools stays infected; anyone else is drawn again from their prior. That
+is their exact chance given everyone else, so the share of sweeps in which they are healthy tends to
+their posterior. The blame can only move when two people are infected at once, so the chain mixes
+slowly in healthy populations.
 """
 
 from typing import NamedTuple
@@ -10,16 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.checks import Seed, real_number, seed_of, whole_number
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, compiled_lean
 from pooltest.model.draws import uniform
 from pooltest.model.history import History, State
 from pooltest.model.population import Floats, Ints, Population
-
-# The pools' counts of infections are packed into whole numbers, so that one sum updates several.
-LANES, BITS = 4, 15
-FULL = sum((1 << BITS - 1) - 1 << BITS * lane for lane in range(LANES))  # carries in lanes above 0
-AHEAD = 8  # sweeps whose draws are made at once: quicker, but some go unused at an early stop
-LARGEST = 1 << BITS - 1  # suspects
 
 
 class Gibbs(NamedTuple):
@@ -48,9 +44,47 @@ def gibbs_posterior(
     max_iterations: int = EARLY.max_iterations,
     stop_early: bool = False,
 ) -> Floats:
-    """An estimate of `posterior`, by the procedure behind the paper's tables: 949 sweeps are kept.
+    """An estimate of `posterior`, by the Gibbs sampling behind the paper's tables.
 
-    With `stop_early`, or any setting of your own, it follows the settings as `Gibbs` describes them.
+    By default it does as the authors' code does, and keeps 949 sweeps. With `stop_early`, or any
+    setting of your own, it follows the four settings below.
+
+    Parameters
+    ----------
+    population
+        The people.
+    history
+        The results so far, as (pool, positive) pairs.
+    rng
+        A seed or a random generator.
+    burn_in
+        The number of sweeps thrown away at the start.
+    window
+        The number of sweeps between checks for convergence.
+    tolerance
+        It stops when nobody's frequency of health differs this much between two windows in a row.
+    max_iterations
+        The most sweeps in all, the burn-in included.
+    stop_early
+        Whether to stop on convergence, as the paper's text describes, even with the default settings.
+
+    Returns
+    -------
+    Floats
+        Each person's estimated chance of being healthy.
+
+    Raises
+    ------
+    ValueError
+        If the history is malformed or impossible, a setting is out of range, or more than 16,383
+        people are in positive pools.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population([1, 1, 1], [0.5, 0.5, 0.9])
+    >>> pt.gibbs_posterior(people, [((0, 1), True)]).round(1).tolist()
+    [0.3, 0.3, 0.9]
     """
     settings = Gibbs(
         whole_number("burn_in", burn_in, 0, 10**9),
@@ -59,29 +93,47 @@ def gibbs_posterior(
         whole_number("max_iterations", max_iterations, int(burn_in) + 1, 10**9),
     )
     state = State.of(population, history)
-    settings = settings if stop_early or settings != EARLY else AUTHORS
+    if settings == EARLY and not stop_early:
+        settings = AUTHORS
     return sample_marginals(state.p_healthy, state.positives, settings, seed_of(rng), 0)
 
 
-@compiled
-def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
-    """The unresolved people in positive pools, and for each a 1 in the lane of each of their pools."""
-    n_pools = 0
-    for person in positives:
-        n_pools += person < 0
-    row_of = np.zeros(len(p_healthy), np.int64)  # one more than the row, and 0 for none
-    people = np.empty(len(positives), np.int64)
-    member = np.zeros((len(positives), (n_pools + LANES - 1) // LANES), np.int64)
-    pool, rows = 0, 0
-    for person in positives:
-        if person < 0:
-            pool += 1
-        elif p_healthy[person] < 1:
-            if row_of[person] == 0:
-                people[rows] = person
-                rows = row_of[person] = rows + 1
-            member[row_of[person] - 1, pool // LANES] |= 1 << BITS * (pool % LANES)
-    return people[:rows], member
+# Each pool's count of infections is a *lane* of 15 bits, and four lanes make a *word*. So one addition
+# updates four pools, and one more tells which of them are clean.
+LANES = 4
+LANE_BITS = 15
+TOP_BIT = LANE_BITS - 1
+MOST_SUSPECTS = (1 << TOP_BIT) - 1  # so that no count reaches its lane's top bit
+ALL_BUT_TOP_BITS = sum(MOST_SUSPECTS << (LANE_BITS * lane) for lane in range(LANES))
+
+SWEEPS_AHEAD = 8  # whose draws are made at once: quicker, but some go unused at an early stop
+
+
+class Chain(NamedTuple):
+    """The sampler's state. Suspects are numbered from 0, in the order of `people`."""
+
+    people: Ints  # each suspect's index in the population
+    prior: Floats  # their chance of being healthy
+    pools: Ints  # at [suspect, word]: a 1 in the lane of each pool that they are in
+    infected: Ints  # 1 or 0
+    infections: Ints  # by word: the sum of `pools` over the infected
+    order: Ints  # of the visits in the last sweep
+
+
+class Visits(NamedTuple):
+    """The randomness of the next SWEEPS_AHEAD sweeps, with one entry for each visit."""
+
+    unvisited: Floats  # how many suspects its sweep has still to visit
+    skip: Ints  # which of them is next
+    luck: Floats  # they are drawn as infected if this reaches their prior
+
+
+class Tally(NamedTuple):
+    """For each suspect, the number of sweeps that left them healthy."""
+
+    this_window: Ints
+    last_window: Ints
+    closed_windows: Ints
 
 
 @compiled
@@ -89,62 +141,148 @@ def sample_marginals(
     p_healthy: Floats, positives: Ints, settings: Gibbs, seed: int, drawn: int
 ) -> Floats:
     """Estimates of everyone's chance of being healthy, from the draws of `seed` after `drawn`."""
-    burn_in, window, tolerance, max_iterations = settings
-    people, member = _suspects(p_healthy, positives)
-    n, n_words = len(people), member.shape[1]
-    if n >= LARGEST:
+    estimate = p_healthy.copy()
+    people, pools = _suspects(p_healthy, positives)
+    count = len(people)
+    if count == 0:
+        return estimate
+    if count > MOST_SUSPECTS:
         raise ValueError("Gibbs sampling takes at most 16,383 people in positive pools")
-    infections, prior = np.zeros(n_words, np.int64), np.empty(n)
-    table = np.zeros((6, n), np.int64)
-    order, infected, total, recent, earlier = table[0], table[1], table[2], table[3], table[4]
-    lanes = table[5]  # each suspect's first word
-    for row in range(n):
-        order[row], prior[row] = row, p_healthy[people[row]]
-        infected[row] = uniform(seed, drawn + row) >= prior[row]
-        lanes[row] = member[row, 0]
-        for word in range(n_words):
-            infections[word] += member[row, word] * infected[row]
-    first = infections[0] if n else 0  # this word is usually all, and stays in a register
-    kept, check = 0, window
-    unvisited = np.empty(AHEAD * n)  # at each step of the sweeps ahead
-    for at in range(len(unvisited)):
-        unvisited[at] = n - at % n
-    skip = np.empty(AHEAD * n, np.int64)
-    luck = np.empty(AHEAD * n)
-    for sweep in range(max_iterations if n else 0):
-        if sweep % AHEAD == 0:
-            for at in range(len(unvisited)):
-                # One draw does twice: its whole part shuffles, and its fraction resamples.
-                draw = uniform(seed, drawn + n * (sweep + 1) + at) * unvisited[at]
-                skip[at] = int(draw)
-                luck[at] = draw - int(draw)
-        for place in range(n):
-            step = np.uint64(sweep % AHEAD * n + place)  # unsigned, so never checked for negatives
-            other = np.uint64(place + skip[step])
-            who = np.uint64(order[other])
-            order[other], order[place] = order[place], who
-            was = infected[who]
-            first -= lanes[who] * was
-            now = int(luck[step] >= prior[who])
-            now |= ~((first + FULL) >> BITS - 1) & lanes[who] != 0
-            if n_words > 1:
-                for word in range(1, n_words):
-                    others = infections[word] - member[who, word] * was
-                    now |= ~((others + FULL) >> BITS - 1) & member[who, word] != 0
-                for word in range(1, n_words):
-                    infections[word] += member[who, word] * (now - was)
-            first += lanes[who] * now
-            infected[who] = now
-            recent[who] += (sweep >= burn_in) * (1 - now)
-        kept += sweep >= burn_in
-        if kept == check:
-            settled, check = kept > window, check + window
-            for row in range(n):
-                settled &= abs(recent[row] - earlier[row]) < tolerance * window
-                total[row], earlier[row], recent[row] = total[row] + recent[row], recent[row], 0
-            if settled:
+
+    chain = _first_state(p_healthy, people, pools, seed, drawn)
+    visits = _blank_visits(count)
+    tally = Tally(np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64))
+    kept = 0  # sweeps since the burn-in
+    next_check = settings.window
+    for sweep in range(settings.max_iterations):
+        if sweep % SWEEPS_AHEAD == 0:
+            _draw_visits(visits, seed, drawn + count * (sweep + 1))
+        is_kept = sweep >= settings.burn_in
+        _sweep(chain, visits, sweep % SWEEPS_AHEAD * count, tally.this_window, is_kept)
+        kept += is_kept
+        if kept == next_check:
+            next_check += settings.window
+            largest_change = _close_window(tally)
+            if kept > settings.window and largest_change < settings.tolerance * settings.window:
                 break
-    result = p_healthy.copy()
-    for row in range(n):
-        result[people[row]] = (total[row] + recent[row]) / kept
-    return result
+
+    for suspect in range(count):
+        healthy = tally.closed_windows[suspect] + tally.this_window[suspect]
+        estimate[people[suspect]] = healthy / kept
+    return estimate
+
+
+@compiled
+def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
+    """The people in positive pools who may be infected, and their pools, as `Chain` holds them."""
+    n_pools = 0
+    for person in positives:
+        n_pools += person < 0
+    people = np.empty(len(positives), np.int64)
+    pools = np.zeros((len(positives), (n_pools + LANES - 1) // LANES), np.int64)
+    ordinal = np.zeros(len(p_healthy), np.int64)  # 1 for the first suspect, and 0 for the unseen
+    pool = 0
+    count = 0
+    for person in positives:
+        if person < 0:
+            pool += 1
+        elif p_healthy[person] < 1:
+            if ordinal[person] == 0:
+                people[count] = person
+                count += 1
+                ordinal[person] = count
+            pools[ordinal[person] - 1, pool // LANES] |= 1 << (LANE_BITS * (pool % LANES))
+    return people[:count], pools
+
+
+@compiled
+def _first_state(p_healthy: Floats, people: Ints, pools: Ints, seed: int, drawn: int) -> Chain:
+    """Everyone drawn from their prior. If that leaves a pool clean, the first sweep mends it."""
+    prior = np.empty(len(people))
+    infected = np.empty(len(people), np.int64)
+    infections = np.zeros(pools.shape[1], np.int64)
+    order = np.empty(len(people), np.int64)
+    for suspect in range(len(people)):
+        order[suspect] = suspect
+        prior[suspect] = p_healthy[people[suspect]]
+        infected[suspect] = uniform(seed, drawn + suspect) >= prior[suspect]
+        for word in range(len(infections)):
+            infections[word] += pools[suspect, word] * infected[suspect]
+    return Chain(people, prior, pools, infected, infections, order)
+
+
+@compiled
+def _blank_visits(count: int) -> Visits:
+    """Room for the visits to `count` suspects, which `_draw_visits` fills."""
+    unvisited = np.empty(SWEEPS_AHEAD * count)
+    for visit in range(len(unvisited)):
+        unvisited[visit] = count - visit % count
+    return Visits(unvisited, np.empty(len(unvisited), np.int64), np.empty(len(unvisited)))
+
+
+@compiled_lean
+def _draw_visits(visits: Visits, seed: int, drawn: int) -> None:
+    """One draw serves twice: its whole part shuffles, and its fraction resamples."""
+    for visit in range(len(visits.unvisited)):
+        draw = uniform(seed, drawn + visit) * visits.unvisited[visit]
+        visits.skip[visit] = int(draw)
+        visits.luck[visit] = draw - int(draw)
+
+
+@compiled_lean
+def _sweep(chain: Chain, visits: Visits, first_visit: int, healthy: Ints, is_kept: bool) -> None:
+    """Redraw each suspect once. If the sweep `is_kept`, add 1 to `healthy` for those who end so.
+
+    Chance decides each outcome, so a processor cannot predict it. Hence the arithmetic on 0 and 1
+    where an `if` would be plainer. Indices are unsigned, which spares a check for negatives.
+    """
+    _, prior, pools, infected, infections, order = chain
+    first_word = infections[0]  # usually the only one, and as a local it stays in a register
+    for place in range(len(order)):
+        # One step of a Fisher-Yates shuffle.
+        visit = np.uint64(first_visit + place)
+        chosen = np.uint64(place + visits.skip[visit])
+        suspect = np.uint64(order[chosen])
+        order[chosen] = order[place]
+        order[place] = suspect
+
+        # Take them out of the counts. They are infected by luck, or if a pool of theirs needs it.
+        was = infected[suspect]
+        now = int(visits.luck[visit] >= prior[suspect])
+        first_word -= pools[suspect, 0] * was
+        now |= _any_clean(first_word, pools[suspect, 0])
+        if len(infections) > 1:
+            for word in range(1, len(infections)):
+                others = infections[word] - pools[suspect, word] * was
+                now |= _any_clean(others, pools[suspect, word])
+            for word in range(1, len(infections)):
+                infections[word] += pools[suspect, word] * (now - was)
+        first_word += pools[suspect, 0] * now
+
+        infected[suspect] = now
+        if is_kept:
+            healthy[suspect] += 1 - now
+    infections[0] = first_word
+
+
+@compiled_lean
+def _any_clean(infections: int, pools: int) -> bool:
+    """Whether any lane that has a 1 in the word `pools` has a 0 in the word `infections`."""
+    # The sum carries into a lane's top bit unless its count is 0. The shift makes that its lowest bit.
+    infected_pools = (infections + ALL_BUT_TOP_BITS) >> TOP_BIT
+    return (pools & ~infected_pools) != 0
+
+
+@compiled_lean
+def _close_window(tally: Tally) -> int:
+    """Start a new window, and return the most that anyone's count changed between the last two."""
+    largest_change = 0
+    for suspect in range(len(tally.this_window)):
+        healthy = tally.this_window[suspect]
+        change = abs(healthy - tally.last_window[suspect])
+        if change > largest_change:
+            largest_change = change
+        tally.closed_windows[suspect] += healthy
+        tally.last_window[suspect] = healthy
+        tally.this_window[suspect] = 0
+    return largest_change

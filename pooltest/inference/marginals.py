@@ -1,4 +1,10 @@
-"""Exact posteriors under a perfect test: a backward pass over the sweep of `pooltest.model.chance`."""
+"""Exact posteriors under a perfect test: a backward pass over the sweep of `pooltest.model.chance`.
+
+The forward sweep gives, before each person, the chance of each pattern of open pools that already hold
+an infection. Going backwards, we find the chance that the people from there on explain every pool that
+the pattern leaves unexplained. The product of the two, summed over patterns, is the chance of the
+results. The part of that sum in which the person is healthy gives their posterior.
+"""
 
 from pooltest.compiled import compiled
 from pooltest.model.chance import CLOSES, JOINS, PERSON, START, plan_sweep, run_sweep
@@ -13,22 +19,29 @@ def marginals(p_healthy: Floats, positives: Ints) -> Floats:
         return result
     sweep = plan_sweep(p_healthy, positives)
     table, _ = run_sweep(p_healthy, sweep)
-    # Going backwards, each pattern's chance is replaced by the chance that the people after it
-    # explain every pool that is still unexplained.
-    table[-1], scale = 1.0, 1.0
+    # The backward chances overwrite the forward ones, one person's span of the table at a time.
+    table[-1] = 1.0
+    scale = 1.0  # keeps long products from underflowing, and cancels in each ratio
     for row in range(len(sweep) - 1, -1, -1):
-        person, joins, closes = sweep[row, PERSON], sweep[row, JOINS], sweep[row, CLOSES]
-        before, start = sweep[row - 1, START] if row else 0, sweep[row, START]
-        p, healthy, total = p_healthy[person], 0.0, 0.0
-        for pattern in range(start - before):
-            weight = table[before + pattern]
-            if weight > 0:
+        person = sweep[row, PERSON]
+        joins = sweep[row, JOINS]
+        closes = sweep[row, CLOSES]
+        before = sweep[row - 1, START] if row else 0  # where the patterns before this person start
+        after = sweep[row, START]
+        p = p_healthy[person]
+        healthy = 0.0
+        total = 0.0
+        for pattern in range(after - before):
+            forward = table[before + pattern]
+            if forward > 0:
                 if_healthy = 0.0
-                if pattern & closes == closes:
-                    if_healthy = scale * p * table[start + (pattern ^ closes)]
-                rest = if_healthy + scale * (1 - p) * table[start + ((pattern | joins) ^ closes)]
-                healthy += weight * if_healthy
-                total += weight * rest
-                table[before + pattern] = rest
-        result[person], scale = healthy / total, 1 / total
+                if (pattern & closes) == closes:  # the pools that end here are explained already
+                    if_healthy = scale * p * table[after + (pattern ^ closes)]
+                if_infected = scale * (1 - p) * table[after + ((pattern | joins) ^ closes)]
+                backward = if_healthy + if_infected
+                healthy += forward * if_healthy
+                total += forward * backward
+                table[before + pattern] = backward
+        result[person] = healthy / total
+        scale = 1 / total
     return result

@@ -15,20 +15,28 @@ def contenders(utility: Floats, p_healthy: Floats, places: int) -> Ints:
     """
     kept = np.zeros(len(utility), np.bool_)
     healthiest = np.zeros(min(places, len(utility)))
-    _mark(
-        np.lexsort((-p_healthy, -utility)), utility * p_healthy, p_healthy.copy(), healthiest, kept
-    )
+    by_utility = np.lexsort((-p_healthy, -utility))
+    _mark_contenders(by_utility, utility * p_healthy, p_healthy.copy(), healthiest, kept)
     return kept.nonzero()[0]
 
 
 @compiled_lean
-def _mark(order: Ints, alone: Floats, p_healthy: Floats, healthiest: Floats, kept: Flags) -> None:
-    """`healthiest` holds the best chances among those of higher utility, lowest first."""
-    for person in order:
-        if len(healthiest) and alone[person] > 0 and p_healthy[person] > healthiest[0]:
-            kept[person], at = True, 1
+def _mark_contenders(
+    by_utility: Ints, value_alone: Floats, p_healthy: Floats, healthiest: Floats, kept: Flags
+) -> None:
+    """Fill in `kept`. `healthiest` holds the best chances among those seen so far, lowest first.
+
+    They all have at least this person's utility, so the person must beat the lowest of them.
+    """
+    if len(healthiest) == 0:
+        return
+    for person in by_utility:
+        if value_alone[person] > 0 and p_healthy[person] > healthiest[0]:
+            kept[person] = True
+            at = 1  # drop the lowest chance, and insert theirs in order
             while at < len(healthiest) and healthiest[at] < p_healthy[person]:
-                healthiest[at - 1], at = healthiest[at], at + 1
+                healthiest[at - 1] = healthiest[at]
+                at += 1
             healthiest[at - 1] = p_healthy[person]
 
 
@@ -67,7 +75,10 @@ def outranks(utility: float, p: float, other_utility: float, other_p: float, fir
 
 @compiled
 def descending(score: Floats, count: int) -> Ints:
-    """The indices of the `count` highest scores, highest first; equals keep their order."""
+    """The indices of the `count` highest scores, highest first; equals keep their order.
+
+    It is an insertion sort in which whatever moves past the end is forgotten.
+    """
     order = np.empty(min(count, len(score)), np.int64)
     for index in range(len(score)):
         at = min(index, len(order))

@@ -1,20 +1,15 @@
 """Estimates from draws of the posterior, for results too tangled for exact chances."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from pooltest.checks import Seed, seed_of, whole_number
-from pooltest.inference.block_sampler import Web, run_chain
+from pooltest.inference.block_sampler import Web, run_chain, web_of
 from pooltest.inference.clues import Clue, settle, suspects_in
 from pooltest.model.assay import PERFECT
 from pooltest.model.history import History, Pool, State
-from pooltest.model.population import Flags, Floats, Ints, Population
+from pooltest.model.population import Flags, Floats, Population
 
 SAMPLES = 4000  # four times as many would halve the error, and take four times as long
-STEPS_A_POOL = 4  # between two draws. More make the draws less alike, and take longer
-MOST_STEPS = 40  # between two draws, which gives up some accuracy on huge sheets to bound the time
-CHUNK = 200  # draws in one compiled call, which Ctrl-C must wait for
 NEARLY_ONE = 1 - 1e-14  # as near to 1 as a chance can be without rounding to it in later sums
 
 
@@ -43,6 +38,13 @@ def sampled_posterior(
     ------
     ValueError
         If the history is malformed or impossible, or `samples` is not from 1 to a million.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population([1, 1, 1], [0.5, 0.5, 0.9])
+    >>> pt.sampled_posterior(people, [((0, 1), True)]).round(1).tolist()
+    [0.3, 0.3, 0.9]
     """
     state = State.of(population, history)
     samples = whole_number("samples", samples, 1, 10**6)
@@ -77,21 +79,13 @@ class Draws:
         self, prior: Floats, clues: list[Clue], rng: Seed = 0, samples: int = SAMPLES
     ) -> None:
         self.people = suspects_in(clues)
-        web = _web(prior, self.people, clues)
-        steps = min(STEPS_A_POOL * len(web.weight), MOST_STEPS)
+        web = web_of(prior, self.people, clues)
         generator = np.random.default_rng(seed_of(rng))
-        state = np.ones(len(self.people), np.bool_)  # all infected, which fits any clues
-        burn_in = np.empty((CHUNK, len(self.people)), np.bool_)
-        # However large the sheet, the burn-in starts twenty blocks from each pool, on average.
-        run_chain(web, state, max(steps, 20 * len(web.weight) // CHUNK), generator, burn_in)
-
-        self._infected = np.empty((samples, len(self.people)), np.bool_)
-        total = np.zeros(len(self.people))
-        for start in range(0, samples, CHUNK):
-            total += run_chain(web, state, steps, generator, self._infected[start : start + CHUNK])
+        state = _burnt_in_state(web, generator)
+        self._infected, health = _take_draws(web, state, samples, generator)
         self._half_a_draw = 0.5 / samples  # the chance given to what was never seen
         least = np.minimum(self._half_a_draw, prior[self.people])
-        self.health = np.clip(total / samples, least, NEARLY_ONE)
+        self.health = np.clip(health, least, NEARLY_ONE)
 
     def all_healthy(self, pool: Pool) -> float:
         """The estimated chance that all of `pool`, who are among `people`, are healthy.
@@ -105,20 +99,34 @@ class Draws:
         return float(min(max(share, least), health.min()))
 
 
-def _web(prior: Floats, people: list[int], clues: list[Clue]) -> Web:
-    """The clues in the form that the chain takes. Tests of the same suspects become one pool."""
-    weights: dict[Pool, float] = defaultdict(float)
-    for clue in clues:
-        weights[clue.suspects] += clue.weight
-    pools = sorted(weights)
-    member = np.zeros((len(pools), len(people)), np.bool_)
-    for row, pool in zip(member, pools, strict=True):
-        row[np.searchsorted(people, pool)] = True
-    log_odds = np.log1p(-prior[people]) - np.log(prior[people])
-    weight = np.array([weights[pool] for pool in pools])
-    return Web(*_as_lists(member), *_as_lists(member.T), log_odds, weight)
+STEPS_A_POOL = 4  # between two draws. More make the draws less alike, and take longer
+MOST_STEPS = 40  # between two draws, which gives up some accuracy on huge sheets to bound the time
+BURN_IN_A_POOL = 20  # steps at least, however large the sheet. More forget the start better, slowly
+DRAWS_A_CALL = 200  # more spend less time between compiled calls, but Ctrl-C must wait for one
 
 
-def _as_lists(table: Flags) -> tuple[Ints, Ints]:
-    """The true columns of each row, one row after another, and where each row starts."""
-    return np.nonzero(table)[1].copy(), np.append(0, np.cumsum(table.sum(axis=1)))
+def _steps_a_draw(web: Web) -> int:
+    """The number of blocks to redraw between two draws."""
+    return min(STEPS_A_POOL * len(web.weight), MOST_STEPS)
+
+
+def _burnt_in_state(web: Web, generator: np.random.Generator) -> Flags:
+    """Who is infected, once the chain has run for long enough to forget where it started."""
+    size = len(web.log_odds)
+    state = np.ones(size, np.bool_)  # all infected, which fits any clues
+    steps = max(_steps_a_draw(web), BURN_IN_A_POOL * len(web.weight) // DRAWS_A_CALL)
+    thrown_away = np.empty((DRAWS_A_CALL, size), np.bool_)
+    run_chain(web, state, steps, generator, thrown_away)
+    return state
+
+
+def _take_draws(
+    web: Web, state: Flags, samples: int, generator: np.random.Generator
+) -> tuple[Flags, Floats]:
+    """Who is infected in each draw from `state` on, and everyone's mean chance of being healthy."""
+    infected = np.empty((samples, len(state)), np.bool_)
+    total_health = np.zeros(len(state))
+    for start in range(0, samples, DRAWS_A_CALL):
+        rows = infected[start : start + DRAWS_A_CALL]
+        total_health += run_chain(web, state, _steps_a_draw(web), generator, rows)
+    return infected, total_health / samples
