@@ -145,10 +145,9 @@ def _tightest_slope(
             low = slope
         if abs(slope * total - 1) < 1e-9 or high < low * NARROW_BRACKET:
             break
-        if total > 0 and low < 1 / total < high:
-            slope = 1 / total
-        else:
-            slope = min(2 * slope, (low + high) / 2)
+        guess = 1 / total if total else np.inf
+        halfway = min(2 * slope, (low + high) / 2)  # it doubles while `high` is infinite
+        slope = guess if low < guess < high else halfway
     return slope, value_met
 
 

@@ -51,3 +51,10 @@ def test_by_default_it_keeps_the_authors_949_sweeps_and_errs_less_for_it():
         for stop in (False, True)
     )
     assert full < early
+
+
+def test_gibbs_converges_with_more_pools_than_one_word_counts():
+    people = pt.Population(np.ones(7), np.linspace(0.3, 0.7, 7))
+    history = [((person, person + 1), True) for person in range(6)]
+    estimate = pt.gibbs_posterior(people, history, max_iterations=60_000, tolerance=0)
+    assert estimate == pytest.approx(oracle.posterior(people, history), abs=0.02)
