@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.checks import Seed, real_number, seed_of, whole_number
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean
 from pooltest.model.draws import uniform
 from pooltest.model.history import History, State
 from pooltest.model.population import Floats, Ints, Population
@@ -110,10 +110,9 @@ SWEEPS_AHEAD = 8  # whose draws are made at once: quicker, but some go unused at
 
 
 class Chain(NamedTuple):
-    """The sampler's state. Suspects are numbered from 0, in the order of `people`."""
+    """The sampler's state. Suspects are numbered from 0, in the order that `_suspects` gives."""
 
-    people: Ints  # each suspect's index in the population
-    prior: Floats  # their chance of being healthy
+    prior: Floats  # each suspect's chance of being healthy
     pools: Ints  # at [suspect, word]: a 1 in the lane of each pool that they are in
     infected: Ints  # 1 or 0
     infections: Ints  # by word: the sum of `pools` over the infected
@@ -126,14 +125,6 @@ class Visits(NamedTuple):
     unvisited: Floats  # how many suspects its sweep has still to visit
     skip: Ints  # which of them is next
     luck: Floats  # they are drawn as infected if this reaches their prior
-
-
-class Tally(NamedTuple):
-    """For each suspect, the number of sweeps that left them healthy."""
-
-    this_window: Ints
-    last_window: Ints
-    closed_windows: Ints
 
 
 @compiled
@@ -151,24 +142,24 @@ def sample_marginals(
 
     chain = _first_state(p_healthy, people, pools, seed, drawn)
     visits = _blank_visits(count)
-    tally = Tally(np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count, np.int64))
-    kept = 0  # sweeps since the burn-in
-    next_check = settings.window
-    for sweep in range(settings.max_iterations):
-        if sweep % SWEEPS_AHEAD == 0:
-            _draw_visits(visits, seed, drawn + count * (sweep + 1))
-        is_kept = sweep >= settings.burn_in
-        _sweep(chain, visits, sweep % SWEEPS_AHEAD * count, tally.this_window, is_kept)
-        kept += is_kept
-        if kept == next_check:
-            next_check += settings.window
-            largest_change = _close_window(tally)
-            if kept > settings.window and largest_change < settings.tolerance * settings.window:
-                break
+    healthy = np.zeros(count, np.int64)  # the number of kept sweeps that left each suspect healthy
+    last_window = np.zeros(count, np.int64)  # the same, in one window
+    this_window = np.zeros(count, np.int64)
+    drawn += count  # by the first state
+
+    _run_sweeps(chain, visits, settings.burn_in, settings.burn_in, seed, drawn, last_window)
+    done = settings.burn_in
+    while done < settings.max_iterations:
+        is_first = done == settings.burn_in  # with no window before it to compare with
+        sweeps = min(settings.window, settings.max_iterations - done)
+        done += sweeps
+        _run_sweeps(chain, visits, sweeps, done, seed, drawn, this_window)
+        largest_change = _close_window(this_window, last_window, healthy)
+        if not is_first and largest_change < settings.tolerance * settings.window:
+            break
 
     for suspect in range(count):
-        healthy = tally.closed_windows[suspect] + tally.this_window[suspect]
-        estimate[people[suspect]] = healthy / kept
+        estimate[people[suspect]] = healthy[suspect] / (done - settings.burn_in)
     return estimate
 
 
@@ -195,7 +186,7 @@ def _suspects(p_healthy: Floats, positives: Ints) -> tuple[Ints, Ints]:
     return people[:count], pools
 
 
-@compiled
+@compiled_inline
 def _first_state(p_healthy: Floats, people: Ints, pools: Ints, seed: int, drawn: int) -> Chain:
     """Everyone drawn from their prior. If that leaves a pool clean, the first sweep mends it."""
     prior = np.empty(len(people))
@@ -208,10 +199,10 @@ def _first_state(p_healthy: Floats, people: Ints, pools: Ints, seed: int, drawn:
         infected[suspect] = uniform(seed, drawn + suspect) >= prior[suspect]
         for word in range(len(infections)):
             infections[word] += pools[suspect, word] * infected[suspect]
-    return Chain(people, prior, pools, infected, infections, order)
+    return Chain(prior, pools, infected, infections, order)
 
 
-@compiled
+@compiled_inline
 def _blank_visits(count: int) -> Visits:
     """Room for the visits to `count` suspects, which `_draw_visits` fills."""
     unvisited = np.empty(SWEEPS_AHEAD * count)
@@ -221,6 +212,18 @@ def _blank_visits(count: int) -> Visits:
 
 
 @compiled_lean
+def _run_sweeps(
+    chain: Chain, visits: Visits, sweeps: int, stop: int, seed: int, drawn: int, healthy: Ints
+) -> None:
+    """Make so many `sweeps`, which end before number `stop`, and count in `healthy` who ends each so."""
+    count = len(chain.order)
+    for sweep in range(stop - sweeps, stop):
+        if sweep % SWEEPS_AHEAD == 0:
+            _draw_visits(visits, seed, drawn + count * sweep)
+        _sweep(chain, visits, sweep % SWEEPS_AHEAD * count, healthy)
+
+
+@compiled_inline
 def _draw_visits(visits: Visits, seed: int, drawn: int) -> None:
     """One draw serves twice: its whole part shuffles, and its fraction resamples."""
     for visit in range(len(visits.unvisited)):
@@ -229,14 +232,14 @@ def _draw_visits(visits: Visits, seed: int, drawn: int) -> None:
         visits.luck[visit] = draw - int(draw)
 
 
-@compiled_lean
-def _sweep(chain: Chain, visits: Visits, first_visit: int, healthy: Ints, is_kept: bool) -> None:
-    """Redraw each suspect once. If the sweep `is_kept`, add 1 to `healthy` for those who end so.
+@compiled_inline
+def _sweep(chain: Chain, visits: Visits, first_visit: int, healthy: Ints) -> None:
+    """Redraw each suspect once, and add 1 to `healthy` for those who end so.
 
     Chance decides each outcome, so a processor cannot predict it. Hence the arithmetic on 0 and 1
     where an `if` would be plainer. Indices are unsigned, which spares a check for negatives.
     """
-    _, prior, pools, infected, infections, order = chain
+    prior, pools, infected, infections, order = chain
     first_word = infections[0]  # usually the only one, and as a local it stays in a register
     for place in range(len(order)):
         # One step of a Fisher-Yates shuffle.
@@ -260,8 +263,7 @@ def _sweep(chain: Chain, visits: Visits, first_visit: int, healthy: Ints, is_kep
         first_word += pools[suspect, 0] * now
 
         infected[suspect] = now
-        if is_kept:
-            healthy[suspect] += 1 - now
+        healthy[suspect] += 1 - now
     infections[0] = first_word
 
 
@@ -274,15 +276,13 @@ def _any_clean(infections: int, pools: int) -> bool:
 
 
 @compiled_lean
-def _close_window(tally: Tally) -> int:
-    """Start a new window, and return the most that anyone's count changed between the last two."""
+def _close_window(this_window: Ints, last_window: Ints, healthy: Ints) -> int:
+    """Add this window to `healthy` and start a new one. Return the most that any count changed."""
     largest_change = 0
-    for suspect in range(len(tally.this_window)):
-        healthy = tally.this_window[suspect]
-        change = abs(healthy - tally.last_window[suspect])
-        if change > largest_change:
-            largest_change = change
-        tally.closed_windows[suspect] += healthy
-        tally.last_window[suspect] = healthy
-        tally.this_window[suspect] = 0
+    for suspect in range(len(healthy)):
+        change = abs(this_window[suspect] - last_window[suspect])
+        largest_change = max(largest_change, change)
+        healthy[suspect] += this_window[suspect]
+        last_window[suspect] = this_window[suspect]
+        this_window[suspect] = 0
     return largest_change

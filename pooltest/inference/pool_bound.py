@@ -45,9 +45,13 @@ def make_shortlist(
     `slope` is a first guess. Tuning it meets pools whose value, if people are independent, is a higher
     floor. That is used and returned if `may_raise_floor`.
     """
-    people, utilities, log_p = _worth_their_risk(utility, p_healthy, floor)
+    people = _worth_their_risk(utility, p_healthy, floor)
+    utilities, log_p, score = np.empty((3, len(people)))  # one allocation is quicker than three
+    for index in range(len(people)):
+        utilities[index] = utility[people[index]]
+        log_p[index] = log(p_healthy[people[index]])
+
     many = len(people) > FEW_PEOPLE
-    score = np.empty(len(people))
     if many:
         slope, value_met = _tightest_slope(utilities, log_p, max_pool, slope, score)
         if may_raise_floor and value_met > floor:
@@ -59,13 +63,16 @@ def make_shortlist(
     count = len(people)
     if many:  # most fall short even beside the best others, and so need no sorting
         count = _count_in_reach(score, descending(score, max_pool - 1), score_needed(floor, offset))
-    order = descending(score, count)
 
-    listed = Shortlist(
-        np.empty(count, np.int64), np.empty(count), np.empty(count + 1), slope, offset
-    )
-    _fill(listed, order, people, score)
-    return listed, floor
+    ranked = descending(score, count)  # indices into `people`, which the loop turns into people
+    ranked_score, ahead = np.empty((2, count + 1))
+    ahead[count] = 0.0
+    for place in range(count - 1, -1, -1):
+        index = ranked[place]
+        ranked[place] = people[index]
+        ranked_score[place] = score[index]
+        ahead[place] = max(score[index], 0.0) + ahead[place + 1]
+    return Shortlist(ranked, ranked_score, ahead, slope, offset), floor
 
 
 @compiled_lean
@@ -89,26 +96,20 @@ def highest_score(listed: Shortlist, so_far: float, place: int, room: int) -> fl
 
 
 @compiled
-def _worth_their_risk(
-    utility: Floats, p_healthy: Floats, floor: float
-) -> tuple[Ints, Floats, Floats]:
-    """Those who could be in a best pool worth `floor` or more, with their utilities and log chances.
+def _worth_their_risk(utility: Floats, p_healthy: Floats, floor: float) -> Ints:
+    """Those who could be in a best pool that is worth `floor` or more.
 
     Dropping a member must not help, so U(S) * (1 - p_i) <= u_i. With value(S) <= U(S) * p_i, that
     gives value(S) * (1 - p_i) <= u_i * p_i.
     """
     people = np.empty(len(utility), np.int64)
-    utilities = np.empty(len(utility))
-    log_p = np.empty(len(utility))
     count = 0
     for person in range(len(utility)):
         p = p_healthy[person]
         if utility[person] * p > floor * (1 - p) * (1 - 1e-9):  # with a margin for rounding
             people[count] = person
-            utilities[count] = utility[person]
-            log_p[count] = log(p)
             count += 1
-    return people[:count], utilities[:count], log_p[:count]
+    return people[:count]
 
 
 # When to stop tuning the slope. Each round is a pass over everyone, and a tighter bound prunes more.
@@ -161,13 +162,3 @@ def _count_in_reach(score: Floats, best_others: Ints, needed: float) -> int:
     for own in score:
         count += own + company >= needed
     return count
-
-
-@compiled_lean
-def _fill(listed: Shortlist, order: Ints, people: Ints, score: Floats) -> None:
-    """Write the people and their scores into `listed`, in `order`, and sum the scores ahead."""
-    listed.ahead[len(order)] = 0.0
-    for place in range(len(order) - 1, -1, -1):
-        listed.people[place] = people[order[place]]
-        listed.score[place] = score[order[place]]
-        listed.ahead[place] = max(listed.score[place], 0.0) + listed.ahead[place + 1]

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline, compiled_lean, log
+from pooltest.compiled import compiled, compiled_inline, log
 from pooltest.inference.marginals import marginals
 from pooltest.inference.pool_bound import Shortlist, highest_score, make_shortlist, score_needed
 from pooltest.inference.ranking import TIE, is_better, outranks, sorted_pool
@@ -191,7 +191,7 @@ def _branch_and_bound(
         place += 1
 
 
-@compiled
+@compiled_inline
 def _empty_path(max_pool: int) -> Path:
     """A path with nobody in it yet."""
     members, places = np.empty((2, max_pool), np.int64)
@@ -203,7 +203,7 @@ def _empty_path(max_pool: int) -> Path:
     return Path(members, places, total, chance, score, ceiling)
 
 
-@compiled_lean
+@compiled_inline
 def _try_to_add(
     path: Path,
     size: int,
