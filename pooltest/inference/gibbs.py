@@ -83,8 +83,10 @@ def gibbs_posterior(
     --------
     >>> import pooltest as pt
     >>> people = pt.Population([1, 1, 1], [0.5, 0.5, 0.9])
-    >>> pt.gibbs_posterior(people, [((0, 1), True)]).round(1).tolist()
-    [0.3, 0.3, 0.9]
+    >>> history = [((0, 1), True)]
+    >>> estimate = pt.gibbs_posterior(people, history)
+    >>> bool(abs(estimate - pt.posterior(people, history)).max() < 0.05)
+    True
     """
     settings = Gibbs(
         whole_number("burn_in", burn_in, 0, 10**9),
@@ -147,6 +149,7 @@ def sample_marginals(
     this_window = np.zeros(count, np.int64)
     drawn += count  # by the first state
 
+    # The burn-in's counts go to `last_window`, which the first window does not heed.
     _run_sweeps(chain, visits, settings.burn_in, settings.burn_in, seed, drawn, last_window)
     done = settings.burn_in
     while done < settings.max_iterations:
@@ -215,7 +218,7 @@ def _blank_visits(count: int) -> Visits:
 def _run_sweeps(
     chain: Chain, visits: Visits, sweeps: int, stop: int, seed: int, drawn: int, healthy: Ints
 ) -> None:
-    """Make so many `sweeps`, which end before number `stop`, and count in `healthy` who ends each so."""
+    """Make the last `sweeps` of the first `stop` sweeps, and count in `healthy` who ends each so."""
     count = len(chain.order)
     for sweep in range(stop - sweeps, stop):
         if sweep % SWEEPS_AHEAD == 0:
@@ -281,7 +284,8 @@ def _close_window(this_window: Ints, last_window: Ints, healthy: Ints) -> int:
     largest_change = 0
     for suspect in range(len(healthy)):
         change = abs(this_window[suspect] - last_window[suspect])
-        largest_change = max(largest_change, change)
+        if change > largest_change:
+            largest_change = change
         healthy[suspect] += this_window[suspect]
         last_window[suspect] = this_window[suspect]
         this_window[suspect] = 0

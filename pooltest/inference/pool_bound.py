@@ -22,7 +22,10 @@ FEW_PEOPLE = 16  # up to this many, tuning the slope and thinning the list cost 
 
 
 class Shortlist(NamedTuple):
-    """The people worth trying, highest score first. A *place* is an index into these arrays."""
+    """The people worth trying, highest score first. A *place* is an index into these arrays.
+
+    The length of `people` is the length of the list. The other arrays may be longer.
+    """
 
     people: Ints
     score: Floats
@@ -46,7 +49,12 @@ def make_shortlist(
     floor. That is used and returned if `may_raise_floor`.
     """
     people = _worth_their_risk(utility, p_healthy, floor)
-    utilities, log_p, score = np.empty((3, len(people)))  # one allocation is quicker than three
+    rows = np.empty((5, len(people) + 1))  # rows of one array are quicker to make than several
+    utilities = rows[0, :-1]
+    log_p = rows[1, :-1]
+    score = rows[2, :-1]
+    ranked_score = rows[3]
+    ahead = rows[4]
     for index in range(len(people)):
         utilities[index] = utility[people[index]]
         log_p[index] = log(p_healthy[people[index]])
@@ -65,7 +73,6 @@ def make_shortlist(
         count = _count_in_reach(score, descending(score, max_pool - 1), score_needed(floor, offset))
 
     ranked = descending(score, count)  # indices into `people`, which the loop turns into people
-    ranked_score, ahead = np.empty((2, count + 1))
     ahead[count] = 0.0
     for place in range(count - 1, -1, -1):
         index = ranked[place]

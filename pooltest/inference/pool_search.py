@@ -32,6 +32,19 @@ from pooltest.model.chance import (
 from pooltest.model.population import Floats, Ints
 
 
+class Results(NamedTuple):
+    """The positive pools, prepared once so that the search can find any pool's joint chance."""
+
+    any_positive: bool  # if not, the other fields are never read
+    signature: Ints  # equal for people in the same positive pools, and 0 for those in none
+    sweep: Ints  # with `log_chance`, what `swept_chance` takes
+    log_chance: float
+    steps_a_sweep: int  # what one joint chance counts for, against the limits on steps
+
+
+SWEEP_COST_A_STEP = 50  # this much of `sweep_cost` takes about as long as a step of the search
+
+
 @compiled
 def search_pool(utility: Floats, p_healthy: Floats, max_pool: int) -> Ints:
     """The best pool when people are independent, as sorted indices."""
@@ -45,10 +58,9 @@ def search_near_pool(
 ) -> tuple[Ints, float]:
     """A pool and the slack in the end: no pool is better by more than a factor exp(slack)."""
     start, value = _quick_pool(utility, p_healthy, max_pool)
-    no_positives = start[:0]  # an empty array that needs no allocation
-    return _branch_and_bound(
-        utility, p_healthy, no_positives, max_pool, start, value, slack, np.inf
-    )
+    no_signatures = start[:0]  # an empty array that needs no allocation
+    none = Results(False, no_signatures, np.empty((0, 0), np.int64), 0.0, 0)
+    return _branch_and_bound(utility, p_healthy, none, max_pool, start, value, slack, np.inf)
 
 
 @compiled
@@ -64,9 +76,11 @@ def search_joint_pool(
     if len(positives) == 0:
         return start
     value = pool_utility(utility, start) * negative_chance(p_healthy, positives, start)
-    best, _ = _branch_and_bound(
-        utility, p_healthy, positives, max_pool, start, value, 0.0, max_steps
-    )
+    sweep = plan_sweep(p_healthy, positives)
+    _, log_chance = run_sweep(p_healthy, sweep)
+    steps_a_sweep = sweep_cost(p_healthy, positives) // SWEEP_COST_A_STEP
+    results = Results(True, _signatures(len(utility), positives), sweep, log_chance, steps_a_sweep)
+    best, _ = _branch_and_bound(utility, p_healthy, results, max_pool, start, value, 0.0, max_steps)
     return best
 
 
@@ -113,14 +127,13 @@ class Path(NamedTuple):
 STEPS_IF_EXACT = 200_000
 STEPS_IF_NEAR = 1000  # when the caller allows a slack from the start
 FIRST_SLACK = 1e-9
-SWEEP_COST_A_STEP = 50  # this much of `sweep_cost` counts as a step, so that steps measure time
 
 
 @compiled
 def _branch_and_bound(
     utility: Floats,
     p_healthy: Floats,
-    positives: Ints,
+    results: Results,
     max_pool: int,
     best: Ints,
     best_value: float,
@@ -130,24 +143,13 @@ def _branch_and_bound(
     """The best pool and the slack in the end, starting from the good pool `best`."""
     if best_value == 0:
         return best, slack
+    any_positive, signature, sweep, log_chance, steps_a_sweep = results
 
-    # A pool's joint chance takes a sweep over the positive pools, which is planned once for all.
-    joint = len(positives) > 0
-    signature = _signatures(len(utility), positives)
-    if joint:
-        sweep = plan_sweep(p_healthy, positives)
-        _, log_chance = run_sweep(p_healthy, sweep)
-        steps_a_sweep = sweep_cost(p_healthy, positives) // SWEEP_COST_A_STEP
-    else:
-        sweep = np.empty((0, 0), np.int64)
-        log_chance = 0.0
-        steps_a_sweep = 0
-
-    # `floor` is a value that some pool is known to reach. It may exceed `best_value` only while the
-    # search is exact, and so is sure to find that pool.
+    # `floor` is a value that some pool is known to reach. It may exceed `best_value` only while people
+    # are independent and there is no slack, since then the search is sure to find that pool.
     slope = 1 / max(pool_utility(utility, best), 1e-300)
-    exact = not joint and slack == 0
-    listed, floor = make_shortlist(utility, p_healthy, max_pool, best_value, slope, exact)
+    may_raise_floor = not any_positive and slack == 0
+    listed, floor = make_shortlist(utility, p_healthy, max_pool, best_value, slope, may_raise_floor)
     needed = score_needed(floor, listed.offset)
 
     path = _empty_path(max_pool)
@@ -173,9 +175,9 @@ def _branch_and_bound(
             place = path.places[size] + 1
             continue
 
-        if _try_to_add(path, size, listed, place, utility, p_healthy, signature):
+        if _try_to_add(path, size, listed, place, utility, p_healthy, any_positive, signature):
             size += 1
-            if signature[listed.people[place]]:  # in a positive pool, so their prior is too high
+            if any_positive and signature[listed.people[place]]:  # so their prior is too high
                 path.chance[size] = swept_chance(p_healthy, sweep, log_chance, path.members[:size])
                 path.score[size] = listed.slope * path.total[size] + log(path.chance[size])
                 steps += steps_a_sweep
@@ -194,13 +196,14 @@ def _branch_and_bound(
 @compiled_inline
 def _empty_path(max_pool: int) -> Path:
     """A path with nobody in it yet."""
-    members, places = np.empty((2, max_pool), np.int64)
-    total, chance, score, ceiling = np.empty((4, max_pool + 1))
-    total[0] = 0.0
-    chance[0] = 1.0
-    score[0] = 0.0
-    ceiling[0] = np.inf
-    return Path(members, places, total, chance, score, ceiling)
+    people = np.empty((2, max_pool), np.int64)  # rows of one array are quicker to make than several
+    sums = np.empty((4, max_pool + 1))
+    path = Path(people[0], people[1], total=sums[0], chance=sums[1], score=sums[2], ceiling=sums[3])
+    path.total[0] = 0.0
+    path.chance[0] = 1.0
+    path.score[0] = 0.0
+    path.ceiling[0] = np.inf
+    return path
 
 
 @compiled_inline
@@ -211,6 +214,7 @@ def _try_to_add(
     place: int,
     utility: Floats,
     p_healthy: Floats,
+    any_positive: bool,
     signature: Ints,
 ) -> bool:
     """Add the person at `place` to the first `size` members, unless fact 1 or fact 3 forbids it."""
@@ -231,7 +235,9 @@ def _try_to_add(
             members_passed += 1
             continue
         rival = listed.people[earlier]
-        comparable = signature[rival] == 0 or signature[rival] == signature[person]
+        comparable = (
+            not any_positive or signature[rival] == 0 or signature[rival] == signature[person]
+        )
         if comparable and outranks(
             utility[rival], p_healthy[rival], utility[person], p_healthy[person], rival < person
         ):
@@ -251,7 +257,7 @@ SIGNATURE_BITS = 62  # as many pools as a positive 64-bit number safely has bits
 
 @compiled
 def _signatures(size: int, positives: Ints) -> Ints:
-    """Equal numbers for people in the same positive pools, and 0 for those in none."""
+    """For each person, a number with a bit for each positive pool that they are in."""
     signature = np.zeros(size, np.int64)
     pool = 0
     for person in positives:
