@@ -2,10 +2,21 @@
 
 `send_pools` and `fill_result` keep track of pools that are at the lab.
 `forecast` says what other methods and budgets would buy.
+
+Where things are:
+
+- `roster` reads the people, and `roster_columns` finds its columns.
+- `attendance` reads who is present.
+- `results/` reads and writes the results sheet.
+- `advice/` chooses the next pools.
+- `records` holds `LabTest`, and the words for each result.
+- `names` finds people by name or id.
+- `headers` and `cells` hold the words that are known in a header, and in a cell.
 """
 
 from pooltest.drawing.charts import welfare_by_budget
-from pooltest.lab.advice.campaign import advise, contradiction
+from pooltest.lab.advice.campaign import advise
+from pooltest.lab.advice.consistency import contradiction
 from pooltest.lab.advice.forecasts import forecast
 from pooltest.lab.advice.pending import send_pools
 from pooltest.lab.advice.plots import standing

@@ -4,7 +4,8 @@ Any column beside the names may mark attendance, unless it is known to be harmle
 only if every such column says so in a way that we know.
 """
 
-from typing import Any
+from itertools import permutations
+from typing import Any, NamedTuple
 
 from pooltest.files import as_path
 from pooltest.lab.cells import MOMENT, YES, asks, is_code, is_harmless, marks_arrival, took_part
@@ -19,7 +20,21 @@ WAY_OUT = (
     "List only the people present, one a row; or say which column marks them with --present-column "
     "(in Python, column=), which is the column of names if everyone listed is present"
 )
-Names = tuple[tuple[int, ...], str]  # the columns that make up a name, and what joins them
+
+
+class NameColumns(NamedTuple):
+    """The columns that make up a name, and what joins them."""
+
+    columns: tuple[int, ...]
+    between: str
+
+    def name_in(self, row: Row) -> str:
+        """The name in one row."""
+        return unescaped(self.between.join(filter(None, map(row.at, self.columns))))
+
+    def header_in(self, table: Table) -> str:
+        """The header that may say which of the roster's ids this is. A joined name has none."""
+        return table.header[self.columns[0]] if len(self.columns) == 1 else ""
 
 
 class Present(list[str]):
@@ -62,45 +77,60 @@ def read_present(
         return present
     table = _table(source, directory, encoding)
     names = _name_columns(table, directory)
-    columns = list(names[0])
-    header = table.header[columns[0]] if len(columns) == 1 else ""
-    table.refuse_data_above(lambda row: directory.knows(_name(row, names), header) is not None)
+    header = names.header_in(table)
+    table.refuse_data_above(lambda row: directory.knows(names.name_in(row), header) is not None)
     table.refuse_struck(range(len(table.header)), "List only the people present")
 
-    others = [at for at in range(len(table.header)) if at not in columns]
+    others = [at for at in range(len(table.header)) if at not in names.columns]
     if column is None:
         marks = _marks(table, others, directory, names)
     else:
         marks = [at for at in others if at == table.column(column)]
+    here, away = _roll_call(table, names, marks, directory, chosen=column is not None)
+
+    present += [people.names[person] for person in sorted(here)]
+    where = f", in {table.titles([*names.columns, *marks])}" if any(table.header) else ""
+    notes = [f"Read {len(present):,} present from {table.source}{where}.", *table.notes]
+    notes += directory.notes.values()
+    if away:
+        notes.append(f"Left out, as not marked present: {', '.join(map(repr, away))}.")
+    unused = [at for at in others if at not in marks and _cells(table, at)]
+    present.notes = (*notes, *_notes_on_the_rest(table, names, unused))
+    return present
+
+
+def _roll_call(
+    table: Table, names: NameColumns, marks: list[int], directory: Directory, chosen: bool
+) -> tuple[set[int], list[str]]:
+    """The people who are present, and the names in the other rows, which the roster need not hold."""
+    header = names.header_in(table)
     here = set()
     away = {}
     for row in table.rows:
-        name = _name(row, names)
+        name = names.name_in(row)
         if row.hidden:
             cause = f"this row is hidden, so {name!r} may not be present. Show it, or delete it"
-            raise table.fault(row, columns[0], cause)
-        if _is_present(table, row, marks, chosen=column is not None):
+            raise table.fault(row, names.columns[0], cause)
+        if _is_present(table, row, marks, chosen):
             here.add(directory.find(name, f"{table.source}, row {row.number}", header))
         else:
             away[name] = row
     for name, row in away.items():
         if directory.knows(name, header) in here:
             raise table.fault(row, marks[0], f"{name!r} is absent here, and present in another row")
+    return here, list(away)
 
-    present += [people.names[person] for person in sorted(here)]
-    where = f", in {table.titles(columns + marks)}" if any(table.header) else ""
-    notes = [f"Read {len(present):,} present from {table.source}{where}.", *table.notes]
-    notes += directory.notes.values()
-    if away:
-        notes.append(f"Left out, as not marked present: {', '.join(map(repr, away))}.")
-    if unused := [at for at in others if at not in marks and _cells(table, at)]:
+
+def _notes_on_the_rest(table: Table, names: NameColumns, unused: list[int]) -> list[str]:
+    """The columns that decided nothing, and every remark beside a name."""
+    notes = []
+    if unused:
         notes.append(f"Not used: {table.titles(unused)}.")
     for row in table.rows:
         remarks = [row.at(at) for at in unused if heading(table.header[at]).kind == "note"]
         for remark in filter(None, [*remarks, *row.comments]):
-            notes.append(f"Beside {_name(row, names)!r}, row {row.number} says {remark!r}.")
-    present.notes = tuple(notes)
-    return present
+            notes.append(f"Beside {names.name_in(row)!r}, row {row.number} says {remark!r}.")
+    return notes
 
 
 def _table(source: Any, directory: Directory, encoding: str | None) -> Table:
@@ -120,25 +150,27 @@ def _table(source: Any, directory: Directory, encoding: str | None) -> Table:
     return table
 
 
-def _name(row: Row, names: Names) -> str:
-    columns, between = names
-    return unescaped(between.join(filter(None, map(row.at, columns))))
+# More of either would find the names in odder lists, and slow the search: every pair of columns is
+# tried on every row.
+COLUMNS_TO_PAIR = 20
+ROWS_TO_TRY = 200
 
 
-def _name_columns(table: Table, directory: Directory) -> Names:
+def _name_columns(table: Table, directory: Directory) -> NameColumns:
     """A name is one column; or a first and a last one; or a whole line, such as "Olmo, Ana"."""
-    width = range(len(table.header))
-    choices: list[Names] = [((at,), "") for at in width]
-    choices += [((one, two), " ") for one in width[:20] for two in width[:20] if one != two]
+    every_column = tuple(range(len(table.header)))
+    choices = [NameColumns((at,), "") for at in every_column]
+    choices += [NameColumns(pair, " ") for pair in permutations(every_column[:COLUMNS_TO_PAIR], 2)]
     if len(list(filter(None, table.header))) <= 1:
-        choices.append((tuple(width), ", " if table.delimiter == "," else table.delimiter))
+        between = ", " if table.delimiter == "," else table.delimiter
+        choices.append(NameColumns(every_column, between))
 
-    def merit(names: Names) -> tuple[bool, int, bool, int]:
-        header = table.header[names[0][0]] if len(names[0]) == 1 else ""
-        cells = [_name(row, names) for row in table.rows[:200]]
+    def merit(names: NameColumns) -> tuple[bool, int, bool, int]:
+        header = names.header_in(table)
+        cells = [names.name_in(row) for row in table.rows[:ROWS_TO_TRY]]
         known = sum(directory.knows(cell, header) is not None for cell in cells)
         by_name = sum(bool(directory.by_name(cell)) for cell in cells)
-        kind = heading(table.header[names[0][0]]).kind
+        kind = heading(table.header[names.columns[0]]).kind
         # A serial number is no person, unless the list holds nothing else.
         return kind not in ("serial", "size") and known > 0, known, kind == "person", by_name
 
@@ -149,7 +181,7 @@ def _cells(table: Table, at: int) -> list[str]:
     return [row.at(at) for row in table.rows if row.at(at)]
 
 
-def _marks(table: Table, others: list[int], directory: Directory, names: Names) -> list[int]:
+def _marks(table: Table, others: list[int], directory: Directory, names: NameColumns) -> list[int]:
     """The columns that could mark attendance."""
     stated = [at for at in others if asks(table.header[at]) is not None]
     marks = []
@@ -161,14 +193,17 @@ def _marks(table: Table, others: list[int], directory: Directory, names: Names) 
     return marks
 
 
-def _is_harmless(table: Table, at: int, directory: Directory, names: Names) -> bool:
+def _is_harmless(table: Table, at: int, directory: Directory, names: NameColumns) -> bool:
+    """Whether a column is known to say nothing of who is present."""
     header = table.header[at]
     cells = _cells(table, at)
-    if not cells or meaning(header)[0] in ("utility", "healthy", "infected") and _numbers(cells):
+    if not cells:
+        return True
+    if meaning(header).role in ("utility", "healthy", "infected") and _numbers(cells):
         return True
     complete = len(cells) == len(table.rows)
     if complete and all(
-        directory.by_id(row.at(at), header) == [directory.knows(_name(row, names))]
+        directory.by_id(row.at(at), header) == [directory.knows(names.name_in(row))]
         for row in table.rows
     ):
         return True  # another id of the same people
@@ -183,6 +218,7 @@ def _is_harmless(table: Table, at: int, directory: Directory, names: Names) -> b
 
 
 def _numbers(cells: list[str]) -> bool:
+    """Whether these are all numbers, and not just the 0 and 1 that could be no and yes."""
     return all(any(map(str.isdecimal, cell)) for cell in cells) and not {*cells} <= {"0", "1"}
 
 
@@ -203,13 +239,18 @@ def _is_present(table: Table, row: Row, marks: list[int], chosen: bool) -> bool:
         elif all(plain(other.at(at)) in YES for other in table.rows):
             says[at] = True  # under an unknown header, a yes is safe only if it singles nobody out
         else:
-            doubt = next((r for r in table.rows if plain(r.at(at)) not in YES), row)
-            row = doubt if plain(cell) in YES else row
-            mark = repr(row.at(at)) if row.at(at) else "a blank"
-            raise table.fault(row, at, f"{mark} may change who is present. {WAY_OUT}")
+            raise _unclear_mark(table, row, at)
     if len(set(says.values())) > 1:
         raise ValueError(
             f"{table.source}, row {row.number}: {table.titles(says)} differ on whether this person "
             f"is present. {WAY_OUT}"
         )
     return all(says.values())
+
+
+def _unclear_mark(table: Table, row: Row, at: int) -> ValueError:
+    """The error points at a cell that is no yes, since that is the one to look at."""
+    if plain(row.at(at)) in YES:
+        row = next(other for other in table.rows if plain(other.at(at)) not in YES)
+    mark = repr(row.at(at)) if row.at(at) else "a blank"
+    return table.fault(row, at, f"{mark} may change who is present. {WAY_OUT}")

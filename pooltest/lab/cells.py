@@ -55,6 +55,7 @@ CALENDAR = re.compile(
 
 @lru_cache(maxsize=4096)
 def _harmless_kind(header: str) -> str:
+    """What a header is known to stand over: "when", "text" or "code". It is "" if not known."""
     said = {word for word in words(header) if not word.isdecimal()}
     for kind, core in ("when", WHEN), ("text", WHO | GROUPS), ("code", CODES):
         if said & core and said <= core | NEUTRAL | STEPS | CODES:
@@ -62,11 +63,14 @@ def _harmless_kind(header: str) -> str:
     return "when" if said & STEPS and said <= STEPS | NEUTRAL else ""
 
 
+CODE = re.compile(r"([^\W\d]{1,8}[ _-]?)?\d[\d./_-]*([^\W\d]{1,2}[\d./_-]*)*")
+LONGEST_CODE = 80  # characters that are looked at. More would let one huge cell slow the match
+WORDS_IN_A_NAME = 3  # of an operator or a team. More would quote less, and could hide a remark
+
+
 def is_code(cell: str) -> bool:
     """Whether a cell is a number or an id, such as A12 or "Plate 3", with no room for a remark."""
-    return bool(
-        re.fullmatch(r"([^\W\d]{1,8}[ _-]?)?\d[\d./_-]*([^\W\d]{1,2}[\d./_-]*)*", cell[:80])
-    )
+    return bool(CODE.fullmatch(cell[:LONGEST_CODE]))
 
 
 def is_harmless(header: str, cell: str) -> bool:
@@ -78,7 +82,9 @@ def is_harmless(header: str, cell: str) -> bool:
         return bool(dated) and all(map(CALENDAR.fullmatch, letters))
     if kind == "code":
         return is_code(cell) or (len(cell) == 1 and cell.isalpha())
-    return kind == "text" and len(cell.split()) <= 3 and not re.search(r"[()!?:]", cell)
+    return (
+        kind == "text" and len(cell.split()) <= WORDS_IN_A_NAME and not re.search(r"[()!?:]", cell)
+    )
 
 
 def marks_arrival(header: str) -> bool:
@@ -94,9 +100,11 @@ def asks(header: str) -> bool | None:
     said -= {"not", "non"}
     if said == {"no", "show"}:
         return False
-    for means, marks in (True, TOOK_PART), (False, DID_NOT):
-        if said & marks and said <= marks | (NEUTRAL - {"no"}) | {"status", "y", "n"} | WHEN:
-            return means != negated
+    filler = (NEUTRAL - {"no"}) | {"status", "y", "n"} | WHEN
+    if said & TOOK_PART and said <= TOOK_PART | filler:
+        return not negated
+    if said & DID_NOT and said <= DID_NOT | filler:
+        return negated
     return None
 
 

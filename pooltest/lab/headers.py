@@ -1,10 +1,20 @@
-"""What a column's header says that it holds."""
+"""What a column's header says that it holds: `meaning` in a roster, `heading` in a results sheet.
+
+The kinds of column in a results sheet:
+
+- pool, test, group: a label for the row's pool, from the surest to the least sure.
+- scope: a day, plate, run or assay, with which labels may start again.
+- person: a name or an id. serial: a row's number. size: how many are in the pool.
+- result: this test's. earlier: another test's. control: a control's. signal: a Ct value.
+- personal: about the person, as an age is. trait: a class, room, well or status. staff: who ran it.
+- note: free text. unknown: anything else.
+"""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from pooltest.sheets.table import words
+from pooltest.sheets.table import LONGEST_HEADER, words
 
 PERCENT = {"%", "percent", "percentage", "pct", "perc"}
 CHANCE = PERCENT | {"p", "pr", "prob", "proba", "probability", "chance", "likelihood"}
@@ -34,37 +44,67 @@ RUN_TOGETHER = {
 } | {state + chance: [state, chance] for chance in CHANCE | RISK for state in HEALTHY | INFECTED}
 
 
-def meaning(header: str) -> tuple[str, int]:
-    """A header's role, and its rank among headers of that role: the higher, the plainer.
+class Meaning(NamedTuple):
+    """A header's role in a roster, and its rank among headers of that role: the higher, the plainer.
 
     Roles: name, first, last, utility, healthy, infected, unclear (a chance, but of what?), or "".
     """
+
+    role: str
+    rank: int
+
+
+NO_MEANING = Meaning("", 0)
+FULL_NAME = Meaning("name", 4)  # "Name", "Student name"
+BARE_PERSON = Meaning("name", 3)  # "Student"
+PERSONS_ID = Meaning("name", 2)  # "ID", "Student number"
+ANY_ID = Meaning("name", 1)  # "Number", "Email"
+SAMPLES_ID = Meaning("name", 0)  # "Barcode"
+
+
+def meaning(header: str) -> Meaning:
+    """What the header of a column in a roster says."""
     said = {part for word in words(header) for part in RUN_TOGETHER.get(word, [word])} - FILLER
     if not said:
-        return "", 0
+        return NO_MEANING
     if said <= CHANCE | HEALTHY | INFECTED | RISK | {"not", "rate"}:
-        healthy, infected = bool(said & HEALTHY), bool(said & (INFECTED | RISK))
-        if healthy == infected:
-            return ("unclear", 1) if said & (CHANCE | RISK) - PERCENT else ("", 0)
-        role = "healthy" if healthy != ("not" in said) else "infected"
-        if said == {"well"}:  # more often a place on a plate
-            return role, 0
-        return role, 2 if said & (CHANCE | RISK) and said & (HEALTHY | INFECTED) else 1
+        return _as_a_chance(said)
     if said & {"utility", "utilities", "utilidad", "util"}:
-        return "utility", 3 if len(said) == 1 else 2
+        return Meaning("utility", 3 if len(said) == 1 else 2)
     if said <= {"u", "value", "benefit", "importance", "welfare", "weight", "priority"}:
-        return "utility", 1
-    for role, parts in ("first", FIRST), ("last", LAST):
-        if len(part := said - NAME - PERSON - {"s"}) == 1 and part <= parts:
-            # Only the plainest such headers are preferred to a column of ids.
-            return role, int(not said & PERSON and not min(part).endswith("s"))
+        return Meaning("utility", 1)
+    return _as_a_name(said)
+
+
+def _as_a_chance(said: set[str]) -> Meaning:
+    healthy = bool(said & HEALTHY)
+    infected = bool(said & (INFECTED | RISK))
+    if healthy == infected:
+        names_a_chance = said & ((CHANCE | RISK) - PERCENT)
+        return Meaning("unclear", 1) if names_a_chance else NO_MEANING
+    if "not" in said:
+        healthy = not healthy
+    role = "healthy" if healthy else "infected"
+    if said == {"well"}:  # more often a place on a plate
+        return Meaning(role, 0)
+    says_both = said & (CHANCE | RISK) and said & (HEALTHY | INFECTED)
+    return Meaning(role, 2 if says_both else 1)
+
+
+def _as_a_name(said: set[str]) -> Meaning:
+    rest = said - NAME - PERSON - {"s"}
+    if len(rest) == 1 and rest <= FIRST | LAST:
+        (word,) = rest
+        # Only the plainest such headers are preferred to a column of ids.
+        plainest = not said & PERSON and not word.endswith("s")
+        return Meaning("first" if word in FIRST else "last", 1 if plainest else 0)
     if said <= PERSON | NAME | ID | {"full"} and said != {"full"}:
         if said & ID:
-            return "name", 2 if said & (PERSON | {"id", "identifier"}) else 1
-        return "name", 4 if said & NAME else 3
+            return PERSONS_ID if said & (PERSON | {"id", "identifier"}) else ANY_ID
+        return FULL_NAME if said & NAME else BARE_PERSON
     if said & (SAMPLE | PLURALS) and said <= SAMPLE | PLURALS | PERSON | NAME | ID:
-        return "name", 0
-    return "", 0
+        return SAMPLES_ID
+    return NO_MEANING
 
 
 def in_percent(header: str) -> bool:
@@ -75,8 +115,11 @@ def in_percent(header: str) -> bool:
 def out_of(header: str) -> int:
     """What the header's numbers are counted out of: 100 for percentages, 1,000 for ‰, or 1."""
     text = header.casefold()
-    if stated := re.search(r"(?:per|por|pro|pour|/) ?(10[0,.' ]*0)(k?)", text):
-        return int(re.sub(r"\D", "", stated[1])) * (1000 if stated[2] else 1)
+    if stated := re.search(
+        r"(?:per|por|pro|pour|/) ?(?P<number>10[0,.' ]*0)(?P<thousands>k?)", text
+    ):
+        number = int(re.sub(r"\D", "", stated["number"]))
+        return number * 1000 if stated["thousands"] else number
     for unit, whole in UNITS.items():
         if re.search(unit, text):
             return whole
@@ -122,34 +165,42 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def heading(header: str) -> Heading:
     """What the header of a column in a results sheet says."""
-    parts = words(re.sub(r"(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", header[:200]))
+    parts = words(re.sub(r"(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", header[:LONGEST_HEADER]))
     stem = [part for part in parts if not ORDINAL.fullmatch(part)]
     if "first" in stem and not set(stem) & NAME:  # "First person", but not "First"
         stem = [part for part in stem if part != "first"] or stem
     if len(stem) < len(parts):  # "Person #2" and "Person no. 2" are "Person 2"
         stem = [part for part in stem if part not in ("#", "no")]
-    said, members = set(stem), " ".join(part for part in stem if part not in ("pool", "in"))
+    members = " ".join(part for part in stem if part not in ("pool", "in"))
+    return Heading(_kind(parts, set(stem), members), members, numbered=len(stem) < len(parts))
+
+
+def _kind(parts: list[str], said: set[str], members: str) -> str:
+    """The kind that one word suggests, unless the header as a whole says otherwise.
+
+    `parts` are all its words, `said` those that are no number, and `members` its stem.
+    """
     kind = next((kind for kind, some in KINDS if said & set(some.split())), "unknown")
     counts = set(parts) & HOW_MANY and said & PLURALS and not any(map(str.isdecimal, parts))
     if kind == "result" and said & {"id", "no", "number", "file", "unit", "units", "value"}:
-        kind = "trait"
-    elif kind == "result" and said & EARLIER:
-        kind = "earlier"
-    elif kind == "size" and not said <= {"pool", "size", "count", "sample", "member"}:
-        kind = "trait"
-    elif kind == "unknown" and counts and said <= HOW_MANY | PLURALS | {"of", "in", "pool"}:
-        kind = "size"
-    elif parts and set(parts) <= SERIAL:
-        kind = "serial"
-    elif "pool" in said and said <= LABEL | {"pool", "name", "test", "tube"}:
-        kind = "pool"
-    elif "test" in said and said <= LABEL | {"test", "name"}:
-        kind = "scope" if "name" in said else "test"
-    elif said & GROUP and said <= LABEL | GROUP | {"name"}:
-        kind = "group"
-    elif kind == "unknown" and meaning(members)[0] in ("name", "first", "last"):
-        kind = "person"
-    return Heading(kind, members, len(stem) < len(parts))
+        return "trait"
+    if kind == "result" and said & EARLIER:
+        return "earlier"
+    if kind == "size" and not said <= {"pool", "size", "count", "sample", "member"}:
+        return "trait"
+    if kind == "unknown" and counts and said <= HOW_MANY | PLURALS | {"of", "in", "pool"}:
+        return "size"
+    if parts and set(parts) <= SERIAL:
+        return "serial"
+    if "pool" in said and said <= LABEL | {"pool", "name", "test", "tube"}:
+        return "pool"
+    if "test" in said and said <= LABEL | {"test", "name"}:
+        return "scope" if "name" in said else "test"
+    if said & GROUP and said <= LABEL | GROUP | {"name"}:
+        return "group"
+    if kind == "unknown" and meaning(members).role in ("name", "first", "last"):
+        return "person"
+    return kind
 
 
 def is_plural(header: str) -> bool:

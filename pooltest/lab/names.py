@@ -23,12 +23,12 @@ class IdColumn(NamedTuple):
 
     header: str
     cells: tuple[str, ...]
-    anywhere: (
-        bool  # False if it may be no id, as ages are not. Then only its own header calls on it
-    )
+    # False if it may be no id, as ages are not. Then only its own header calls on it.
+    anywhere: bool
 
 
 def _loosely(name: str) -> str:
+    """A name or id without the case, spacing and leading zeros that copying may change."""
     number = name.removesuffix(".0")  # as a program may export an id
     if number.isdigit():
         return number.lstrip("0") or "0"
@@ -36,6 +36,7 @@ def _loosely(name: str) -> str:
 
 
 def _index(cells: Sequence[str]) -> dict[str, list[int]]:
+    """The people who have each cell, by its loose form."""
     people = defaultdict(list)
     for person, cell in enumerate(cells):
         if cell:
@@ -52,7 +53,7 @@ class Directory:
         self.notes: dict[str, str] = {}
         self._exact = {name: person for person, name in enumerate(self.names)}
         self._loose = _index(self.names)
-        self._under: dict[str, int | None] = {}
+        self._column_of_header: dict[str, int | None] = {}
 
     @classmethod
     def of(cls, people: Population) -> "Directory":
@@ -65,11 +66,11 @@ class Directory:
 
     def column_like(self, header: str) -> int | None:
         """Which of `ids` has this header, if any."""
-        if header not in self._under:
+        if header not in self._column_of_header:
             said = words(header)
             same = (at for at, column in enumerate(self.ids) if words(column.header) == said)
-            self._under[header] = next(same, None) if said else None
-        return self._under[header]
+            self._column_of_header[header] = next(same, None) if said else None
+        return self._column_of_header[header]
 
     def by_name(self, name: str) -> list[int]:
         """Everyone whose name this could be."""

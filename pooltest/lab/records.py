@@ -56,9 +56,21 @@ class _Fields(NamedTuple):
 
 
 class LabTest(_Fields):
-    """One pooled test: its label, the names in it, and one of `RESULTS` or "pending".
+    """One pooled test, as a lab reports it.
 
-    One text is one name.
+    Parameters
+    ----------
+    label : str or int
+        What the sheet calls this test. It is kept as text.
+    names : sequence of str
+        The people in the pool. One text is one name.
+    result : str
+        "negative", "positive", "inconclusive" or "pending".
+
+    Examples
+    --------
+    >>> LabTest(1, ["Ana", "Ben"], "negative")
+    LabTest(label='1', names=('Ana', 'Ben'), result='negative')
     """
 
     __slots__ = ()
@@ -68,7 +80,16 @@ class LabTest(_Fields):
 
 
 class Results(list[LabTest]):
-    """The tests of a sheet, in order. `notes` says what was read, and from which columns."""
+    """The tests of a sheet, in order: a list of `LabTest`, as `read_results` gives it.
+
+    Its `notes` say what was read, and from which columns. Its `unread` quotes the other cells of the
+    rows that clear someone, by the test's label and the person's name.
+
+    Parameters
+    ----------
+    iterable : iterable of LabTest, optional
+        The tests, as for `list`.
+    """
 
     notes: Sequence[str] = ()
     # By test label and name: the cells of a clearing row that were not read, as quotations.
@@ -81,4 +102,5 @@ class Results(list[LabTest]):
 def next_number(tests: Sequence[LabTest]) -> int:
     """The label for a new test."""
     numbers = [int(test.label) for test in tests if test.label.isdecimal()]
-    return max(max([len(tests), *numbers]) + 1, getattr(tests, "next_number", 0))
+    highest = max([len(tests), *numbers])
+    return max(highest + 1, getattr(tests, "next_number", 0))

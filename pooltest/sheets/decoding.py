@@ -24,15 +24,20 @@ class Decoded(NamedTuple):
     guessed: bool
 
 
+# UTF-16 without its mark is known by its zero bytes, which are half of any Latin text.
+HEAD_BYTES = 2000  # that are looked at. Fewer could all be of one name in another script
+ONE_ZERO_IN = 5  # bytes. A higher number would take more binary files for text
+
+
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
     """Decode by the byte-order mark, else as UTF-8, else as `encoding`, else by a reported guess."""
     known = next((name for mark, name in MARKS.items() if content.startswith(mark)), encoding)
-    head = content[:2000]
+    head = content[:HEAD_BYTES]
     # One option serves a roster and its results, and only one of them may be in an old code page.
     if encoding and not content.isascii() and b"\0" not in head:
         with suppress(UnicodeError):
             return Decoded(content.decode(), "utf-8", False)
-    if not known and head.count(0) > len(head) / 5:  # UTF-16 without its mark
+    if not known and head.count(0) > len(head) / ONE_ZERO_IN:
         known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         decoded = Decoded(content.decode(known or "utf-8"), known or "utf-8", False)
@@ -48,6 +53,7 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
 
 
 def _guess(content: bytes) -> Decoded:
+    """Decode text that is not UTF-8, unless so much of it is that the file must be a mixture."""
     lines = [line for line in content.splitlines() if not line.isascii()]
     as_utf8 = ["\ufffd" not in line.decode(errors="replace") for line in lines]
     if sum(as_utf8) * 2 >= len(lines):
@@ -67,13 +73,27 @@ def _guess(content: bytes) -> Decoded:
     return Decoded(content.decode(match.encoding), match.encoding, True)
 
 
+ACCENTS_IN_A_ROW = 3  # More would pass other scripts as Western, and fewer would fail real names
+MARKS_BY_A_WORD = "’\xa0–“”«»°´"
+FALSE_LETTERS = "ƒˆ"  # letters to Python, but in a name they are signs of the wrong code page
+
+
 def _looks_western(text: str) -> bool:
     """No long runs of accents, and no symbols or stray capitals within words."""
     for match in re.finditer(r"[^\x00-\x7f]+", text):
-        run, before = match.group(), text[match.start() - 1 : match.start()]
-        touches = before.isalpha() or text[match.end() : match.end() + 1].isalpha()
-        if len(run) > 3 or "\ufffd" in run or (before.islower() and run[0].isupper()):
+        run = match.group()
+        before = text[match.start() - 1 : match.start()]
+        after = text[match.end() : match.end() + 1]
+        stray_capital = before.islower() and run[0].isupper()
+        if len(run) > ACCENTS_IN_A_ROW or "\ufffd" in run or stray_capital:
             return False
-        if touches and not all(c.isalpha() and c not in "ƒˆ" or c in "’\xa0–“”«»°´" for c in run):
+        touches_a_word = before.isalpha() or after.isalpha()
+        if touches_a_word and not all(map(_fits_in_a_word, run)):
             return False
     return True
+
+
+def _fits_in_a_word(character: str) -> bool:
+    if character.isalpha():
+        return character not in FALSE_LETTERS
+    return character in MARKS_BY_A_WORD

@@ -8,12 +8,14 @@ from decimal import Decimal
 from pooltest.sheets.workbooks import Number
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
+# With marks between the thousands, as in 1,234.5 and 1 234,5.
 GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
 )
 
 
 def _bare(text: str) -> str:
+    """A cell in plain characters, without its percent sign."""
     plain = unicodedata.normalize("NFKC", text).replace("−", "-")
     return plain.removesuffix("%").removeprefix("%").strip()
 
@@ -28,12 +30,18 @@ def decimal_mark(cells: Iterable[str], usual: str) -> str:
     marks = set()
     for text in cells:
         bare = _bare(text)
-        if not isinstance(text, Number) and (is_percentage(text) or not _ambiguous(bare)):
-            grouped = GROUPED.fullmatch(bare)
-            marks |= (set(bare) & set(".,")) - (
-                {grouped["mark"]} if grouped and not _ambiguous(bare) else set()
-            )
-    return usual if not marks else marks.pop() if len(marks) == 1 else ""
+        if isinstance(text, Number):  # its point is the workbook's, and says nothing of the writer
+            continue
+        if _ambiguous(bare) and not is_percentage(text):
+            continue
+        found = set(bare) & set(".,")
+        grouped = GROUPED.fullmatch(bare)
+        if grouped and not _ambiguous(bare):
+            found.discard(grouped["mark"])
+        marks |= found
+    if not marks:
+        return usual
+    return marks.pop() if len(marks) == 1 else ""
 
 
 def _ambiguous(bare: str) -> bool:

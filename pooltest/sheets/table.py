@@ -15,9 +15,14 @@ from pooltest.sheets.decoding import Decoded, decode
 from pooltest.sheets.workbooks import Cells, Number, cell_text, read_workbook
 from pooltest.text import plain_text, tidy
 
+# Higher limits would admit larger files, and let a wrong one take more time and memory.
 MAX_BYTES = 20_000_000
 MAX_ROWS = 50_000
-HEADER_WITHIN = 100  # rows from the top
+HEADER_WITHIN = 100  # rows from the top. More would allow longer titles, and slow every search
+LONGEST_HEADER = 200  # characters that are read of one. More would let a huge cell slow the search
+
+OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"  # how such a file starts
+ZIP_FILE = b"PK\x03\x04"  # as xlsx is
 DELIMITERS = ",;\t|"
 
 Score = Callable[[list[str]], int]  # how much a row looks like the header; 0 for not at all
@@ -84,16 +89,18 @@ class Table:
 
     def refuse_data_above(self, reads_as_data: Callable[[Row], bool]) -> None:
         """Refuse a title that is no title, as when a sort has moved the header down."""
-        for row in filter(reads_as_data, self.above):
-            raise ValueError(
-                f"{self.source}, row {row.number}: this reads as data, but the header is below it, "
-                f"in row {self.header_row}. Move the header to the top, or delete this row"
-            )
+        for row in self.above:
+            if reads_as_data(row):
+                raise ValueError(
+                    f"{self.source}, row {row.number}: this reads as data, but the header is below "
+                    f"it, in row {self.header_row}. Move the header to the top, or delete this row"
+                )
 
     def refuse_struck(self, columns: Iterable[int], way_out: str) -> None:
         """Refuse a cell in these columns that has a line through it."""
         for row in self.rows:
-            for at in sorted(set(row.struck).intersection(columns)):
+            if struck := set(row.struck).intersection(columns):
+                at = min(struck)
                 raise self.fault(row, at, f"{row.at(at)!r} is struck out. {way_out}")
 
     def note_hidden(self) -> None:
@@ -105,7 +112,7 @@ class Table:
 
 def words(header: str) -> list[str]:
     """A header's words, in lower case and without accents: "P(Healthy) %" gives p, healthy and %."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:LONGEST_HEADER])
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold()))
     return re.findall(r"[^\W_]+|[%#]", plain)
 
@@ -144,30 +151,40 @@ def read_table(
         raise ValueError(f"give a file's path or a DataFrame, not {type(source).__name__}")
     try:
         if hasattr(source, "itertuples"):
-            return _table(name, _frame_rows(source), score, first=0)
+            return _table(name, _frame_rows(source), score, from_frame=True)
         if content is None:
             with as_path(source).open("rb") as file:
                 content = file.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise ValueError(
-                "it is an old .xls or a password-protected file; save it as xlsx or CSV"
-            )
-        if content.startswith(b"PK\x03\x04"):
-            return _widened(_from_workbook(name, content, score, sheet))
-        table = _from_text(name, decode(content, encoding), score)
-        for row in table.rows:
-            if any(row.cells[len(table.header) :]) and not runs_on(table.header[-1]):
-                raise ValueError(
-                    f"row {row.number} has more cells than the header has names. A name or a "
-                    f"decimal that holds {table.delimiter!r} needs double quotes around it"
-                )
-        return _widened(table)
+        return _widened(_from_bytes(name, content, score, encoding, sheet, runs_on))
     except OSError as error:
         raise ValueError(f"cannot read {source}: {explained(error)}") from None
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def _from_bytes(
+    name: str,
+    content: bytes,
+    score: Score,
+    encoding: str | None,
+    sheet: str | None,
+    runs_on: Callable[[str], bool],
+) -> Table:
+    """A file's first bytes say what it is, whatever its name."""
+    if len(content) > MAX_BYTES:
+        raise ValueError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+    if content.startswith(OLD_OFFICE_FILE):
+        raise ValueError("it is an old .xls or a password-protected file; save it as xlsx or CSV")
+    if content.startswith(ZIP_FILE):
+        return _from_workbook(name, content, score, sheet)
+    table = _from_text(name, decode(content, encoding), score)
+    for row in table.rows:
+        if any(row.cells[len(table.header) :]) and not runs_on(table.header[-1]):
+            raise ValueError(
+                f"row {row.number} has more cells than the header has names. A name or a "
+                f"decimal that holds {table.delimiter!r} needs double quotes around it"
+            )
+    return table
 
 
 def _widened(table: Table) -> Table:
@@ -192,7 +209,7 @@ def _from_workbook(name: str, content: bytes, score: Score, sheet: str | None) -
     if sheet is not None and sheet not in sheets:
         raise ValueError(f"it has no sheet {sheet!r}, only {', '.join(map(repr, sheets))}")
     scores = {
-        title: _best_header(rows, score)[0]
+        title: _best_header(rows, score).score
         for title, rows in sheets.items()
         if sheet in (None, title)
     }
@@ -212,23 +229,34 @@ def _from_workbook(name: str, content: bytes, score: Score, sheet: str | None) -
 
 def _from_text(name: str, decoded: Decoded, score: Score) -> Table:
     text = decoded.text.lstrip("\ufeff").rstrip("\0\x1a")
-
-    def fit(delimiter: str) -> tuple[int, int]:
-        top = [
-            line[:20_000].split(delimiter) for line in text[:200_000].splitlines()[:HEADER_WITHIN]
-        ]
-        found, at = _best_header([[cell.strip(' "') for cell in row] for row in top], score)
-        return found, len(top[at]) if top else 0
-
-    delimiter = max(DELIMITERS, key=fit)
+    delimiter = _likeliest_delimiter(text, score)
     table = _table(name, _records(text, delimiter), score)
-    table.decoded, table.delimiter = decoded, delimiter
+    table.decoded = decoded
+    table.delimiter = delimiter
     if decoded.guessed:
         table.notes.append(
             f"{name} is not UTF-8, so it was read as {decoded.encoding}. If names look wrong, "
             "give the encoding option."
         )
     return table
+
+
+# The characters that are tried with each delimiter. More would find a header under a longer title,
+# and slow the reading of every large file.
+TRIED_OF_A_FILE = 200_000
+TRIED_OF_A_LINE = 20_000
+
+
+def _likeliest_delimiter(text: str, score: Score) -> str:
+    """The one that gives the best header, and of those the widest."""
+    lines = text[:TRIED_OF_A_FILE].splitlines()[:HEADER_WITHIN]
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        top = [line[:TRIED_OF_A_LINE].split(delimiter) for line in lines]
+        best = _best_header([[cell.strip(' "') for cell in row] for row in top], score)
+        return best.score, len(top[best.place]) if top else 0
+
+    return max(DELIMITERS, key=fit)
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -253,10 +281,17 @@ def _clean(cells: list[str]) -> list[str]:
     return [cell if isinstance(cell, Number) else tidy(cell) for cell in cells]
 
 
-def _best_header(rows: Sequence[list[str]], score: Score) -> tuple[int, int]:
+class _Candidate(NamedTuple):
+    score: int
+    place: int
+
+
+def _best_header(rows: Sequence[list[str]], score: Score) -> _Candidate:
     """The best score among the top rows, and the first row that has it."""
     scores = [score(_clean(row)) for row in rows[:HEADER_WITHIN]]
-    return (max(scores), scores.index(max(scores))) if scores else (0, 0)
+    if not scores:
+        return _Candidate(score=0, place=0)
+    return _Candidate(max(scores), scores.index(max(scores)))
 
 
 def _row(number: int, cells: list[str]) -> Row:
@@ -265,12 +300,17 @@ def _row(number: int, cells: list[str]) -> Row:
     return Row(number, _clean(cells))
 
 
-def _table(name: str, records: Iterable[list[str]], score: Score, first: int = 1) -> Table:
+def _table(
+    name: str, records: Iterable[list[str]], score: Score, from_frame: bool = False
+) -> Table:
+    """The table in these rows. A DataFrame's header is its first row, and is numbered 0."""
+    first = 0 if from_frame else 1
     filled = (_row(number, cells) for number, cells in enumerate(records, first) if any(cells))
     rows = list(islice((row for row in filled if any(row.cells)), MAX_ROWS + HEADER_WITHIN + 1))
     if not rows:
         raise ValueError("it is empty")
-    _, at = _best_header([row.cells for row in rows[: HEADER_WITHIN if first else 1]], score)
+    may_be_header = rows[:1] if from_frame else rows[:HEADER_WITHIN]
+    at = _best_header([row.cells for row in may_be_header], score).place
     if len(rows) - at - 1 > MAX_ROWS:
         raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows")
     table = Table(name, rows[at].cells, rows[at].number, rows[at + 1 :], above=rows[:at])

@@ -9,10 +9,13 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
+# Higher limits would admit larger workbooks, and let a damaged one take more time and memory.
 MAX_UNPACKED = 60_000_000  # bytes
 MAX_COLUMNS = 500
+ROWS_IN_EXCEL = 2**20
 MAX_MERGED = 1_000_000  # cells; merged ranges that overlap could otherwise take hours to fill
 QUOTED = r'"[^"]*"|\\.'  # text that a number format shows as it is
+END_OF_FILLED_ROW = rb"</(?:v|is)></c></row>"
 
 
 class Number(str):
@@ -50,31 +53,41 @@ def read_workbook(content: bytes, max_rows: int) -> dict[str, list[Cells]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of every style that it drops
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-                raise OverflowError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
-            parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-            if any(len(re.findall(rb"</(?:v|is)></c></row>", part)) > max_rows for part in parts):
-                raise OverflowError(f"it has more than the limit of {max_rows:,} rows")
-            sheets = {}
-            saved = list(_sheets(content, saved_values=True))
-            if any(b"</f>" in part for part in parts):
-                unsaved = _sheets(content, saved_values=False)
-                for (_, rows), (_, formulas) in zip(saved, unsaved, strict=True):
-                    _show_unsaved_formulas(rows, formulas)
-            for sheet, rows in saved:
-                # openpyxl's quick mode skips these, and its full mode has no limit on its work.
-                source = archive.read(sheet._worksheet_path)
-                _mark_hidden(rows, source)
-                _mark_struck_parts(rows, source)
-                _fill_merged(rows, source)
-                _add_comments(rows, archive, sheet._worksheet_path)
-                sheets[sheet.title] = rows
+            return _read_archive(archive, content, max_rows)
     except OverflowError as error:
         raise ValueError(str(error)) from None
     except Exception as error:  # a damaged archive can fail anywhere in zipfile or openpyxl
         raise ValueError(
             f"it is not a readable xlsx workbook ({error}); save it as xlsx or CSV"
         ) from None
+
+
+def _read_archive(
+    archive: zipfile.ZipFile, content: bytes, max_rows: int
+) -> dict[str, list[Cells]]:
+    """`read_workbook`, with an OverflowError for a limit that is passed."""
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+        raise OverflowError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes")
+    parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
+    if any(len(re.findall(END_OF_FILLED_ROW, part)) > max_rows for part in parts):
+        raise OverflowError(f"it has more than the limit of {max_rows:,} rows")
+
+    saved = list(_sheets(content, saved_values=True))
+    has_formulas = any(b"</f>" in part for part in parts)
+    if has_formulas:
+        unsaved = _sheets(content, saved_values=False)
+        for (_, rows), (_, formulas) in zip(saved, unsaved, strict=True):
+            _show_unsaved_formulas(rows, formulas)
+
+    sheets = {}
+    for sheet, rows in saved:
+        # openpyxl's quick mode skips these, and its full mode has no limit on its work.
+        source = archive.read(sheet._worksheet_path)
+        _mark_hidden(rows, source)
+        _mark_struck_parts(rows, source)
+        _fill_merged(rows, source)
+        _add_comments(rows, archive, sheet._worksheet_path)
+        sheets[sheet.title] = rows
     return sheets
 
 
@@ -86,7 +99,10 @@ def _sheets(content: bytes, saved_values: bool) -> Iterator[tuple[Any, list[Cell
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs store a wrong size, which would drop rows
-            yield sheet, [_cells(row[:MAX_COLUMNS]) for row in islice(sheet.iter_rows(), 2**20)]
+            yield (
+                sheet,
+                [_cells(row[:MAX_COLUMNS]) for row in islice(sheet.iter_rows(), ROWS_IN_EXCEL)],
+            )
 
 
 def _cells(row: tuple[Any, ...]) -> Cells:
@@ -127,7 +143,9 @@ def _mark_struck_parts(rows: list[Cells], source: bytes) -> None:
     """Text that is stored in its own cell, and not shared, comes from openpyxl without its lines."""
     from openpyxl.utils import range_boundaries
 
-    for cell in source.split(b"</c>") if b"<strike" in source else []:
+    if b"<strike" not in source:
+        return
+    for cell in source.split(b"</c>"):
         places = re.findall(rb"<c [^<>]*?r=.([A-Z]+\d+)", cell)
         if places and re.search(rb"<strike(?! val=.(0|false))", cell):
             column, number, *_ = range_boundaries(places[-1].decode())
@@ -163,9 +181,8 @@ def _add_comments(rows: list[Cells], archive: zipfile.ZipFile, path: str) -> Non
     if get_rels_path(path) not in archive.namelist():
         return
     for link in get_dependents(archive, get_rels_path(path)).find(COMMENTS_NS):
-        for place, comment in CommentSheet.from_tree(
-            fromstring(archive.read(link.target))
-        ).comments:
-            number = range_boundaries(place)[1]
+        comments = CommentSheet.from_tree(fromstring(archive.read(link.target))).comments
+        for place, comment in comments:
+            _, number, *_ = range_boundaries(place)
             if number <= len(rows):
                 rows[number - 1].comments += (comment.text.strip(),)

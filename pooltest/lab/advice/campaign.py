@@ -8,62 +8,20 @@ import numpy as np
 from pooltest.checks import listed, whole_number
 from pooltest.inference.beliefs import SAMPLED, beliefs_after
 from pooltest.lab.advice.choosing import choose, why_none
+from pooltest.lab.advice.consistency import history_of
 from pooltest.lab.advice.gate import Gate
 from pooltest.lab.advice.report import LIMITS as LIMITS
 from pooltest.lab.advice.report import Advice, NextPool
 from pooltest.lab.advice.request import Request
 from pooltest.lab.names import Directory
-from pooltest.lab.records import PENDING, RESULTS, LabTest, next_number
+from pooltest.lab.records import PENDING, LabTest, next_number
 from pooltest.methods.static.refined_overlapping import room_after
-from pooltest.model.assay import PERFECT, Assay, check_assay
-from pooltest.model.history import History, cleared
+from pooltest.model.assay import Assay, check_assay
+from pooltest.model.history import cleared
 from pooltest.model.population import Population, check_population
 from pooltest.registry import Method, method_named
 
-CERTAIN = "is certainly healthy in the roster"
-MOST_POOLS = 1000
-
-
-def history_of(
-    people: Population, tests: Sequence[LabTest], directory: Directory, assay: Assay = PERFECT
-) -> History:
-    """The conclusive tests as a history. Results that cannot all be true under `assay` are refused."""
-    pools = [(test, directory.pool(test)) for test in tests]
-
-    def sure(test: LabTest, result: str) -> bool:
-        """Whether the test has this result, and the assay cannot give it in error."""
-        return test.result == result and 0 in assay.chances(len(test.names), result == "positive")
-
-    cleared_by = {i: test.label for test, pool in pools if sure(test, "negative") for i in pool}
-    for test, pool in pools:
-        if test.result not in (*RESULTS, PENDING):
-            raise ValueError(
-                f"test {test.label}: the result must be one of {', '.join(RESULTS)}, {PENDING}"
-            )
-        if sure(test, "negative") and (ill := [i for i in pool if people.p_healthy[i] == 0]):
-            raise ValueError(
-                f"test {test.label} is negative, which contradicts the roster: it gives "
-                f"{people.names[ill[0]]!r} no chance of being healthy"
-            )
-        if sure(test, "positive") and all(
-            i in cleared_by or people.p_healthy[i] == 1 for i in pool
-        ):
-            why = {i: f"was negative in test {cleared_by[i]}" for i in pool if i in cleared_by}
-            but = "; ".join(f"{people.names[i]!r} {why.get(i, CERTAIN)}" for i in pool)
-            raise ValueError(f"contradictory results: test {test.label} is positive, but {but}")
-    return [
-        (pool, t.result == "positive") for t, pool in pools if t.result in ("negative", "positive")
-    ]
-
-
-def contradiction(tests: Sequence[LabTest]) -> str:
-    """Why these results cannot all be true of perfect tests, whatever the roster; empty if they can."""
-    named = sorted({name for test in tests for name in test.names})
-    try:
-        history_of(Population([1] * len(named), [0.5] * len(named), named), tests, Directory(named))
-    except ValueError as error:
-        return str(error)
-    return ""
+MOST_POOLS = 1000  # in one run: as many as a results sheet can hold
 
 
 def advise(
@@ -92,9 +50,9 @@ def advise(
         The tests so far, which need not be those suggested. They are taken in the order of their
         labels. An inconclusive or pending one uses up budget and tells nothing.
     budget
-        Tests in all, those in `tests` included.
+        Tests in all (B), those in `tests` included.
     max_pool
-        The most people in a pool.
+        The most people in a pool (G).
     method
         A method, or its name.
     absent
@@ -118,6 +76,15 @@ def advise(
     ValueError
         If an argument is bad, a name is not in the roster, the results contradict one another, or
         the method cannot plan for these people.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population([1, 3, 2], [0.9, 0.6, 0.8], ["Ana", "Ben", "Cai"])
+    >>> tests = [pt.LabTest(1, ["Ana", "Cai"], "negative")]
+    >>> advice = pt.advise(people, tests, budget=2, max_pool=3)
+    >>> advice.cleared, advice.pool
+    (['Ana', 'Cai'], ['Ben'])
     """
     check_population(people)
     if check := getattr(tests, "check_against", None):
@@ -134,6 +101,7 @@ def advise(
         max_pool=min(whole_number("max_pool", max_pool, least=1), len(people)),
         max_uses=max_uses,
     )
+
     room = room_after(np.full(len(people), asked.cap), [directory.pool(test) for test in done])
     room[_away(len(people), directory, present, absent)] = 0
 
@@ -159,10 +127,11 @@ def advise(
     gate = Gate(utility, room, out, beliefs, assay)
     chosen = choose(people, history, gate, asked, notes) if asked.tests_left else []
     first_label = max(getattr(tests, "next_number", 0), next_number(done))
-    run = [
-        NextPool(str(number), names(pool), assay.p_negative(len(pool), beliefs.all_healthy(pool)))
-        for number, pool in enumerate(chosen, first_label)
-    ]
+    run = []
+    for number, pool in enumerate(chosen, first_label):
+        p_negative = assay.p_negative(len(pool), beliefs.all_healthy(pool))
+        run.append(NextPool(str(number), names(pool), p_negative))
+
     quoted = _quotations(done, getattr(tests, "unread", {}), directory)
     return Advice(
         pool=run[0].names if run else [],

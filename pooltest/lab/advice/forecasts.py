@@ -19,7 +19,7 @@ from pooltest.notices import notify, progress_bar
 from pooltest.registry import method_named
 
 EXACT_UP_TO = 8  # tests; each one more doubles the work, so a dynamic plan with more is sampled
-FEWEST = 5  # draws that make an estimate worth showing; more would leave more values empty
+FEWEST_DRAWS = 5  # draws that make an estimate worth showing; more would leave more values empty
 NOTHING = Estimate(math.nan, math.nan, 0)
 
 # The pools that a method may choose for one value, which is some seconds of work. More would give
@@ -81,12 +81,19 @@ def forecast(
     ------
     ValueError
         If a method is unknown, or a number is out of range.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population([1, 1], [0.9, 0.9])
+    >>> forecast(people, ["individual"], budgets=[1, 2], max_pool=2)["mean"].tolist()
+    [0.9, 1.8]
     """
     import pandas as pd
 
     samples = whole_number("samples", samples, least=1)
     seed = seed_of(seed)
-    left = None if seconds is None else real_number("seconds", seconds)
+    seconds_left = None if seconds is None else real_number("seconds", seconds)
     cells = list(product(listed(methods), listed(budgets)))
     for method, budget in cells:  # so that any later ValueError is a method's own limit
         method_named(method)
@@ -98,20 +105,22 @@ def forecast(
             started = None
             try:
                 plan = method_named(method)(people, budget, max_pool)
-                if left is None:
+                if seconds_left is None:
                     estimate = _by_count(plan, samples, seed, _decisions_for(method))
                 else:
                     plan.next_pool()  # any compiling for the first pool is not counted
                     started = time.process_time()
-                    share = max(left, 0) / (len(cells) - number)
-                    later = sum(name == method for name, _ in cells[number:])  # it may borrow these
-                    aim = started + share
-                    estimate = _by_clock(plan, samples, seed, aim, started + share * later)
+                    share = max(seconds_left, 0) / (len(cells) - number)
+                    # A value may borrow the shares of its method's later budgets.
+                    shares = sum(name == method for name, _ in cells[number:])
+                    estimate = _by_clock(
+                        plan, samples, seed, aim=started + share, deadline=started + share * shares
+                    )
             except ValueError as error:  # even in one draw: to drop it would flatter the method
                 notify(f"pooltest: no forecast for {method} with a budget of {budget}: {error}")
                 estimate = NOTHING
-            if left is not None and started is not None:
-                left -= time.process_time() - started
+            if seconds_left is not None and started is not None:
+                seconds_left -= time.process_time() - started
             rows.append((len(people), budget, max_pool, method, method, 1, "expected", *estimate))
             bar.update()
     columns = ["n", "budget", "max_pool", "method", "label", "instances", "measure"]
@@ -129,7 +138,7 @@ def _by_count(plan: Plan, samples: int, seed: int, decisions: int) -> Estimate:
         return Estimate(plan.expected_welfare(), 0.0, 0)
     tests = min(plan.budget, len(plan.population))  # about the most that one draw uses
     draws = min(samples, decisions // tests)
-    if draws < min(FEWEST, samples):
+    if draws < min(FEWEST_DRAWS, samples):
         return NOTHING
     return plan.monte_carlo_welfare(draws, seed)
 
@@ -140,14 +149,15 @@ def _by_clock(plan: Plan, samples: int, seed: int, aim: float, deadline: float) 
     values = []
     with suppress(TimeoutError):
         if plan.pools is not None or plan.budget <= EXACT_UP_TO:
-            quick = plan.pools is not None or plan.walk
-            return Estimate((plan if quick else timed).expected_welfare(), 0.0, 0)
+            needs_no_clock = plan.pools is not None or plan.walk
+            valued = plan if needs_no_clock else timed
+            return Estimate(valued.expected_welfare(), 0.0, 0)
         rng = np.random.default_rng(seed)
         for _ in range(samples):
             values.append(timed.realized_welfare(plan.population.draw_health(rng)))
-            if len(values) >= FEWEST and time.process_time() > aim:
+            if len(values) >= FEWEST_DRAWS and time.process_time() > aim:
                 break
-    return Estimate.of(values) if len(values) >= min(FEWEST, samples) else NOTHING
+    return Estimate.of(values) if len(values) >= min(FEWEST_DRAWS, samples) else NOTHING
 
 
 def _until(deadline: float, plan: Plan, state: State) -> Pool | None:

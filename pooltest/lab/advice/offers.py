@@ -16,9 +16,9 @@ from pooltest.model.history import History, Pool, State
 from pooltest.model.population import Population
 from pooltest.registry import abilities_of
 
-PLANNING_COST = 300_000  # steps for one exact chance, past which a method's thousands take too long
-BORNE_OUT = 0.9  # of a pool's planned value. Higher trims more pools that had their reasons
-HOPELESS = 0.001  # a chance below which samples cannot tell pools apart. Higher trims too far
+# Steps for one exact chance, of which a method needs thousands. Higher plans exactly on more tangled
+# results, and takes longer.
+MOST_STEPS_FOR_A_CHANCE = 300_000
 AS_IF_INDEPENDENT = (
     "With so many overlapping positive pools, the pool was planned as if people were independent "
     "at their present chances, and then trimmed on its joint chance."
@@ -57,9 +57,9 @@ def offers_of(
         planned, story = _as_if_perfect(people, history, gate)
         state = State.of(planned, story)
     with suppress(TangleError):  # a result that the method imagines may be one too many
-        if sweep_cost(state.p_healthy, state.positives) <= PLANNING_COST:
+        if sweep_cost(state.p_healthy, state.positives) <= MOST_STEPS_FOR_A_CHANCE:
             offers = planner(planned, state)
-            return [tuple(person for person in pool if person < len(people)) for pool in offers]
+            return [_without_phantoms(pool, people) for pool in offers]
     if AS_IF_INDEPENDENT not in notes:
         notes.append(AS_IF_INDEPENDENT)
     afresh = Population(state.utility[: len(people)], gate.beliefs.health)
@@ -98,6 +98,11 @@ def as_read(people: Population, history: History) -> State:
     return state
 
 
+# Keeps a phantom from being certainly healthy, so that a positive pool can always be explained.
+# Higher would blame phantoms for more than the assay's errors.
+LEAST_PHANTOM_RISK = 1e-12
+
+
 def _as_if_perfect(people: Population, history: History, gate: Gate) -> tuple[Population, History]:
     """Negative results go into the priors, and each positive pool gains a phantom who may explain it."""
     negatives = [(pool, positive) for pool, positive in history if not positive]
@@ -107,10 +112,15 @@ def _as_if_perfect(people: Population, history: History, gate: Gate) -> tuple[Po
     for pool, positive in history:
         if positive:
             if_clean, if_infected = gate.assay.chances(len(pool), positive=True)
-            story.append(((*pool, len(p_healthy)), True))
+            phantom = len(p_healthy)
+            story.append(((*pool, phantom), True))
             utility.append(0)
-            p_healthy.append(1 - max(if_clean / if_infected, 1e-12))
+            p_healthy.append(1 - max(if_clean / if_infected, LEAST_PHANTOM_RISK))
     return Population(utility, p_healthy), story
+
+
+def _without_phantoms(pool: Pool, people: Population) -> Pool:
+    return tuple(person for person in pool if person < len(people))
 
 
 def _lightened(out: Sequence[Pool]) -> list[Pool]:
@@ -121,6 +131,10 @@ def _lightened(out: Sequence[Pool]) -> list[Pool]:
         uses.update(pool)
         kept.append(tuple(person for person in pool if uses[person] <= MOST_USES))
     return kept
+
+
+BORNE_OUT = 0.9  # of a pool's planned value. Higher trims more pools that had their reasons
+HOPELESS = 0.001  # a chance below which samples cannot tell pools apart. Higher trims too far
 
 
 def _borne_out(offer: Pool, people: Population, all_healthy: Callable[[Pool], float]) -> Pool:

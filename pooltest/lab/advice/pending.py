@@ -1,9 +1,8 @@
 """Sending a run of pools out as pending, and knowing a repeat of the same command."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 from pooltest.checks import whole_number
 from pooltest.files import PathLike, locked
@@ -14,7 +13,9 @@ from pooltest.lab.records import PENDING, LabTest, Results, next_number
 from pooltest.lab.results.columns import Columns
 from pooltest.lab.results.fill import fill_result as fill_result
 from pooltest.lab.results.write import OpenSheet
+from pooltest.model.assay import Assay
 from pooltest.model.population import Population
+from pooltest.registry import Method
 from pooltest.text import tidy
 
 ALREADY_SAVED = (
@@ -33,7 +34,11 @@ def send_pools(
     more: bool = False,
     encoding: str | None = None,
     columns: Columns | None = None,
-    **options: Any,
+    method: str | Method = "lookahead",
+    absent: Iterable[str] = (),
+    present: Iterable[str] | None = None,
+    max_uses: int | None = None,
+    assay: Assay | None = None,
 ) -> Advice:
     """`advise` on the sheet at `path`, and add the pools to it as pending.
 
@@ -51,8 +56,8 @@ def send_pools(
         Says that this is not a repeat.
     encoding, columns
         As for `read_results`.
-    **options
-        Passed to `advise`.
+    method, absent, present, max_uses, assay
+        As for `advise`.
 
     Returns
     -------
@@ -63,13 +68,33 @@ def send_pools(
     ------
     ValueError
         If the sheet cannot be read or added to, or `advise` refuses. The sheet is then unchanged.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> people = pt.Population([1, 1], [0.9, 0.9], ["Ana", "Ben"])
+    >>> pt.send_pools("sent.csv", people, budget=1, max_pool=2).pending
+    ['Ana', 'Ben']
+    >>> pt.read_results("sent.csv")
+    [LabTest(label='1', names=('Ana', 'Ben'), result='pending')]
     """
     count = whole_number("pools", pools, least=1)
     if not path:
         raise ValueError("saving pools needs the path of a results sheet")
 
     def ask(tests: Results) -> Advice:
-        return advise(people, tests, budget, max_pool, pools=count, **options)
+        return advise(
+            people,
+            tests,
+            budget,
+            max_pool,
+            method,
+            absent,
+            pools=count,
+            present=present,
+            max_uses=max_uses,
+            assay=assay,
+        )
 
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people)
@@ -79,7 +104,7 @@ def send_pools(
         advice = ask(sheet.tests)
         if not advice.pools:
             return advice
-        sheet.add([LabTest(label, map(tidy, names), PENDING) for label, names, _ in advice.pools])
+        sheet.add([LabTest(pool.label, map(tidy, pool.names), PENDING) for pool in advice.pools])
     labels = ", ".join(pool.label for pool in advice.pools)
     return _as_sent(advice, people, f"Saved in {path} as pending: {labels}.")
 
@@ -124,7 +149,7 @@ def _without(tests: Results, some: list[LabTest]) -> Results:
 def _relabelled(advice: Advice, saved: list[LabTest], directory: Directory) -> Advice | None:
     """`advice` with the labels of `saved`, if those are its pools in some order."""
     label_of = {directory.pool(test): test.label for test in saved}
-    offered = [directory.pool(LabTest(label, names, PENDING)) for label, names, _ in advice.pools]
+    offered = [directory.pool(LabTest(pool.label, pool.names, PENDING)) for pool in advice.pools]
     if sorted(offered) != sorted(map(directory.pool, saved)):
         return None
     pools = [
@@ -135,6 +160,7 @@ def _relabelled(advice: Advice, saved: list[LabTest], directory: Directory) -> A
 
 
 def _as_sent(advice: Advice, people: Population, note: str) -> Advice:
+    """`advice` with its pools counted as pending and spent."""
     out = {*advice.pending, *(name for pool in advice.pools for name in pool.names)}
     return replace(
         advice,

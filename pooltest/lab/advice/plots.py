@@ -8,28 +8,52 @@ from pooltest.lab.advice.report import Advice
 from pooltest.model.population import Population
 from pooltest.text import plain_text
 
+MOST_NAMES = 20  # listed beside the plot. More would run off the figure
+LONGEST_NAME = 28  # characters. More would squeeze the plot
+
 
 def standing(people: Population, advice: Advice) -> Any:
-    """A campaign at a glance: utility against the chance of being healthy, with the next pool named."""
+    """A campaign at a glance: utility against the chance of being healthy, with the next pool named.
+
+    Parameters
+    ----------
+    people : Population
+        The roster.
+    advice : Advice
+        From `advise` or `send_pools`, for the same people.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A point for each person, marked as cleared, infected, pending, next or none of those.
+    """
     figure, (axes,) = canvas(size=(8.5, 4.6))
-    groups = {
-        "cleared": (advice.cleared, RESULT_COLOURS[False], "o"),
-        "certainly infected": (advice.infected, RESULT_COLOURS[True], "X"),
-        "pending": (set(advice.pending).difference(advice.cleared), "#E69F00", "s"),
-        "next": ([name for pool in advice.pools for name in pool.names], "#009E73", "D"),
-    }
-    rest = set(people.names).difference(*(members for members, *_ in groups.values()))
-    for label, (members, colour, marker) in {
-        "not cleared": (rest, "#BBBBBB", "o"),
-        **groups,
-    }.items():
-        wanted = set(members)
-        if chosen := [person for person, name in enumerate(people.names) if name in wanted]:
-            points = people.utility[chosen], advice.p_healthy[chosen]
-            axes.scatter(*points, c=colour, marker=marker, s=26, label=f"{label} ({len(chosen)})")
+    cleared = set(advice.cleared)
+    infected = set(advice.infected)
+    pending = set(advice.pending) - cleared
+    tested_next = {name for pool in advice.pools for name in pool.names}
+    rest = set(people.names) - cleared - infected - pending - tested_next
+
+    def scatter(label: str, members: set[str], colour: str, marker: str) -> None:
+        if chosen := [person for person, name in enumerate(people.names) if name in members]:
+            axes.scatter(
+                people.utility[chosen],
+                advice.p_healthy[chosen],
+                c=colour,
+                marker=marker,
+                s=26,
+                label=f"{label} ({len(chosen)})",
+            )
+
+    scatter("not cleared", rest, "#BBBBBB", "o")
+    scatter("cleared", cleared, RESULT_COLOURS[False], "o")
+    scatter("certainly infected", infected, RESULT_COLOURS[True], "X")
+    scatter("pending", pending, "#E69F00", "s")
+    scatter("next", tested_next, "#009E73", "D")
     axes.set(xlabel="utility", ylabel="chance of being healthy now")
     figure.legend(loc="outside upper center", ncols=5)
-    listed = "\n".join(["Next pool:", *(plain_text(name, 28) for name in advice.pool[:20])])
     if len(advice.pools) == 1:
+        names = [plain_text(name, LONGEST_NAME) for name in advice.pool[:MOST_NAMES]]
+        listed = "\n".join(["Next pool:", *names])
         axes.text(1.02, 1, listed, transform=axes.transAxes, va="top", parse_math=False)
     return figure

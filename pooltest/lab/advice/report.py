@@ -39,7 +39,7 @@ class NextPool(NamedTuple):
 class Advice:
     """Where a campaign stands, and what to test next. Printing it gives a pick list.
 
-    Attributes
+    Parameters
     ----------
     pool, p_negative
         The people in the first of `pools`, and its chance of a negative; or empty and None.
@@ -96,7 +96,13 @@ class Advice:
         return LIMITS if self.assay.perfect else NOISY_LIMITS
 
     def as_json(self) -> dict[str, Any]:
-        """The fields that `pooltest next --json` prints."""
+        """The fields that `pooltest next --json` prints.
+
+        Returns
+        -------
+        dict
+            Plain values, ready for `json.dumps`. Each of its `pools` holds its own `p_wrong`.
+        """
         keys = (
             "pool",
             "p_negative",

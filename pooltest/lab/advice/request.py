@@ -58,7 +58,10 @@ class Request:
         if "rounds" not in options or "rounds" not in abilities_of(self.method).run_options:
             return None
         sizes = round_sizes(options["rounds"], self.budget)
-        return next((end - self.spent for end in accumulate(sizes) if end > self.spent), 0)
+        for end in accumulate(sizes):
+            if end > self.spent:
+                return end - self.spent
+        return 0
 
     @property
     def size(self) -> int:

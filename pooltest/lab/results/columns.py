@@ -1,7 +1,7 @@
 """Which columns of a results sheet hold the tests, the people and the results.
 
 Every column gets a kind, from its header and its cells. Where two could serve and it matters which,
-the sheet is refused. What is left over is checked in `pools`, `outcomes` and `evidence`.
+the sheet is refused. What is left over is checked in `grouping`, `outcomes` and `evidence`.
 """
 
 import re
@@ -23,6 +23,8 @@ ASSAY = re.compile(
     r"|\b(ag|lf[adt]|rat|rdt|lamp|naat|flu|rsv|hiv|hpv|panel|pooled|individual)\b"
 )
 VIRUS = re.compile(r"cov\W?2|covid\W?19|2019\W?ncov")  # digits that number no test
+POOL_LABEL = re.compile(r"pool[ _#-]*(\d+|[a-z]\d*)")
+DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 FOLLOWUP = {"follow", "followup", "individual", "reflex", "deconvolution"}
 # A header of these words alone means the pool's result, and no other assay's or day's.
 PLAINLY_RESULT = {"result", "results", "outcome", "interpretation", "resultado", "ergebnis"}
@@ -40,11 +42,15 @@ def chosen_headers(columns: Columns | None) -> dict[str, list[str]]:
     return {role: list(map(str, headers)) for role, headers in given.items() if headers}
 
 
+CELLS_TO_SCORE = 100  # more would find a header far to the right, and slow the search of wide files
+
+
 def header_score(cells: list[str], chosen: dict[str, list[str]]) -> int:
     """How much a row looks like the header of a results sheet."""
-    kinds = {heading(cell).kind for cell in cells[:100] if plain(cell) not in MEANINGS}
-    found = sum(bool(kinds & some) for some in ({"pool", "test"}, {"person"}, {"result"}))
-    return found + sum(bool(matching(cells, name)) for names in chosen.values() for name in names)
+    kinds = {heading(cell).kind for cell in cells[:CELLS_TO_SCORE] if plain(cell) not in MEANINGS}
+    roles_found = sum(bool(kinds & some) for some in ({"pool", "test"}, {"person"}, {"result"}))
+    named = [name for names in chosen.values() for name in names]
+    return roles_found + sum(bool(matching(cells, name)) for name in named)
 
 
 def find_layout(table: Table, chosen: dict[str, list[str]], roster: Directory | None) -> Layout:
@@ -64,8 +70,18 @@ def find_layout(table: Table, chosen: dict[str, list[str]], roster: Directory | 
         followup = followup or _followups(table, kinds)
         main, *rivals = _likeliest_results(table, kinds, followup)
         result = [main]
-    test = given.get("test") or _labels(table, kinds, len(people) > 1)
-    layout = Layout(table, test, people, result, followup, {}, set(given), roster, rivals)
+    test = given.get("test") or _labels(table, kinds, wide=len(people) > 1)
+    layout = Layout(
+        table,
+        test,
+        people,
+        result,
+        followup,
+        others={},
+        named=set(given),
+        roster=roster,
+        rivals=rivals,
+    )
     layout.others = {at: kind for at, kind in kinds.items() if at not in layout.used}
     return layout
 
@@ -91,14 +107,14 @@ def _kind(table: Table, at: int) -> str:
     verdicts = [MEANINGS.get(cell) in ("negative", "positive") for cell in cells]
     if any(verdicts) and kind != "personal":
         return "result"
-    dated = cells and all(re.match(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}", cell) for cell in cells)
+    dated = cells and all(map(DATE.match, cells))
     return "scope" if dated and kind == "unknown" else kind
 
 
 def _holds_pools(cells: set[str]) -> bool:
     """To an instrument a pool is a sample, so "Sample Name" may stand over "Pool 1" and controls."""
     samples = [cell for cell in cells if not expected_of_well(cell, unsure_too=True)]
-    return bool(samples) and all(re.fullmatch(r"pool[ _#-]*(\d+|[a-z]\d*)", c) for c in samples)
+    return bool(samples) and all(map(POOL_LABEL.fullmatch, samples))
 
 
 def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
@@ -107,11 +123,14 @@ def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
     if len(people) == 1 or result not in results:
         return
     for row in table.rows:
-        early = [at for at, *_ in people[1:] if plain(row.at(at)) in MEANINGS]
-        if early and not row.at(result) and row.at(early[0]) not in DASHES:
-            gap = result - early[0]
-            if not any(row.cells[len(table.header) - gap :]):
-                row.cells[early[0] : early[0]] = [""] * gap
+        places = (member[0] for member in people[1:])
+        early = next((at for at in places if plain(row.at(at)) in MEANINGS), None)
+        if early is None or row.at(result) or row.at(early) in DASHES:
+            continue
+        gap = result - early
+        room_to_shift = not any(row.cells[len(table.header) - gap :])
+        if room_to_shift:
+            row.cells[early:early] = [""] * gap
 
 
 def _followups(table: Table, kinds: dict[int, str]) -> list[int]:
@@ -132,8 +151,9 @@ def _likeliest_results(table: Table, kinds: dict[int, str], followup: list[int])
     if not found:
         aside = table.titles(of_kind(kinds, "control", "earlier"))
         raise missing(table, "result", f" ({aside} is a control, or another test)" if aside else "")
-    best = [at for at in found if claim(at) == max(map(claim, found))]
-    best.sort(key=lambda at: not values_in(table, at))
+    strongest = max(map(claim, found))
+    best = [at for at in found if claim(at) == strongest]
+    best.sort(key=lambda at: not values_in(table, at))  # empty columns last
     header = table.header[best[0]]
     if heading(header).kind != "result":
         _refuse_possible_control(table, kinds, best[0])
@@ -159,6 +179,7 @@ def _labels(table: Table, kinds: dict[int, str], wide: bool) -> list[int]:
     """A pool's own label comes before a test's, which may number the rows or name the assay."""
 
     def grouping(at: int) -> list[int]:
+        """Each row's pool by this column, numbered so that columns which agree give equal lists."""
         first: dict[str, int] = {}
         return [first.setdefault(plain(row.at(at)), len(first)) for row in table.rows]
 

@@ -14,19 +14,10 @@ IN_EVERY_SAMPLE = {"internal", "ic", "ipc", "rnase", "rnasep", "rp", "ms2", "pos
 IN_EVERY_SAMPLE |= {"actin", "actb", "gapdh", "globin", "housekeeping"}
 PASSED = {"pass", "passed", "ok", "valid"}
 NO_SIGNAL = {"undetermined", "undet", "no ct", "no cq", "no amp", "nd"}
+STRONG_CT = re.compile(r"[12]\d([.,]\d+)?|3[0-4]([.,]\d+)?")  # 10 to under 35: any kit accepts it
 # The other words that a header of controls or of Ct values may have, and still be known.
-TARGETS = {
-    "control",
-    "controls",
-    "ctrl",
-    "qc",
-    "negative",
-    "neg",
-    "ntc",
-    "result",
-    "status",
-    "value",
-}
+TARGETS = {"control", "controls", "ctrl", "qc", "negative", "neg", "ntc"}
+TARGETS |= {"result", "status", "value"}
 TARGETS |= {"ct", "cq", "cycle", "threshold", "gene", "target", "p", "n", "n1", "n2", "e", "s"}
 TARGETS |= {"orf1ab", "rdrp", "sars", "cov", "2", "pool", "mean", *IN_EVERY_SAMPLE}
 
@@ -54,7 +45,7 @@ def control_passed(header: str, cell: str) -> bool | None:
         return True
     if text in NO_SIGNAL:
         found = "negative"
-    elif re.fullmatch(r"[12]\d([.,]\d+)?|3[0-4]([.,]\d+)?", text):  # a Ct that any kit accepts
+    elif STRONG_CT.fullmatch(text):
         found = "positive"
     elif len(text) > 1 and MEANINGS.get(text) in ("negative", "positive"):
         found = MEANINGS[text]

@@ -55,19 +55,23 @@ def refuse_voided(layout: Layout, entries: list[Entry]) -> None:
     table = layout.table
     table.refuse_struck(layout.used, "Delete the row if it does not count, or else the line")
     entries = [entry for entry in entries if entry.result in ("negative", "positive", "")]
-    for row in table.above if entries else []:
+    if not entries:
+        return
+    for row in table.above:
         title = " ".join(words(" ".join(row.cells)))
         if VOIDS.fullmatch(title):
             cause = f"the title says {title!r}. If the run failed, write inconclusive for its pools"
             raise ValueError(f"{table.source}, row {row.number}: {cause}")
-    for row, _, _, result in entries:
+    for entry in entries:
+        row = entry.row
         for at, kind in layout.others.items():
-            if row.at(at) and _voids(table.header[at], kind, row.at(at), result):
+            if row.at(at) and _voids(table.header[at], kind, row.at(at), entry.result):
                 cause = f"{row.at(at)!r} says that {table.titles(layout.result)} does not count"
                 raise table.fault(row, at, f"{cause}. {MEND}. {way_out('ignore')}")
 
 
 def _voids(header: str, kind: str, cell: str, result: str) -> bool:
+    """Whether a cell is known to say that its row's result does not count."""
     if kind in ("personal", "earlier", "signal"):  # "Symptoms: absent" is not about the sample
         return False
     if kind == "control" and result != "positive" and control_passed(header, cell) is False:
@@ -89,12 +93,12 @@ def without_control_wells(layout: Layout) -> list[Row]:
         if not expected:
             kept.append(row)
             continue
-        cell = row.at(layout.result[0])
+        cell = row.at(layout.result_column)
         passed = MEANINGS.get(plain(cell)) in (expected, PENDING) or plain(cell) in PASSED
         if cell and not passed:
             raise table.fault(
                 row,
-                layout.result[0],
+                layout.result_column,
                 f"the control {name!r} reads {cell!r}, not {expected}, so its run may have failed. "
                 "If so, write inconclusive for that run's pools. Then delete this row",
             )
@@ -131,7 +135,7 @@ class Unread:
         row = entry.row
         if row.hidden:
             cause = f"this row is hidden, and would clear {entry.names[0]!r}. Show it, or delete it"
-            raise table.fault(row, layout.people[0][0], cause)
+            raise table.fault(row, layout.name_column, cause)
         columns = [at for at in layout.others if not self._is_known(entry, at)]
         if entry.result == "negative":  # its pool clears it, whatever its own result cells say
             for at in layout.result + layout.followup:
@@ -142,6 +146,7 @@ class Unread:
         return [f"{quote} (row {row.number})" for quote in quotes]
 
     def _is_known(self, entry: Entry, at: int) -> bool:
+        """Whether a cell is known to be harmless or to bear the result out, and so needs no quoting."""
         header = self.layout.table.header[at]
         kind = self.layout.others[at]
         cell = unescaped(entry.row.at(at))
@@ -174,6 +179,7 @@ class Unread:
         return is_harmless(header, cell)
 
     def _names_the_same(self, entry: Entry, header: str, cell: str) -> bool:
+        """Whether a cell is another name or id of one of the row's own people."""
         roster = self.layout.roster
         if not roster or (person := roster.knows(cell, header)) is None:
             return False

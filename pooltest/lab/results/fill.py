@@ -26,16 +26,47 @@ def fill_result(
     columns: Columns | None = None,
     people: Population | None = None,
 ) -> list[LabTest]:
-    """Give a pending test its result, atomically, and return all the sheet's tests.
+    """Give a pending test its result, atomically.
 
     Only that test's cells change. The same result again changes nothing, and another is refused.
+
+    Parameters
+    ----------
+    path : path
+        A CSV results sheet.
+    label : str or int
+        The test's label in the sheet.
+    result : str
+        "negative", "positive" or "inconclusive".
+    encoding, columns, people : optional
+        As for `read_results`.
+
+    Returns
+    -------
+    list of LabTest
+        All the sheet's tests.
+
+    Raises
+    ------
+    ValueError
+        If there is no such test, it already has another result, or the sheet cannot be read or
+        changed. The sheet is then unchanged.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> _ = pt.record_result("awaited.csv", ["Ana", "Ben"], "pending")
+    >>> pt.fill_result("awaited.csv", 1, "positive")
+    [LabTest(label='1', names=('Ana', 'Ben'), result='positive')]
     """
     one_of("result", result, RESULTS)
     if not as_path(path).exists():
         raise ValueError(f"there is no sheet {path}, so it has no test {label}")
     with locked(path):
-        sheet, label = OpenSheet(path, encoding, columns, people), normal_label(str(label))
-        layout, tests = sheet.layout, sheet.tests
+        sheet = OpenSheet(path, encoding, columns, people)
+        label = normal_label(str(label))
+        layout = sheet.layout
+        tests = sheet.tests
         pool = pools_in(layout).get(label)
         if not pool:
             waiting = ", ".join(test.label for test in tests if test.result == PENDING)
@@ -47,20 +78,21 @@ def fill_result(
                 f"test {label} is already {pool[0].result}, so {result} was not recorded. If the first "
                 "was a mistake, correct the sheet. A retest is a new test: record it with its names"
             )
-        rows = [entry.row for entry in (pool[:1] if layout.result_once else pool)]
+        rows = [entry.row for entry in layout.bearing_the_result(pool)]
         changes = {row.number: _new_cells(layout, row, result) for row in rows}
-        text, code, _ = sheet.decoded
-        if text.encode(code) != sheet.content:
+        decoded = sheet.decoded
+        if decoded.text.encode(decoded.encoding) != sheet.content:
             raise ValueError(
                 f"{path} cannot be changed without changing its other rows; save it as UTF-8"
             )
         expected = [test._replace(result=result) if test.label == label else test for test in tests]
-        return sheet.replace(_edited(text, layout.table.delimiter, changes).encode(code), expected)
+        edited = _edited(decoded.text, layout.table.delimiter, changes)
+        return sheet.replace(edited.encode(decoded.encoding), expected)
 
 
 def _new_cells(layout: Layout, row: Row, result: str) -> dict[int, str]:
     """The result, and no cell left that says that it is still out."""
-    cells = {at: result for at in layout.result if at == layout.result[0] or row.at(at)}
+    cells = {at: result for at in layout.result if at == layout.result_column or row.at(at)}
     for at in status_columns(layout, row):
         cells[at] = result if is_plainly_result(layout.table.header[at]) else "done"
     return cells
@@ -69,16 +101,25 @@ def _new_cells(layout: Layout, row: Row, result: str) -> dict[int, str]:
 def _edited(text: str, delimiter: str, changes: dict[int, dict[int, str]]) -> str:
     """`text` with new cells, by row number and column, and every other character as it was."""
     lines = io.StringIO(text, newline="").readlines()
-    reader, start, records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, []
-    apart = re.escape(delimiter)
-    cell = re.compile(rf'{apart}( *"(?:[^"]|"")*"[^{apart}]*|[^{apart}]*)')
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    records = []
+    start = 0
     for number, _ in enumerate(reader, 1):
-        record, start = "".join(lines[start : reader.line_num]), reader.line_num
+        record = "".join(lines[start : reader.line_num])  # a quoted cell may span lines
+        start = reader.line_num
         if number in changes:
-            body = record.rstrip("\r\n\0\x1a")
-            cells = cell.findall(delimiter + body)
-            cells += [""] * (max(changes[number]) + 1 - len(cells))
-            new = [changes[number].get(at, old) for at, old in enumerate(cells)]
-            record = delimiter.join(new) + record[len(body) :]
+            record = _with_cells(record, delimiter, changes[number])
         records.append(record)
     return "".join(records)
+
+
+def _with_cells(record: str, delimiter: str, new: dict[int, str]) -> str:
+    """One row's text with new cells. It is split by hand, since `csv` would lose quotes and spaces."""
+    body = record.rstrip("\r\n\0\x1a")
+    ending = record[len(body) :]
+    apart = re.escape(delimiter)
+    quoted_cell = rf' *"(?:[^"]|"")*"[^{apart}]*'
+    bare_cell = rf"[^{apart}]*"
+    cells = re.findall(f"{apart}({quoted_cell}|{bare_cell})", delimiter + body)
+    cells += [""] * (max(new) + 1 - len(cells))
+    return delimiter.join(new.get(at, old) for at, old in enumerate(cells)) + ending

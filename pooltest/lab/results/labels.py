@@ -8,12 +8,10 @@ from pooltest.lab.results.layout import Layout
 from pooltest.sheets.table import Row
 from pooltest.sheets.workbooks import Number
 
-SPREADSHEET_DIGITS = 15  # a spreadsheet keeps no more of a number
-
 
 def normal_label(cell: str) -> str:
     """A label as it is compared. 1, 01, 1.0 and 1e+00 are the same test."""
-    label = plain(cell + " ").strip()
+    label = plain(cell + " ").strip()  # the space keeps a final full stop, which `plain` would drop
     if re.fullmatch(r"\d{1,9}([.,]\d*)?(e\+0?\d)?", label):
         number = float(label.replace(",", "."))
         return str(int(number)) if number % 1 == 0 else label
@@ -44,7 +42,9 @@ def row_labels(layout: Layout) -> list[str]:
     seen = set()
     labels = []
     for row in table.rows:
-        at = next((at for at in spare if row.at(at).isdecimal() and not row.at(own)), own)
+        at = own
+        if not row.at(own):
+            at = next((other for other in spare if row.at(other).isdecimal()), own)
         label = normal_label(table.cell(row, at))
         if NO_VALUE.fullmatch(label):
             raise table.fault(row, at, f"{row.at(at)!r} does not say which test this is")
@@ -65,18 +65,25 @@ def row_labels(layout: Layout) -> list[str]:
 def _skeleton(label: str) -> tuple[str, ...]:
     """What "Pool 1", "Pool1" and "pool-01" share, and "A1-1" and "A11" do not."""
     parts = re.findall(r"^-|\d+|[^\W\d_]+|[^\s_#-]", label)
-    return tuple(
-        part.lstrip("0") if part.isdecimal() and "." not in label else part for part in parts
-    )
+    if "." in label:  # 1.05 is not 1.5
+        return tuple(parts)
+    return tuple(part.lstrip("0") if part.isdecimal() else part for part in parts)
+
+
+SPREADSHEET_DIGITS = 15  # a spreadsheet keeps no more of a number
+SHOWN_IN_FULL = (
+    6  # digits. No spreadsheet shortens so small a number, so "1E+03" was typed that way
+)
 
 
 def _refuse_rounded(layout: Layout, row: Row, at: int) -> None:
     """Rows that share a barcode which has lost digits may be of different pools."""
     cell = row.at(at)
-    short = re.fullmatch(r"\d[.,]?(\d*)e\+?(\d{1,2})", plain(cell))
-    if short:
-        digits = int(short[2]) + 1
-        rounded = "+" in cell and digits > max(6, len(short[1]) + 1)
+    scientific = re.fullmatch(r"\d[.,]?(?P<decimals>\d*)e\+?(?P<exponent>\d{1,2})", plain(cell))
+    if scientific:
+        digits = int(scientific["exponent"]) + 1
+        digits_kept = len(scientific["decimals"]) + 1
+        rounded = "+" in cell and digits > max(SHOWN_IN_FULL, digits_kept)
     else:
         rounded = isinstance(cell, Number) and cell.isdecimal() and len(cell) > SPREADSHEET_DIGITS
     if rounded:

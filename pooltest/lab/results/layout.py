@@ -1,4 +1,7 @@
-"""A results sheet with every column accounted for, and how to refuse one that is unclear."""
+"""A results sheet with every column accounted for, and how to refuse one that is unclear.
+
+Here and in the rest of the folder, `at` is a column's position. `lab.headers` lists the kinds of column.
+"""
 
 import re
 from collections.abc import Iterable
@@ -45,6 +48,16 @@ class Layout:
         return [at for member in self.people for at in member]
 
     @property
+    def name_column(self) -> int:
+        """The first column of names, at which an error about a row's people points."""
+        return self.people[0][0]
+
+    @property
+    def result_column(self) -> int:
+        """The main column of results, which is the one that is written to."""
+        return self.result[0]
+
+    @property
     def used(self) -> list[int]:
         """Every column that has a role."""
         return [*self.test, *self.member_columns, *self.result, *self.followup]
@@ -54,6 +67,10 @@ class Layout:
         """Whether this is pooltest's own format, whose headers have a stated meaning."""
         used = [*self.test, *self.member_columns, *self.result]
         return tuple(self.table.header[at].casefold() for at in used) == OURS
+
+    def bearing_the_result(self, pool: list[Entry]) -> list[Entry]:
+        """The rows of a pool on which its result is written."""
+        return pool[:1] if self.result_once else pool
 
     def names(self, row: Row) -> list[str]:
         """The people in one row."""
@@ -71,8 +88,8 @@ def names_in(
         if not cell or (len(people) > 1 and cell.casefold() in SPARE):
             continue
         several = is_plural(table.header[people[0][0]]) or (roster and "\n" in cell)
-        listed = _split(cell, roster) if several else [cell]
-        names += [roster.as_named(name, header) if roster else name for name in listed]
+        for name in _split(cell, roster) if several else [cell]:
+            names.append(roster.as_named(name, header) if roster else name)
     return names
 
 
@@ -81,11 +98,18 @@ def _split(cell: str, roster: Directory | None) -> list[str]:
     if roster and roster.knows(cell) is not None:
         return [cell]
     names = []
-    for part in filter(None, map(str.strip, re.split(r"[;|\n]", cell))):
-        pieces = list(filter(None, map(str.strip, part.split(","))))
-        several = roster and any(roster.knows(piece) is not None for piece in pieces)
-        names += pieces if roster and several and roster.knows(part) is None else [part]
+    for part in _without_blanks(re.split(r"[;|\n]", cell)):
+        pieces = _without_blanks(part.split(","))
+        some_known = roster and any(roster.knows(piece) is not None for piece in pieces)
+        if roster and some_known and roster.knows(part) is None:
+            names += pieces
+        else:
+            names.append(part)
     return names
+
+
+def _without_blanks(texts: list[str]) -> list[str]:
+    return [text.strip() for text in texts if text.strip()]
 
 
 def of_kind(kinds: dict[int, str], *wanted: str) -> list[int]:
@@ -95,7 +119,8 @@ def of_kind(kinds: dict[int, str], *wanted: str) -> list[int]:
 
 def values_in(table: Table, at: int) -> list[str]:
     """A column's cells in their plain form, without blanks and placeholders."""
-    return [cell for row in table.rows if not NO_VALUE.fullmatch(cell := plain(row.at(at)))]
+    cells = [plain(row.at(at)) for row in table.rows]
+    return [cell for cell in cells if not NO_VALUE.fullmatch(cell)]
 
 
 def way_out(*roles: str) -> str:

@@ -1,7 +1,8 @@
 """Which columns of a results sheet name the people. A serial number or a count never does."""
 
 from collections import defaultdict
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, takewhile
+from typing import NamedTuple
 
 from pooltest.lab.headers import heading, is_plural, meaning
 from pooltest.lab.names import Directory
@@ -10,15 +11,22 @@ from pooltest.lab.results.layout import Layout, missing, names_in, of_kind, refu
 from pooltest.sheets.table import Table
 from pooltest.text import unescaped
 
-LARGEST_COUNT = 100  # a larger number under "Samples" is an id, since no pool holds so many
+# Ranks of headers, on the scale of `meaning`. Of two ways to name people, the higher is used.
+RANK_OF_PERSON = 5  # pooltest's own header, above all others
+RANK_OF_FIRST_AND_LAST = 3.5  # above a bare "Student", and below "Name"
+RANK_OF_HALF_A_NAME = -1  # a first name with no last one, below all others
 
-# Columns with one header, bar a number, are a pool's members. The key is their rank and that header.
-Families = dict[tuple[float, str], list[int]]
+
+class Family(NamedTuple):
+    """What the columns of a pool's members share: one header, bar a number."""
+
+    rank: float
+    stem: str  # "" for first and last names
 
 
 def members_in(table: Table, columns: list[int]) -> list[list[int]]:
     """One member a column, except that first and last names pair up in order."""
-    parts = {at: meaning(heading(table.header[at]).stem)[0] for at in columns}
+    parts = {at: meaning(heading(table.header[at]).stem).role for at in columns}
     firsts = [at for at in columns if parts[at] == "first"]
     lasts = [at for at in columns if parts[at] == "last"]
     if len(firsts) != len(lasts):
@@ -34,27 +42,38 @@ def find_members(table: Table, kinds: dict[int, str], roster: Directory | None) 
     if not families:
         numbers = table.titles(of_kind(kinds, "serial", "size"))
         raise missing(table, "person", f" ({numbers} may only be a count)" if numbers else "")
-    options = {key: members_in(table, columns) for key, columns in families.items()}
+    options = {family: members_in(table, columns) for family, columns in families.items()}
     if roster and not any(_all_known(table, option, roster) for option in options.values()):
-        # The roster may show that two columns, in whatever language, are the halves of a name.
-        for pair in permutations(of_kind(kinds, "person", "unknown")[:8], 2):
-            if _all_known(table, [list(pair)], roster):
-                return [list(pair)]
+        halves = _halves_of_a_name(table, kinds, roster)
+        if halves:
+            return [halves]
 
-    def merit(key: tuple[float, str]) -> tuple[bool, float]:
-        rank, stem = key
-        if not stem and len(options[key][0]) == 1:  # a first name with no last one
-            rank = -1
-        return _all_known(table, options[key], roster), rank
+    def merit(family: Family) -> tuple[bool, float]:
+        members = options[family]
+        half_a_name = not family.stem and len(members[0]) == 1
+        rank = RANK_OF_HALF_A_NAME if half_a_name else family.rank
+        return _all_known(table, members, roster), rank
 
-    merits = {key: merit(key) for key in options}
-    best, *rest = sorted(options, key=merits.__getitem__, reverse=True)
-    for key in rest:
-        numbered = heading(table.header[families[key][-1]]).numbered
-        if merits[key] == merits[best] or (numbered and len(options[key]) != len(options[best])):
+    merits = {family: merit(family) for family in options}
+    best, *rivals = sorted(options, key=lambda family: merits[family], reverse=True)
+    for rival in rivals:
+        numbered = heading(table.header[families[rival][-1]]).numbered
+        may_be_more_members = numbered and len(options[rival]) != len(options[best])
+        if merits[rival] == merits[best] or may_be_more_members:
             cause = "could be the same people, or more members of the pool"
-            raise refusal(table, families[best] + families[key], cause, "person", "ignore")
+            raise refusal(table, families[best] + families[rival], cause, "person", "ignore")
     return options[best]
+
+
+COLUMNS_TO_PAIR = 8  # more would find names in wider sheets, at a cost that grows as the square
+
+
+def _halves_of_a_name(table: Table, kinds: dict[int, str], roster: Directory) -> list[int]:
+    """Two columns, headed in whatever language, that together give the roster's names; or none."""
+    for pair in permutations(of_kind(kinds, "person", "unknown")[:COLUMNS_TO_PAIR], 2):
+        if _all_known(table, [list(pair)], roster):
+            return list(pair)
+    return []
 
 
 def _without_serials(table: Table, columns: list[int], roster: Directory | None) -> list[int]:
@@ -71,20 +90,28 @@ def _without_serials(table: Table, columns: list[int], roster: Directory | None)
     return others
 
 
-def _families(table: Table, columns: list[int]) -> Families:
-    families: Families = defaultdict(list)
+def _families(table: Table, columns: list[int]) -> dict[Family, list[int]]:
+    """These columns, sorted into the different ways in which they name people."""
+    families = defaultdict(list)
     for at in columns:
         stem = heading(table.header[at]).stem
         role, rank = meaning(stem)
         if role in ("first", "last"):
-            families[3.5, ""].append(at)  # above a bare "Student", and below "Name"
+            family = Family(RANK_OF_FIRST_AND_LAST, "")
+        elif stem == "person":
+            family = Family(RANK_OF_PERSON, stem)
         else:
-            families[5 if stem == "person" else rank, stem].append(at)
-    for family in families.values():  # members may run on, under no header of their own
-        if may_run_on(table.header[family[-1]]):
-            while (after := family[-1] + 1) < len(table.header) and not table.header[after]:
-                family.append(after)
+            family = Family(rank, stem)
+        families[family].append(at)
+    for members in families.values():
+        if may_run_on(table.header[members[-1]]):
+            members += _headless_after(table, members[-1])
     return families
+
+
+def _headless_after(table: Table, last: int) -> list[int]:
+    """The columns with no header that directly follow column `last`."""
+    return list(takewhile(lambda at: not table.header[at], range(last + 1, len(table.header))))
 
 
 def may_run_on(header: str) -> bool:
@@ -112,6 +139,7 @@ def _like_the_roster(table: Table, kinds: dict[int, str], roster: Directory | No
 
 
 def _all_known(table: Table, people: list[list[int]], roster: Directory | None) -> bool:
+    """Whether, with people in these columns, every row is a control well or fits the roster."""
     if not roster:
         return False
     for row in table.rows:
@@ -124,13 +152,19 @@ def _all_known(table: Table, people: list[list[int]], roster: Directory | None) 
     return True
 
 
+SERIAL_DIGITS = 6  # enough to number the rows of any sheet, so a longer number is an id
+
+
 def counts_rows(table: Table, at: int) -> bool:
     """Whether a column holds 1, 2, 3 and so on, as a serial number does, sorted or not."""
     cells = values_in(table, at)
-    if not cells or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
+    if not cells or not all(cell.isdecimal() and len(cell) <= SERIAL_DIGITS for cell in cells):
         return False
     numbers = sorted(map(int, cells))
     return numbers[0] <= 1 and all(later == earlier + 1 for earlier, later in pairwise(numbers))
+
+
+LARGEST_COUNT = 100  # a larger number under "Samples" is an id, since no pool holds so many
 
 
 def refuse_counts(layout: Layout) -> None:
@@ -152,14 +186,14 @@ def refuse_other_names(layout: Layout, roster: Directory | None) -> None:
     for at in of_kind(layout.others, "person", "unknown", "trait", "personal", "note", "group"):
         if counts_rows(table, at):
             continue
+        kind = layout.others[at]
         cells = [(row, unescaped(row.at(at))) for row in table.rows if row.at(at)]
         all_names = all(everyone.by_name(cell) for _, cell in cells)
-        numbers_too = layout.others[at] == "person" or (
-            layout.others[at] == "unknown" and all_names
-        )
+        # Where people go by numbers, an age or a room may match someone by chance.
+        numbers_too = kind == "person" or (kind == "unknown" and all_names)
         for row, cell in cells:
             meant = []
-            if layout.others[at] in ("person", "unknown"):
+            if kind in ("person", "unknown"):
                 meant = everyone.same_id(cell, table.header[at])
             if not meant and (numbers_too or not cell.isdecimal()):
                 meant = everyone.by_name(cell)

@@ -21,6 +21,7 @@ from pooltest.lab.results.layout import Entry, Layout, of_kind, refusal, way_out
 from pooltest.sheets.table import Row, words
 
 AGAIN = re.compile(r"\bre ?(test|run|check)|repeat|confirm|second|2nd|\b2$")  # in a header
+CT_VALUE = re.compile(r"[1-3]\d([.,]\d+)?")  # from 10 to under 40 cycles: something amplified
 
 
 def row_results(layout: Layout) -> list[str]:
@@ -28,34 +29,39 @@ def row_results(layout: Layout) -> list[str]:
     table = layout.table
     seconds = [] if "result" in layout.named else of_kind(layout.others, "result")
     # In a column that has a plus, a dash is surely a negative.
-    signed = {
-        at for at in layout.result + seconds for row in table.rows if plain(row.at(at)) == "+"
-    }
-    spelt = False  # whether a row above says "negative" in words
+    signed = {at for at in layout.result + seconds if _has_a_plus(table.rows, at)}
+    negative_in_words = False  # whether a row above says "negative" in words
     paired = False  # whether a row above has a result in every column that might be the one
     found = []
     for row in table.rows:
         said = _said(layout, row, layout.result, signed)
         beside = _said(layout, row, seconds, signed)
         if not said:
-            said = _for_a_blank(layout, row, beside, spelt)
+            said = _for_a_blank(layout, row, beside, negative_in_words)
         elif silent := [at for at in layout.rivals if at not in beside]:
-            if not (paired and _as_recorded(layout, row, layout.result[0])):
+            if not (paired and _as_recorded(layout, row, layout.result_column)):
                 cause = f"could each be the result, and only one is filled in row {row.number}"
                 raise refusal(table, layout.result + silent, cause, "result")
         else:
             paired = True
-        results = {MEANINGS[cell] for cell in (said | beside).values()} if said else {""}
+        if not said:
+            found.append("")
+            continue
+        results = {MEANINGS[cell] for cell in (said | beside).values()}
         if len(results) > 1:
             cause = f"disagree in row {row.number}"
             raise refusal(table, said | beside, cause, "result", "followup")
-        cell = next(iter(said.values()), "")
+        cell = next(iter(said.values()))
         if cell in DASHES:
             _refuse_doubtful_dash(layout, row)
         elif MEANINGS.get(cell) == "negative":
-            spelt = True
+            negative_in_words = True
         found.append(results.pop())
     return found
+
+
+def _has_a_plus(rows: list[Row], at: int) -> bool:
+    return any(plain(row.at(at)) == "+" for row in rows)
 
 
 def _said(layout: Layout, row: Row, columns: list[int], signed: set[int]) -> dict[int, str]:
@@ -77,15 +83,17 @@ def _not_a_result(layout: Layout, row: Row, at: int) -> ValueError:
     return layout.table.fault(row, at, f"{cause}. {way_out('result', 'ignore')}")
 
 
-def _for_a_blank(layout: Layout, row: Row, beside: dict[int, str], spelt: bool) -> dict[int, str]:
+def _for_a_blank(
+    layout: Layout, row: Row, beside: dict[int, str], negative_in_words: bool
+) -> dict[int, str]:
     """What a row says whose result is blank, a dash or a placeholder."""
     table = layout.table
-    main = layout.result[0]
+    main = layout.result_column
     cell = plain(row.at(main))
     if status_columns(layout, row):
         return {main: PENDING}
     for at in beside:
-        # `record` of release 9375ec0 wrote under "Result", even where "Pool Result" stood beside it.
+        # Sheets exist in which `record` wrote under "Result", though "Pool Result" stands beside it.
         plain_pair = len(words(table.header[at])) == 1 and "pool" in words(table.header[main])
         if plain_pair and is_plainly_result(table.header[at]) and _as_recorded(layout, row, at):
             return {at: beside[at]}
@@ -102,7 +110,7 @@ def _for_a_blank(layout: Layout, row: Row, beside: dict[int, str], spelt: bool) 
         return {}
     if cell not in DASHES:
         raise _not_a_result(layout, row, main)
-    if spelt and not layout.ours:
+    if negative_in_words and not layout.ours:
         cause = "this dash may mean no result, since rows above spell 'negative' out"
         raise table.fault(row, main, f"{cause}. Write the result in words")
     return {main: cell}
@@ -127,24 +135,24 @@ def _refuse_doubtful_dash(layout: Layout, row: Row) -> None:
     """A dash is no negative beside a Ct value, or beside a word for positive."""
     for at, kind in layout.others.items():
         cell = plain(row.at(at))
-        amplified = kind == "signal" and re.fullmatch(r"[1-3]\d([.,]\d+)?", cell)
+        amplified = kind == "signal" and CT_VALUE.fullmatch(cell)
         worded = kind != "control" and re.search(r"\bpos(itive)?\b|(?<!not )\bdetected", cell)
         if amplified or worded:
             cause = f"disagree in row {row.number}: a dash beside {row.at(at)!r}"
-            raise refusal(layout.table, [layout.result[0], at], cause, "ignore")
+            raise refusal(layout.table, [layout.result_column, at], cause, "ignore")
 
 
 def settle_results(layout: Layout, pools: dict[str, list[Entry]]) -> None:
     """Give every row its pool's one result, or refuse the sheet."""
     table = layout.table
-    main = layout.result[0]
+    main = layout.result_column
     # Blanks repeat the first row only if every pool is written so. Elsewhere one may mean untested.
     later_rows = [entry for pool in pools.values() for entry in pool[1:]]
     layout.result_once = bool(later_rows) and not any(entry.result for entry in later_rows)
     if layout.result_once:
         table.notes.append("Each pool's result is on its first row, and counts for all its rows.")
     for label, pool in pools.items():
-        for entry in pool[:1] if layout.result_once else pool:
+        for entry in layout.bearing_the_result(pool):
             if not entry.result:
                 cause = f"the cell is empty. Write {PENDING} if the result is still out"
                 raise table.fault(entry.row, main, cause)
@@ -155,6 +163,7 @@ def settle_results(layout: Layout, pools: dict[str, list[Entry]]) -> None:
 
 
 def _one_result(layout: Layout, label: str, entries: list[Entry]) -> str:
+    """The result that a pool's rows share. In our format, one typed over a pending row is enough."""
     first = entries[0].result
     results = {entry.result for entry in entries}
     if layout.ours and len(results) == 2 and PENDING in results:
@@ -164,21 +173,23 @@ def _one_result(layout: Layout, label: str, entries: list[Entry]) -> str:
             f"so it counts as {typed}."
         )
         return typed
-    for row, _, _, here in entries:
-        if here != first:
-            cause = f"test {label} is {here} here but {first} above, and a pool has one result"
+    for entry in entries:
+        if entry.result != first:
+            cause = (
+                f"test {label} is {entry.result} here but {first} above, and a pool has one result"
+            )
             hint = "" if layout.ours else f". {way_out('test', 'result')}"
-            raise layout.table.fault(row, layout.result[0], cause + hint)
+            raise layout.table.fault(entry.row, layout.result_column, cause + hint)
     return first
 
 
 def _refuse_possible_retests(layout: Layout, label: str, pool: list[Entry]) -> None:
     """A second "positive" beside a positive pool may be a test of its own, which would be lost."""
     table = layout.table
-    main = layout.result[0]
+    main = layout.result_column
     filled = [entry.row for entry in pool if entry.row.at(main)]
     for at in of_kind(layout.others, "result"):
-        rows = [e.row for e in pool if MEANINGS.get(plain(e.row.at(at))) == "positive"]
+        rows = [entry.row for entry in pool if MEANINGS.get(plain(entry.row.at(at))) == "positive"]
         said = words(table.header[at])
         # Beside "Pool Result", a plain "Result" may be each member's own.
         own = "pool" in words(table.header[main]) and "pool" not in said and len(pool) > 1
@@ -193,7 +204,7 @@ def followups(layout: Layout, label: str, pool: list[Entry]) -> list[LabTest]:
     tests = []
     for at in layout.followup:
         # Beside a plus, a dash may be a negative or no test at all.
-        signs = any(plain(entry.row.at(at)) == "+" for entry in pool)
+        signs = _has_a_plus([entry.row for entry in pool], at)
         for row, _, names, result in pool:
             cell = plain(row.at(at))
             if NO_VALUE.fullmatch(cell) and not (signs and cell in DASHES):

@@ -20,7 +20,9 @@ from pooltest.lab.results.outcomes import followup_label, followups, row_results
 from pooltest.model.population import Population
 from pooltest.sheets.table import Row, is_blank, read_table
 
-MAX_TESTS = 1000
+MAX_TESTS = 1000  # in one sheet. More would admit longer campaigns, and longer waits for advice
+
+Quotations = dict[tuple[str, str], list[str]]  # by a test's label and a name
 
 
 def read_results(
@@ -57,6 +59,14 @@ def read_results(
     ------
     ValueError
         If the sheet is unclear, or a cell voids a result. The message names the row or the columns.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import pooltest as pt
+    >>> sheet = pd.DataFrame({"Pool": [1, 1], "Name": ["Ana", "Ben"], "Result": "Not detected"})
+    >>> pt.read_results(sheet)
+    [LabTest(label='1', names=('Ana', 'Ben'), result='negative')]
     """
     layout = open_sheet(path, encoding, columns, sheet, people)
     if not layout:
@@ -127,30 +137,50 @@ def _check_against(layout: Layout, people: Population) -> None:
         informed = names_in(layout.table, row, layout.people, roster)
         if list(map(roster.knows, informed)) != list(map(roster.knows, layout.names(row))):
             cause = "only the roster can tell who this is. Give it to read_results, as people="
-            raise layout.table.fault(row, layout.people[0][0], cause)
+            raise layout.table.fault(row, layout.name_column, cause)
 
 
 def tests_in(layout: Layout) -> Results:
     """Every test of a sheet: each pool, and then its members' follow-ups."""
     tests = Results()
     unread = Unread(layout)
-    quotes = {}
+    quotes: Quotations = {}
     for label, pool in pools_in(layout).items():
         names = [name for entry in pool for name in entry.names]
         later = followups(layout, label, pool)
         tests += [LabTest(label, names, pool[0].result), *later]
-        clearing = {test.label for test in later if test.result == "negative"}
-        for entry in pool:
-            own = followup_label(label, entry.names[0])
-            if (entry.result == "negative" or own in clearing) and (found := unread.of(entry)):
-                for name in entry.names:
-                    quotes[own if own in clearing else label, name] = found
+        quotes |= _quotations(unread, label, pool, later)
     if len(tests) > MAX_TESTS:
         raise ValueError(f"{layout.table.source} has more than the limit of {MAX_TESTS:,} tests")
-    cells = [normal_label(row.at(at)) for row in layout.table.rows for at in layout.test[-1:]]
-    tests.next_number = 1 + max((int(cell) for cell in cells if cell.isdecimal()), default=0)
+    tests.next_number = _highest_number(layout) + 1
     tests.unread = quotes
     return tests
+
+
+def _quotations(unread: Unread, label: str, pool: list[Entry], later: list[LabTest]) -> Quotations:
+    """The unread cells of a pool's clearing rows, under the test that clears: its own or a later one."""
+    negative_followups = {test.label for test in later if test.result == "negative"}
+    quotes = {}
+    for entry in pool:
+        followup = followup_label(label, entry.names[0])
+        if followup in negative_followups:
+            cleared_by = followup
+        elif entry.result == "negative":
+            cleared_by = label
+        else:
+            continue
+        if found := unread.of(entry):
+            for name in entry.names:
+                quotes[cleared_by, name] = found
+    return quotes
+
+
+def _highest_number(layout: Layout) -> int:
+    """The highest label that is a number, on whatever day or plate, or 0."""
+    if not layout.test:
+        return 0
+    labels = [normal_label(row.at(layout.test[-1])) for row in layout.table.rows]
+    return max((int(label) for label in labels if label.isdecimal()), default=0)
 
 
 def pools_in(layout: Layout) -> dict[str, list[Entry]]:
@@ -159,7 +189,7 @@ def pools_in(layout: Layout) -> dict[str, list[Entry]]:
     entries = []
     for row, label, result in zip(table.rows, row_labels(layout), row_results(layout), strict=True):
         if not (names := layout.names(row)):
-            raise table.fault(row, layout.people[0][0], "the cell is empty")
+            raise table.fault(row, layout.name_column, "the cell is empty")
         entries.append(Entry(row, label, names, result))
     refuse_voided(layout, entries)
     pools = group(layout, entries)
@@ -176,15 +206,16 @@ def pools_in(layout: Layout) -> dict[str, list[Entry]]:
 
 
 def _check_members(layout: Layout, label: str, pool: list[Entry]) -> None:
+    """Refuse a pool that names someone twice, or whose stated size is not its number of names."""
     table = layout.table
     row_of: dict[str, int] = {}
-    for row, _, names, _ in pool:
-        for name in names:
+    for entry in pool:
+        for name in entry.names:
             if name in row_of:
                 cause = f"{name!r} is already in test {label}, in row {row_of[name]}"
                 hint = "" if layout.ours else f". {way_out('test', 'result')}"
-                raise table.fault(row, layout.people[0][0], cause + hint)
-            row_of[name] = row.number
+                raise table.fault(entry.row, layout.name_column, cause + hint)
+            row_of[name] = entry.row.number
     for at in of_kind(layout.others, "size"):
         size = normal_label(pool[0].row.at(at))
         if size.isdecimal() and size != str(len(row_of)):
@@ -204,10 +235,8 @@ def _summary(layout: Layout, tests: list[LabTest]) -> str:
     if layout.followup:
         used.append(f"follow-ups from {table.titles(layout.followup)}")
     noun = "test" if len(tests) == 1 else "tests"
-    return (
-        f"Read {len(tests):,} {noun} from {table.source} "
-        f"({', '.join(f'{counts[result]} {result}' for result in shown)}): {'; '.join(used)}."
-    )
+    tally = ", ".join(f"{counts[result]} {result}" for result in shown)
+    return f"Read {len(tests):,} {noun} from {table.source} ({tally}): {'; '.join(used)}."
 
 
 def _unused(layout: Layout) -> list[str]:

@@ -15,7 +15,7 @@ from pooltest.lab.results.layout import OURS, Layout
 from pooltest.lab.results.read import MAX_TESTS, open_sheet, tests_in
 from pooltest.model.population import Population
 from pooltest.sheets.decoding import Decoded
-from pooltest.sheets.table import MAX_ROWS
+from pooltest.sheets.table import MAX_ROWS, Table
 from pooltest.text import as_text, tidy
 
 
@@ -29,7 +29,8 @@ class OpenSheet:
         columns: Columns | None,
         people: Population | None,
     ) -> None:
-        self.path = path = as_path(path)
+        path = as_path(path)
+        self.path = path
         self._read = partial(open_sheet, path, encoding, columns, people=people)
         layout = self._read()
         if (layout and not layout.table.decoded) or path.suffix.lower() == ".xlsx":
@@ -39,21 +40,20 @@ class OpenSheet:
         self.content = path.read_bytes() if layout else ",".join(OURS).encode()
         layout = layout or open_sheet(path, None, columns, content=self.content)
         assert layout and layout.table.decoded
-        self.layout, self.decoded, self.tests = layout, layout.table.decoded, tests_in(layout)
+        self.layout = layout
+        self.decoded = layout.table.decoded
+        self.tests = tests_in(layout)
 
     def add(self, new: Sequence[LabTest]) -> Results:
         """Write these tests after the others."""
-        table, lines = (
-            self.layout.table,
-            [line for test in new for line in _lines(self.layout, test)],
-        )
+        table = self.layout.table
+        lines = [line for test in new for line in _lines(self.layout, test)]
         if len(self.tests) + len(new) > MAX_TESTS or len(table.rows) + len(lines) > MAX_ROWS:
             raise ValueError(
                 f"{self.path} would pass the limit of {MAX_TESTS:,} tests or {MAX_ROWS:,} rows"
             )
-        return self.replace(
-            _extended(self.content, self.decoded, lines, table.source), [*self.tests, *new]
-        )
+        content = _extended(self.content, self.decoded, lines, table.source)
+        return self.replace(content, expected=[*self.tests, *new])
 
     def replace(self, content: bytes, expected: Sequence[LabTest]) -> Results:
         """Write `content`, but only if it reads back as the `expected` tests."""
@@ -86,10 +86,38 @@ def record_result(
     columns: Columns | None = None,
     people: Population | None = None,
 ) -> list[LabTest]:
-    """Add one test to the sheet, atomically, and return all its tests.
+    """Add one test to the sheet, atomically.
 
-    The new rows follow the sheet's layout, encoding and delimiter. `columns` and `people` are as
-    for `read_results`. For a test that is already there as pending, use `fill_result`.
+    The new rows follow the sheet's layout, encoding and delimiter. For a test that is already there
+    as pending, use `fill_result`.
+
+    Parameters
+    ----------
+    path : path
+        A CSV results sheet. It is made if it is not there.
+    names : sequence of str
+        The people in the pool.
+    result : str
+        "negative", "positive", "inconclusive" or "pending".
+    encoding, columns, people : optional
+        As for `read_results`.
+
+    Returns
+    -------
+    list of LabTest
+        All the sheet's tests, with the new one last.
+
+    Raises
+    ------
+    ValueError
+        If a name is empty or repeated, this pool is already pending, or the sheet cannot be read or
+        added to. The sheet is then unchanged.
+
+    Examples
+    --------
+    >>> import pooltest as pt
+    >>> pt.record_result("first_results.csv", ["Ana", "Ben"], "negative")
+    [LabTest(label='1', names=('Ana', 'Ben'), result='negative')]
     """
     one_of("result", result, (*RESULTS, PENDING))
     members = tuple(tidy(str(name)) for name in listed(names))
@@ -101,46 +129,65 @@ def record_result(
         sheet = OpenSheet(path, encoding, columns, people)
         if roster := sheet.layout.roster:
             members = tuple(roster.as_named(name, "") for name in members)
-        for test in sheet.tests:
-            if test.result == PENDING and set(map(str.casefold, test.names)) == set(
-                map(str.casefold, members)
-            ):
-                raise ValueError(
-                    f"this pool is test {test.label}, which is pending. Fill it in with --test "
-                    f"{test.label} (in Python, fill_result), so that it is not counted twice"
-                )
+        _refuse_if_pending(sheet.tests, members)
         return sheet.add([LabTest(next_number(sheet.tests), members, result)])
+
+
+def _refuse_if_pending(tests: Sequence[LabTest], members: Sequence[str]) -> None:
+    pool = set(map(str.casefold, members))
+    for test in tests:
+        if test.result == PENDING and set(map(str.casefold, test.names)) == pool:
+            raise ValueError(
+                f"this pool is test {test.label}, which is pending. Fill it in with --test "
+                f"{test.label} (in Python, fill_result), so that it is not counted twice"
+            )
 
 
 def _lines(layout: Layout, test: LabTest) -> list[str]:
     """A test as lines of the sheet: one for the pool if its members fit across, else one each."""
-    table = layout.table
-    lines: list[str] = []
-    across = 1 < len(layout.people) >= len(test.names)
-    for names in [test.names] if across else [(name,) for name in test.names]:
-        cells = dict.fromkeys(layout.test[-1:], test.label)
-        if not (lines and layout.result_once):
-            cells[layout.result[0]] = test.result
-        for name, places in zip(names, layout.people, strict=False):
-            if layout.roster and len(places) == 1:
-                name = layout.roster.as_written(name, table.header[places[0]])
-            parts = name.rsplit(" ", len(places) - 1)  # a first and a last name read back as one
-            cells |= {at: as_text(part) for at, part in zip(places, parts, strict=False)}
-        # A spreadsheet in another locale splits on another delimiter, so those are quoted too.
-        splits = re.search(r"[,;\t]", "".join(cells.values()).replace(table.delimiter, ""))
-        line = io.StringIO()
-        writer = csv.writer(
-            line, delimiter=table.delimiter, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
-        )
-        writer.writerow(cells.get(at, "") for at in range(len(table.header)))
-        lines.append(line.getvalue().removesuffix("\r\n"))
+    places = len(layout.people)
+    fits_across = places > 1 and places >= len(test.names)
+    rows = [test.names] if fits_across else [(name,) for name in test.names]
+    lines = []
+    for number, names in enumerate(rows):
+        cells = {}
+        if layout.test:
+            cells[layout.test[-1]] = test.label
+        if number == 0 or not layout.result_once:
+            cells[layout.result_column] = test.result
+        lines.append(_as_line(layout.table, cells | _name_cells(layout, names)))
     return lines
 
 
+def _name_cells(layout: Layout, names: Sequence[str]) -> dict[int, str]:
+    """By column, the cells that name these people as the sheet does."""
+    cells = {}
+    for name, columns in zip(names, layout.people, strict=False):
+        if layout.roster and len(columns) == 1:
+            name = layout.roster.as_written(name, layout.table.header[columns[0]])
+        parts = name.rsplit(" ", len(columns) - 1)  # a first and a last name read back as one
+        for at, part in zip(columns, parts, strict=False):
+            cells[at] = as_text(part)
+    return cells
+
+
+def _as_line(table: Table, cells: dict[int, str]) -> str:
+    # A spreadsheet in another locale splits on another delimiter, so those are quoted too.
+    splits = re.search(r"[,;\t]", "".join(cells.values()).replace(table.delimiter, ""))
+    line = io.StringIO()
+    writer = csv.writer(
+        line, delimiter=table.delimiter, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
+    )
+    writer.writerow(cells.get(at, "") for at in range(len(table.header)))
+    return line.getvalue().removesuffix("\r\n")
+
+
 def _extended(content: bytes, decoded: Decoded, lines: list[str], source: str) -> bytes:
+    """`content` with these lines after it, in its own encoding and line endings."""
     text, encoding, guessed = decoded
     ending = re.search(r"\r\n|\r|\n", text)
-    newline, kept = ending.group() if ending else "\n", text.rstrip("\0\x1a")
+    newline = ending.group() if ending else "\n"
+    kept = text.rstrip("\0\x1a")  # without the padding that some programs end a file with
     added = "" if kept.endswith(("\r", "\n")) else newline
     added += "".join(line + newline for line in lines)
     if guessed and not added.isascii():
@@ -154,6 +201,7 @@ def _extended(content: bytes, decoded: Decoded, lines: list[str], source: str) -
         return part.encode(encoding)[len("".encode(encoding)) :]
 
     try:
-        return content[: len(content) - len(encoded(text[len(kept) :]))] + encoded(added)
+        padding = encoded(text[len(kept) :])
+        return content[: len(content) - len(padding)] + encoded(added)
     except UnicodeEncodeError:  # the user named this code page, so converting it is no guess
         return (kept + added).encode("utf-8-sig")
