@@ -8,4 +8,5 @@
 - `optimal.py`: the exactly best plan, by one of two searches: `optimal_few_people.py`, or
   `optimal_few_tests.py` over the pools that `optimal_candidates.py` lists.
 - `in_rounds.py`: several tests at a time, for a lab that can wait for results only a few times.
+  `in_rounds_search.py` chooses a round.
 """
