@@ -1,7 +1,7 @@
 """Sending a run of pools out as pending, and knowing a repeat of the same command."""
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from pooltest.checks import whole_number
@@ -81,6 +81,11 @@ def send_pools(
     count = whole_number("pools", pools, least=1)
     if not path:
         raise ValueError("saving pools needs the path of a results sheet")
+    # The advice may be asked for several times, and an iterator can be read only once.
+    if isinstance(absent, Iterator):
+        absent = list(absent)
+    if isinstance(present, Iterator):
+        present = list(present)
 
     def ask(tests: Results) -> Advice:
         return advise(

@@ -200,3 +200,12 @@ def test_doubts_survive_saving_and_its_repeat(ask):
     again = ask("--save")
     assert "late" in first["doubts"]["Ana"][0]
     assert again["doubts"] == first["doubts"] and "already saved" in again["said"]
+
+
+@pytest.mark.parametrize("who", [{"absent": "A"}, {"present": "BCD"}])
+def test_an_iterator_of_names_still_counts_when_a_test_is_pending(who, tmp_path):
+    people = pt.Population([9, 1, 1, 1], [0.9] * 4, "ABCD")
+    sheet = tmp_path / "r.csv"
+    pt.send_pools(sheet, people, 3, 1, present=["D"])
+    advice = pt.send_pools(sheet, people, 3, 1, **{key: iter(names) for key, names in who.items()})
+    assert [list(pool.names) for pool in advice.pools] == [["B"]]
