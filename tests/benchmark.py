@@ -293,16 +293,11 @@ def starting():
         seconds(lambda: run(sys.executable, "-c", "import pooltest"), 3),
         1,
     )
-    everything = (
-        "import pooltest as pt; people = pt.Population([1, 2, 3, 1, 2], [0.9, 0.8, 0.7, 0.95, 0.6])\n"
-        "for name in set(pt.METHODS) - {'milp'}: pt.METHODS[name](people, 3, 5).expected_welfare()\n"
-        "pt.gibbs_posterior(people, [((0, 1), True)]); pt.upper_bound(people, 3, 5)"
-    )
     with tempfile.TemporaryDirectory() as folder:
         cold = os.environ | {"NUMBA_CACHE_DIR": folder, "POOLTEST_COMPILE": "always"}
         limit(
             "Compiling every method from nothing",
-            seconds(lambda: run(sys.executable, "-c", everything, env=cold)),
+            seconds(lambda: run(sys.executable, "-c", beside_release.EVERY_METHOD, env=cold)),
             60,
         )
         process = interruptible(
@@ -329,6 +324,7 @@ if __name__ == "__main__":
             beside_release.first_minutes,
             beside_release.whole_paper,
             beside_release.warm,
+            beside_release.compiling,
         )
     }
     if unknown := set(sys.argv[1:]) - set(sections):

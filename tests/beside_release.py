@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -167,3 +168,26 @@ def warm():
     ]
     before, now = map(min, zip(*starts, strict=True))
     ratio(f"`import pooltest`: now / {BASELINE}", now, before, most=1.1)
+
+
+EVERY_METHOD = """
+import pooltest as pt
+people = pt.Population([1, 2, 3, 1, 2], [0.9, 0.8, 0.7, 0.95, 0.6])
+for name in sorted(set(pt.METHODS) - {"milp"}):
+    pt.METHODS[name](people, 3, 5).expected_welfare()
+pt.gibbs_posterior(people, [((0, 1), True)])
+pt.upper_bound(people, 3, 5)
+"""
+
+
+def compiling():
+    """Both at once, so that a change in the machine's speed falls on both."""
+
+    def from_nothing(where):
+        forced = where | {"env": where["env"] | {"POOLTEST_COMPILE": "always"}}
+        with tempfile.TemporaryDirectory() as cache:
+            return timed(forced, cache, sys.executable, "-c", EVERY_METHOD)[0]
+
+    with ThreadPoolExecutor(2) as threads:
+        before, now = threads.map(from_nothing, both())
+    ratio(f"Compiling every method: now / {BASELINE}", now, before, most=1.1)

@@ -81,6 +81,8 @@ def page(door: str) -> str:
     for name, item in names.items():
         if inspect.isclass(item):
             lines += ["", f".. autoclass:: {name}", "   :members:"]
+            if door != "pooltest" and item is names_at("pooltest").get(name):
+                lines.append("   :no-index:")  # a class may be indexed only once
         else:
             lines += ["", f".. autofunction:: {name}"]
     return "\n".join(lines) + "\n"

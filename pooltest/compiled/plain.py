@@ -45,20 +45,24 @@ def metered_code(function: FunctionType) -> CodeType:
     definition = _definitions(Path(path)).get(function.__name__)
     if definition is None:  # without its source, its work cannot be counted
         raise METER.Spent
-    for node in list(ast.walk(definition)):
+    for node in list(_statements(definition)):
         if isinstance(node, ast.FunctionDef | ast.For | ast.While):
             node.body = _charge_for(node) + node.body
     module = compile(ast.Module([definition], []), path, "exec")
     return next(code for code in module.co_consts if isinstance(code, CodeType))
 
 
-def _charge_for(node: ast.AST) -> list[ast.stmt]:
+def _charge_for(node: ast.stmt) -> list[ast.stmt]:
     """Statements that pay for one round of a loop or one call of a function, placed on its line."""
-    charge = ast.parse(CHARGE.format(_size(node))).body
-    for statement in charge:
-        for part in ast.walk(statement):
-            ast.copy_location(part, node)
-    return charge
+    return ast.parse("\n" * (node.lineno - 1) + CHARGE.format(_size(node))).body
+
+
+def _statements(node: ast.stmt) -> Iterator[ast.stmt]:
+    """`node` and every statement inside it."""
+    yield node
+    for part in ast.iter_child_nodes(node):
+        if isinstance(part, ast.stmt):
+            yield from _statements(part)
 
 
 def _size(node: ast.AST) -> int:

@@ -9,8 +9,12 @@ of score, and builds pools depth first, taking each person and then leaving them
    that are left fall short of the best pool so far.
 3. No pool needs someone while it leaves out a person who beats them on both utility and health.
 
-Positive results never make anyone healthier than their prior, so facts 1 and 2 also hold for the
-joint chance. Fact 3 then needs the better person to be in the same positive pools, or in none.
+Even given that some others are healthy, positive results leave a person's chance at most their prior
+(Harris's inequality). So facts 1 and 2 also hold for the joint chance. Fact 3 then needs the better
+person to be in the same positive pools, or in none.
+
+A rare search that outlasts `STEPS_IF_EXACT` stops being exact: from then on it also prunes branches
+that could win only by a tiny margin, the *slack*, which grows until the search ends.
 """
 
 from typing import NamedTuple

@@ -77,7 +77,9 @@ class _Agenda(NamedTuple):
     positives: Ints
     awaits: Flags  # by pool and person: whether they are a member who is still to be visited
     first: Ints  # by pool: where its members start in `positives`
-    waiting: Ints  # by pool: how many those are, or 0 once it is closed or dropped
+    waiting: (
+        Ints  # by pool: how many members are still to be visited, or 0 once it is closed or dropped
+    )
     bit: Ints  # by pool: its bit in a pattern, or 0 until it opens
 
 
@@ -123,7 +125,7 @@ def _list_suspects(agenda: _Agenda, p_healthy: Floats) -> None:
 
 @compiled_lean
 def _drop_uninformative(agenda: _Agenda, p_healthy: Floats) -> None:
-    """Drop each pool that holds a certain infection, or all the suspects of a pool that is kept.
+    """Drop a pool if it holds a certain infection, or its suspects include all of a kept pool's.
 
     It is sure to be positive, given the others, so L is the same without it.
     """
@@ -184,7 +186,7 @@ def _nearest_to_closing(agenda: _Agenda) -> int:
 
 
 @compiled_inline
-def _visit(agenda: _Agenda, person: int, open_bits: int, room: int) -> tuple[int, int]:
+def _visit(agenda: _Agenda, person: int, open_bits: int, entries_left: int) -> tuple[int, int]:
     """Tick `person` off in all their pools. Return the bits of those, and of the ones that close."""
     _, awaits, _, waiting, bit = agenda
     joins = 0
@@ -194,7 +196,7 @@ def _visit(agenda: _Agenda, person: int, open_bits: int, room: int) -> tuple[int
             if bit[pool] == 0:
                 bit[pool] = ~open_bits & (open_bits + 1)  # the lowest free bit
                 open_bits |= bit[pool]
-            if open_bits > room:
+            if open_bits > entries_left:
                 raise TangleError(
                     "too many positive pools overlap for exact inference (the limit is "
                     "about 16 tangled together); use sampled_posterior, or the paper's "

@@ -22,7 +22,7 @@ class PoolList(NamedTuple):
     utility: Floats
     chance: Floats  # of being negative, before any result
     value: Floats
-    best_apart: Floats  # at least the value of the best pool that shares nobody with it
+    best_apart: Floats  # an upper bound on the value of any pool that shares nobody with it
     by_promise: Ints  # their places, from the highest `promise` down
     promise: Floats  # in that order: the most that two tests can gain if this pool is the first
     products: Floats  # the tables that `all_healthy` reads

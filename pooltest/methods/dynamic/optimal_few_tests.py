@@ -1,11 +1,13 @@
 """The best plan of two or three tests, for populations as large as the paper's.
 
-It is a branch and bound over a `PoolList`, in which pools are bit masks. It rests on one fact: results
-never lift a pool's chance above its prior. So a pool's prior value caps what it can gain later, and a
-scan down the list can stop as soon as that cap is too low to matter.
+It is a branch and bound over a `PoolList`, in which pools are bit masks. A pool with someone cleared in
+it need never be tried, and results never lift the chance of any other pool above its prior. So a pool's
+prior value caps what it can gain later, and a scan down the list can stop as soon as that cap is too
+low to matter.
 
 - The last test is such a scan, after each result of the test before it.
-- Two tests (`_two_tests`): try first pools by their promise, until that falls to the best value found.
+- Two tests (`_two_tests`): try first pools by their *promise*, an upper bound on two tests that start
+  with them, until that falls to the best value found.
 - Three tests (`_three_tests`): try each first pool, and search for two tests after each of its results.
   A cheap ceiling on the negative branch says what the positive branch would have to be worth. Most
   first pools fail there, and their negative branch is never searched.
@@ -188,7 +190,7 @@ def _three_tests(
 
 @compiled_inline
 def _ceiling_after_negative(pools: PoolList, core: Core, pool: int) -> tuple[float, int]:
-    """At least what two tests are worth once `pool` is cleared, and the steps that this took.
+    """An upper bound on two tests once `pool` is cleared, and the steps that this took.
 
     It is their worth with only the pool's members in the core gone, since losing people never helps.
     Many pools have the same such members, so the answer is kept.
@@ -216,21 +218,21 @@ def _value_of_first(
     The value is exact if it is above `to_beat`. Otherwise it is just some number that is not.
     """
     pool = pools.mask[first]
-    negative = pools.chance[first]
+    p_negative = pools.chance[first]
     value = pools.value[first]
     steps = 0
 
-    if negative < 1:
+    if p_negative < 1:
         # What the positive branch must be worth, even if the negative one reaches its ceiling.
-        needed = (to_beat - value - negative * ceiling_if_negative) / (1 - negative)
+        needed = (to_beat - value - p_negative * ceiling_if_negative) / (1 - p_negative)
         if_positive, second, steps = _two_tests(pools, NOBODY, pool, max(needed, 0.0), NO_LIMIT)
         if needed > 0 and second == NOBODY:
             return 0.0, steps
-        value += (1 - negative) * if_positive
+        value += (1 - p_negative) * if_positive
 
-    needed = (to_beat - value) / negative
+    needed = (to_beat - value) / p_negative
     if_negative, _, more_steps = _two_tests(pools, pool, NOBODY, max(needed, 0.0), NO_LIMIT)
-    return value + negative * if_negative, steps + more_steps
+    return value + p_negative * if_negative, steps + more_steps
 
 
 class Known(NamedTuple):
@@ -270,19 +272,19 @@ def _two_tests(
         pool = pools.mask[first]
         if pool & cleared or skips_a_twin(pool, pools.twins, cleared | positive):
             continue
-        negative = pools.chance[first] * _discount(pools.products, known, pool)
-        value = negative * pools.utility[first]
+        p_negative = pools.chance[first] * _discount(pools.products, known, pool)
+        value = p_negative * pools.utility[first]
 
-        ceiling_if_negative = negative * min(pools.best_apart[first], top_value)
+        ceiling_if_negative = p_negative * min(pools.best_apart[first], top_value)
         needed = target - value - ceiling_if_negative
-        if_positive, scanned = _last_after_positive(pools, known, first, negative, needed)
+        if_positive, scanned = _last_after_positive(pools, known, first, p_negative, needed)
         steps += 3 + 3 * scanned
         if if_positive <= needed:
             continue
         value += if_positive
 
         needed = target - value
-        if_negative, scanned = _last_after_negative(pools, known, first, negative, needed)
+        if_negative, scanned = _last_after_negative(pools, known, first, p_negative, needed)
         steps += scanned // 3
         if if_negative > needed:
             best_value = value + if_negative
@@ -292,16 +294,16 @@ def _two_tests(
 
 @compiled_lean
 def _last_after_positive(
-    pools: PoolList, known: Known, first: int, negative: float, needed: float
+    pools: PoolList, known: Known, first: int, p_negative: float, needed: float
 ) -> tuple[float, int]:
     """What the best last test adds when `first` is positive, and how many pools were scanned.
 
-    The gain counts the chance of that result, 1 - `negative`. If it is below `needed`, that is returned.
+    The gain counts the chance of that result, 1 - `p_negative`. If it is below `needed`, that is returned.
     """
     pool = pools.mask[first]
     gain = needed
     place = known.start
-    while place < len(pools.mask) and (1 - negative) * pools.value[place] > gain:
+    while place < len(pools.mask) and (1 - p_negative) * pools.value[place] > gain:
         last = pools.mask[place]
         if not last & known.cleared:
             # What it gains whatever the first result, less what it gains when both are negative.
@@ -315,13 +317,13 @@ def _last_after_positive(
 
 @compiled_lean
 def _last_after_negative(
-    pools: PoolList, known: Known, first: int, negative: float, needed: float
+    pools: PoolList, known: Known, first: int, p_negative: float, needed: float
 ) -> tuple[float, int]:
     """As `_last_after_positive`, for when `first` is negative, and so its members are cleared."""
     pool = pools.mask[first]
     gain = max(needed, 0.0)
     place = known.start
-    while place < len(pools.mask) and negative * pools.value[place] > gain:
+    while place < len(pools.mask) and p_negative * pools.value[place] > gain:
         last = pools.mask[place]
         if not last & (known.cleared | pool):
             discount = _discount(pools.products, known, last | pool)

@@ -42,7 +42,7 @@ class Search(NamedTuple):
     seating: Seating
     valuer: Valuer
     measures: Measures
-    health: Floats  # [person]: their chance of being healthy, given the results so far
+    posterior: Floats  # [person]: their chance of being healthy, given the results so far
     most_uses: Ints  # [person]: the most pools that they may be in
     candidates: Ints  # the people who may be brought in
     first_free: int  # the rows before this one are at the lab already, and cannot change
@@ -79,7 +79,7 @@ def measure_pool(search: Search, row: int) -> None:
             seen_empty_seat = True
         elif seating.uses[person] == 1 and search.valuer.corrections.tags[person] == 0:
             # They are in no other pool, now or positive before, so their chance just divides out.
-            health = search.health[person]
+            health = search.posterior[person]
             p_negative_without = p_negative / health
             added_without = added / health - search.valuer.utility[person] * p_negative_without
         else:
@@ -100,8 +100,8 @@ def mark_unmeasured(search: Search, row: int) -> None:
 
 @compiled_inline
 def _worth(search: Search, person: int, row: int) -> float:
-    """About their utility, times the chance that they are healthy and no pool but `row` clears them."""
-    health = search.health[person]
+    """An estimate of their utility, times the chance that they are healthy and only `row` clears them."""
+    health = search.posterior[person]
     chance = health
     if health > 0:
         for at in range(search.seating.uses[person]):
@@ -113,7 +113,7 @@ def _worth(search: Search, person: int, row: int) -> float:
 
 @compiled_inline
 def best_replacement(search: Search, row: int) -> Move:
-    """The best change of one seat in a pool just measured. If none helps, its gain is `least_gain`."""
+    """The best change of one seat found in a pool just measured. If none, its gain is `least_gain`."""
     seating = search.seating
     measures = search.measures
     nobody = len(seating.uses) - 1
@@ -128,7 +128,7 @@ def best_replacement(search: Search, row: int) -> Move:
     for person in search.candidates:
         if seating.uses[person] >= search.most_uses[person] or sits_in(seating, person, row):
             continue
-        health = search.health[person]
+        health = search.posterior[person]
         worth = _worth(search, person, row)
         for place in range(search.max_pool):
             estimate = (
@@ -146,7 +146,7 @@ def best_replacement(search: Search, row: int) -> Move:
 
 @compiled_inline
 def best_exchange(search: Search, row: int) -> Move:
-    """The best swap between a pool just measured and another. If none helps, its gain is `least_gain`."""
+    """The best swap found between a pool just measured and another. If none, its gain is `least_gain`."""
     seating = search.seating
     measures = search.measures
     nobody = len(seating.uses) - 1
@@ -162,8 +162,8 @@ def best_exchange(search: Search, row: int) -> Move:
             for place in range(search.max_pool):
                 goes = seating.seats[row, place]
                 estimate = (
-                    measures.added_without[row, place] * search.health[comes]
-                    + measures.added_without[other, there] * search.health[goes]
+                    measures.added_without[row, place] * search.posterior[comes]
+                    + measures.added_without[other, there] * search.posterior[goes]
                     + measures.p_negative_without[row, place] * measures.worth[other, there]
                     + measures.p_negative_without[other, there] * measures.worth[row, place]
                 )

@@ -1,8 +1,13 @@
 """Local search for the pools of one round, which may overlap, after any results.
 
-The pools take turns. At its turn a pool makes its best move (see `seat_moves`), and it goes again until
-it has none. The climb ends when no pool has one. Every move is valued exactly before it is made, so the
-welfare only rises, and the start's value plus the gains is the exact value of the end.
+The pools take turns. At its turn a pool makes the best replacement that it finds, or failing that an
+exchange with another pool (see `seat_moves`), and it goes again until it finds neither. The climb ends
+when no pool finds a move, or its steps run out. Moves are screened by an estimate, so one may be missed.
+But each is valued exactly before it is made, so the welfare only rises, and the start's value plus the
+gains is the exact value of the end.
+
+Throughout, `out` are pools that are at the lab already and cannot change. They take the first rows, and
+the later rows are *free*. `room[i]` is the number of free pools that person i may be in.
 
 To get past a local optimum, a restart takes the best pools so far, empties two of them, seats someone
 at random and climbs again. Its draws depend on the restart's number alone, and its work is counted and
@@ -75,9 +80,10 @@ class RoundSearch:
         restarts: int = 0,
         max_steps: int = SEARCH_STEPS,
     ) -> tuple[list[Pool], float]:
-        """As many pools, at least as good, and the exact value of them and those already `out`.
+        """As many pools, and the exact value of them and those already `out`.
 
-        Person i is in at most `room[i]` of the new pools. Some of those may come back empty.
+        Some may come back empty. Anyone who is in more of `pools` than `room` or MOST_USES allows is
+        unseated first. If nobody is, the new pools are at least as good.
         """
         nobody = len(room)
         width = self.max_pool
@@ -144,7 +150,7 @@ def _search(
         seating=empty_seating(len(utility), n_rows, width),
         valuer=new_valuer(utility, p_healthy, positives, width),
         measures=measures,
-        health=health,
+        posterior=health,
         most_uses=_most_uses(utility, health, room, best, first_free),
         candidates=candidates,
         first_free=first_free,
@@ -252,7 +258,7 @@ def _seat_the_start(search: Search, best: Ints, restart: int) -> tuple[float, in
     if restart > 0:
         person = _random_person(search, best, restart)
         if seating.uses[person] < search.most_uses[person]:
-            seat(seating, seeded, np.int64(0), person)
+            seat(seating, seeded, np.int64(0), person)  # type: ignore[arg-type]
             value += added_by(seating, search.valuer, seeded)[0]
     return value, first_turn
 
@@ -272,4 +278,4 @@ def _random_person(search: Search, best: Ints, restart: int) -> int:
 def _draw(seed: int, restart: int, start: int, stop: int) -> int:
     """A random number in range(start, stop)."""
     # Without the cast, Numba would compile `uniform` again for each constant seed.
-    return start + int(uniform(np.int64(seed), restart) * (stop - start))
+    return start + int(uniform(np.int64(seed), restart) * (stop - start))  # type: ignore[arg-type]

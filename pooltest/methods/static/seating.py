@@ -119,7 +119,7 @@ def new_valuer(utility: Floats, p_healthy: Floats, positives: Ints, width: int) 
     tags = np.zeros(len(utility) + 1, np.int64)
     for person in positives:
         if person >= 0:
-            tags[person] = int(uniform(np.int64(0), person) * 2.0**53)
+            tags[person] = int(uniform(np.int64(0), person) * 2.0**53)  # type: ignore[arg-type]
     sweep = plan_sweep(p_healthy, positives)
     corrections = Corrections(
         tags=tags,
