@@ -36,3 +36,16 @@ def as_text(cell: str) -> str:
 def unescaped(cell: str) -> str:
     """The reverse of `as_text`."""
     return cell[1:] if re.match(f"'{FORMULA}", cell) else cell
+
+
+def duration(seconds: float) -> str:
+    """A length of time, roughly, in the unit that suits it."""
+    if seconds < 0.1:
+        return f"{1000 * seconds:.2g} ms" if seconds < 0.01 else f"{1000 * seconds:.0f} ms"
+    if seconds < 10:
+        return f"{seconds:.2g} s"
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} hours"

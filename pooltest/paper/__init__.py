@@ -8,13 +8,14 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
   their later experiment.
 - `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
 - `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
-- `summaries` takes means and paired differences, which `tables` and `plots` show. `policies` describes
-  the trained PPO policies.
+- `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
+  `policies` describes the trained PPO policies.
 - `claims` has the paper's numbers, and `verdicts/` judges each claim.
 - `runner/` is `pooltest reproduce`.
 """
 
 from pooltest.drawing.charts import lines, welfare_by_budget
+from pooltest.drawing.style import label
 from pooltest.paper import verdicts
 from pooltest.paper.authors import read_authors
 from pooltest.paper.claims import Claim, agreement, all_hold, published

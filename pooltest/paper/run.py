@@ -14,11 +14,12 @@ from pooltest.files import locked, write_atomically
 from pooltest.model.assay import Assay
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
+from pooltest.paper.gain_tables import gain_rows, readable_gains
 from pooltest.paper.instances import Instance
 from pooltest.paper.runner.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
 from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Methods, Runner
-from pooltest.paper.tables import claims_page, readable, to_csv, to_latex, with_labels
+from pooltest.paper.tables import claims_page, latex_table, readable, to_csv, to_latex, with_labels
 from pooltest.text import unescaped
 
 if TYPE_CHECKING:
@@ -163,11 +164,50 @@ class Run:
         pandas.DataFrame
             The summary in readable form, to show in the notebook.
         """
-        if self.quick:
-            caption = f"Quick run. {caption}"
         self.files[f"{name}.csv"] = to_csv(summary)
-        self.files[f"{name}.tex"] = to_latex(summary, caption, digits)
+        self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption), digits)
         return readable(summary, digits)
+
+    def gains(
+        self,
+        name: str,
+        results: pd.DataFrame,
+        pairs: Sequence[tuple[str, str]],
+        caption: str,
+        measure: str = "expected",
+    ) -> pd.DataFrame:
+        """Keep paired gains, for `finish` to write as CSV and LaTeX.
+
+        Parameters
+        ----------
+        name
+            The files' name, without a suffix.
+        results
+            The rows of a sweep.
+        pairs
+            Each a method and its baseline. They are compared in every setting, on the instances that
+            both played.
+        caption
+            For the LaTeX table, as plain text.
+        measure
+            The column to compare.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The gains in readable form, to show in the notebook.
+        """
+        return self._keep_gains(name, gain_rows(results, pairs, measure), caption)
+
+    def _keep_gains(self, name: str, rows: pd.DataFrame, caption: str) -> pd.DataFrame:
+        shown = readable_gains(rows)
+        caption += " After ± is the half-width of the 95% interval."
+        self.files[f"{name}.csv"] = to_csv(rows)
+        self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption))
+        return shown
+
+    def _marked(self, caption: str) -> str:
+        return f"Quick run. {caption}" if self.quick else caption
 
     def figure(self, name: str, figure: "Figure") -> "Figure":
         """Keep a figure, for `finish` to write as PNG and PDF with no date in them.

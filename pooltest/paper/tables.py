@@ -27,7 +27,7 @@ They are in our words. Brackets say where our reading goes beyond the paper's.
 {theirs}
 ## Our own findings
 
-The paper does not make these statements. We put them to the same test, and some fail it.
+The paper does not make these statements. We put them to the same test.
 
 {ours}"""
 
@@ -102,13 +102,17 @@ def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
         caption += f" The largest standard error is {table['se'].max():.{digits}f}."
     else:
         shown = readable(table, digits)
-        shown = shown.drop(columns=["expected (SE)", "paper's row", "SEs apart"], errors="ignore")
+        shown = shown.drop(columns=["paper's row", "SEs apart"], errors="ignore")
+    return latex_table(shown, caption)
 
+
+def latex_table(shown: pd.DataFrame, caption: str) -> str:
+    """A table of text, indexed by setting and method, with a heading for each setting."""
     lines = [
         r"\begin{table}",
         r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         r"\caption{" + _latex_text(caption) + "}",
-        r"\begin{tabular}{" + _latex_columns(list(shown.columns)) + "}",
+        r"\begin{tabular}{" + _latex_columns(shown) + "}",
         r"\toprule",
         _latex_row(["method", *shown.columns]),
     ]
@@ -135,15 +139,17 @@ def _by_budget(table: pd.DataFrame, digits: int) -> pd.DataFrame:
 # As shares of the line. The methods' names get what the numbers leave: more for the numbers wraps more
 # names, and less lets the table run into the margin.
 TABLE_WIDTH = 0.98
-NUMBER_WIDTH = 0.1
-STANDARD_ERROR_WIDTH = 0.11
+LETTER_WIDTH = 0.0118
+COLUMN_GAP = 0.018
 
 
-def _latex_columns(titles: list[str]) -> str:
+def _latex_columns(shown: pd.DataFrame) -> str:
     """The layout: a paragraph for the method's name, and then the numbers, set to the right."""
-    with_errors = sum("(SE)" in title for title in titles)
-    name_width = TABLE_WIDTH - NUMBER_WIDTH * len(titles) - STANDARD_ERROR_WIDTH * with_errors
-    return "@{}p{" + f"{name_width:.2f}" + r"\linewidth}" + "r" * len(titles) + "@{}"
+    name_width = TABLE_WIDTH
+    for title in shown.columns:
+        letters = max(len(str(cell)) for cell in [title, *shown[title]])
+        name_width -= COLUMN_GAP + LETTER_WIDTH * letters
+    return "@{}p{" + f"{name_width:.2f}" + r"\linewidth}" + "r" * len(shown.columns) + "@{}"
 
 
 def _latex_heading(text: str, columns: int) -> str:
@@ -162,6 +168,7 @@ LATEX_ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "[": "{[}",
+    "±": r"$\pm$",
     **{mark: "\\" + mark for mark in "&%$#_{}"},
 }
 

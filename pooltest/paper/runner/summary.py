@@ -70,7 +70,7 @@ def _agreement(tables: Mapping[str, pd.DataFrame]) -> list[str]:
     """A line for each table that has rows to set beside the paper's."""
     lines = []
     for name, table in tables.items():
-        if name == "claims.csv":
+        if "paper_mean" not in table:
             continue
         distance = distance_from_paper(table).dropna()
         above = (distance > AGREEMENT).sum()
