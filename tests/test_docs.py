@@ -34,6 +34,8 @@ def test_the_code_runs(page, cli, monkeypatch):
     namespace = {}
     for code in blocks(page, "python"):
         exec(code, namespace)
+        if saved_as := re.match(r"# (\w+\.py)\n", code):
+            Path(saved_as[1]).write_text(code, encoding="utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True) or [""]
         if program == "pooltest":

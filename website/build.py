@@ -18,7 +18,7 @@ ROOT = HERE.parent
 # The navigation: each section's caption, and patterns for its pages in order.
 SECTIONS = {
     "Start": "game docs/install figures/claims",
-    "The paper": "notebooks/0[1-6]* docs/reproducing docs/paper-map docs/differences",
+    "The paper": "notebooks/0[1-6]* docs/reproducing docs/own-policy docs/paper-map docs/differences",
     "Beyond it": "notebooks/07* notebooks/1*",
     "Teaching": "notebooks/08* docs/teaching",
     "Your own data": "notebooks/09* docs/lab",

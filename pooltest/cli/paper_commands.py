@@ -12,6 +12,10 @@ from typer import Argument, Option
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
 
 INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+METHOD_HELP = (
+    "Add a policy to notebooks 02, 03 and 04, and say whether it wins: file.py:function, "
+    "module:function, or one of our names. Repeatable."
+)
 
 
 def reproduce(
@@ -22,16 +26,21 @@ def reproduce(
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
     check: Annotated[bool, Option("--check", help="Fail if a shipped table differs.")] = False,
+    methods: Annotated[Texts, Option("--method", help=METHOD_HELP)] = None,
 ) -> None:
     """Run the notebooks, and write every table and figure."""
     from pooltest import paper
 
-    values: dict[str, int | str] = {"n_jobs": jobs, "scheduler": scheduler}
+    values: dict[str, object] = {"n_jobs": jobs, "scheduler": scheduler}
     for setting in settings or []:
         name, equals, value = setting.partition("=")
         if not equals:
             raise ValueError(f"--set takes NAME=VALUE, not {setting!r}")
         values[name.strip()] = value
+    if methods:
+        if "extra_methods" in values:
+            raise ValueError("give --method or --set extra_methods, not both")
+        values["extra_methods"] = methods
     try:
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
     except KeyboardInterrupt:

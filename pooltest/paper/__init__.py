@@ -11,12 +11,14 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
 - `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
   `policies` describes the trained PPO policies.
 - `claims` has the paper's numbers, and `verdicts/` judges each claim.
+- `added/` puts a reader's own methods beside the paper's.
 - `runner/` is `pooltest reproduce`.
 """
 
 from pooltest.drawing.charts import lines, welfare_by_budget
 from pooltest.drawing.style import label
 from pooltest.paper import verdicts
+from pooltest.paper.added.comparison import AddedMethods
 from pooltest.paper.authors import read_authors
 from pooltest.paper.claims import Claim, agreement, all_hold, published
 from pooltest.paper.instances import (

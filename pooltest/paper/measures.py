@@ -1,14 +1,16 @@
 """Making each method's plan for some instances, and measuring it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
+from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
-from pooltest.model.population import Flags, Floats
+from pooltest.model.population import Flags, Floats, Population
 from pooltest.paper.instances import Instance
 from pooltest.registry import Method, accepts
 
@@ -43,18 +45,41 @@ def measure_plans(
             if function is upper_bound:
                 values[row, column] = _measure_bound(result, measures, width)
             else:
-                _check_plan(result, cell)
-                values[row, column] = _measure_plan(result, healthy, measures, assays)
+                plan = fair_plan(result, people, cell)
+                values[row, column] = _measure_plan(plan, healthy, measures, assays)
     return values
 
 
-def _check_plan(plan: object, cell: Cell) -> None:
-    """A reader's own method may return anything, or help itself to more tests than the others."""
+def fair_plan(plan: object, people: Population, cell: Cell) -> Plan:
+    """What a method returned, as a plan for the real `people` within the cell's limits.
+
+    A reader's own method may return anything, or help itself to more tests than the others. It may also
+    plan for people whose utilities or chances it has adjusted. Its pools are then scored on the real ones.
+    """
     if not isinstance(plan, Plan) or plan.budget > cell.budget or plan.max_pool > cell.max_pool:
         raise ValueError(
             f"{cell.method} must return a Plan of at most {cell.budget} tests and pools of "
             f"{cell.max_pool}, not {plan!r}"
         )
+    if plan.population is people or _are_alike(plan.population, people):
+        return plan
+    if len(plan.population) != len(people):
+        raise ValueError(
+            f"{cell.method} must plan for all {len(people)} people, in their order, "
+            f"not for {len(plan.population)}"
+        )
+    if plan.pools is not None:
+        return Plan.static(people, plan.budget, plan.max_pool, plan.pools, plan.name, plan.report)
+    return Plan(people, plan.budget, plan.max_pool, partial(_following, plan), plan.name)
+
+
+def _are_alike(some: Population, others: Population) -> bool:
+    same_utility = np.array_equal(some.utility, others.utility)
+    return same_utility and np.array_equal(some.p_healthy, others.p_healthy)
+
+
+def _following(plan: Plan, state: State) -> Pool | None:
+    return plan.next_pool(state.history)
 
 
 def _measure_plan(

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pooltest.drawing.style import use_style
-from pooltest.files import locked, write_atomically
+from pooltest.files import locked
 from pooltest.model.assay import Assay
+from pooltest.paper.added.answer import is_about_added
 from pooltest.paper.checkpoints import versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
 from pooltest.paper.gain_tables import gain_rows, readable_gains
 from pooltest.paper.instances import Instance
 from pooltest.paper.runner.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
+from pooltest.paper.runner.publishing import publish, read_manifest
 from pooltest.paper.summaries import SETTING, summarise
 from pooltest.paper.sweep import Methods, Runner
 from pooltest.paper.tables import claims_page, latex_table, readable, to_csv, to_latex, with_labels
@@ -66,6 +68,7 @@ class Run:
         self.chunks = self.out / "build" / "chunks" / notebook if self.out else None
         self.weights: str = self.parameters.get("weights", "")
         self.files: dict[str, str | bytes] = {}  # by name, until `finish` writes them
+        self.added: list[str] = []  # the reader's methods that ran, as the manifest names them
         self.quick = _is_quick(notebook, self.parameters)
         if self.quick:
             print("Quick run: the same code on fewer instances. Do not quote these numbers.")
@@ -254,9 +257,7 @@ class Run:
         if self.out:
             folder = self.out / "figures"
             with locked(folder):  # another notebook may be finishing too
-                files = self.files | self._shared_files(folder, ours)
-                for name, content in files.items():
-                    write_atomically(folder / name, content)
+                publish(folder, self.files | self._shared_files(folder, ours))
         if self.chunks:
             shutil.rmtree(self.chunks, ignore_errors=True)
         return ours.set_index(["section", "claim"])
@@ -266,12 +267,15 @@ class Run:
         claims = ours.assign(notebook=self.notebook, quick="yes" if self.quick else "no")
         try:
             claims = _with_other_notebooks(claims, folder / "claims.csv", self.notebook)
-            manifest = _read_manifest(folder / "manifest.json")
+            manifest = read_manifest(folder)
         except (ValueError, KeyError, TypeError) as error:
             raise ValueError(
                 f"claims.csv or manifest.json in {folder} is damaged; remove it ({error})"
             ) from None
         claims = claims.sort_values("notebook", kind="stable")
+        for name in list(manifest):  # an earlier run's added methods are no longer in the tables
+            if is_about_added(name) and manifest[name]["notebook"] == self.notebook:
+                del manifest[name]
         entry = self._manifest_entry()
         for name in [*self.files, f"claims.csv#{self.notebook}"]:
             manifest[name] = entry
@@ -287,6 +291,8 @@ class Run:
         for name, value in self.parameters.items():
             if name in PATHS:
                 parameters[name] = Path(value).name
+            elif name == "extra_methods":
+                parameters[name] = self.added
             elif name not in PLUMBING:
                 parameters[name] = value
         return {
@@ -310,9 +316,3 @@ def _with_other_notebooks(claims: pd.DataFrame, path: Path, notebook: str) -> pd
         return claims
     earlier = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8").map(unescaped)
     return pd.concat([earlier[earlier["notebook"] != notebook], claims])
-
-
-def _read_manifest(path: Path) -> dict[str, Any]:
-    if not path.exists():
-        return {}
-    return dict(json.loads(path.read_bytes()))

@@ -101,7 +101,7 @@ class Runner:
         """
         named = dict(methods) if isinstance(methods, Mapping) else _named(listed(methods))
         functions = {name: self._function(method) for name, method in named.items()}
-        cells = _cells(max_pool, budget, named)
+        cells = cells_of(max_pool, budget, named)
         measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
         if not cells or not len(instances):
             raise ValueError("a sweep needs at least one instance, method, budget and pool size")
@@ -119,7 +119,7 @@ class Runner:
         )
         values = np.empty((len(instances), len(cells), len(columns)))
         self._fill(values, instances, evaluate, folder, _label(len(named), len(instances)))
-        return _as_rows(values, len(instances[0].population), cells, columns)
+        return as_rows(values, len(instances[0].population), cells, columns)
 
     def _function(self, method: str | Method) -> Callable[..., Any]:
         if callable(method):
@@ -137,7 +137,7 @@ class Runner:
         label: str,
     ) -> None:
         """Fill `values` chunk by chunk: from `folder` where it has the chunk, and else by working."""
-        size = _chunk_size(len(instances))
+        size = chunk_size(len(instances))
         calls = {}  # for the missing chunks, by their first instance
         with progress_bar(len(instances), label, "instance") as bar:
             for start in range(0, len(instances), size):
@@ -167,11 +167,12 @@ CHUNKS_WANTED = 20
 LARGEST_CHUNK = 100  # instances
 
 
-def _chunk_size(instances: int) -> int:
+def chunk_size(instances: int) -> int:
+    """How many of a sweep's instances go to a worker at once."""
     return min(LARGEST_CHUNK, math.ceil(instances / CHUNKS_WANTED))
 
 
-def _cells(
+def cells_of(
     max_pool: int | Iterable[int], budget: int | Iterable[int], methods: Iterable[str]
 ) -> list[Cell]:
     """Every method in every setting, in the order of the rows."""
@@ -180,7 +181,7 @@ def _cells(
     return [Cell(*choice) for choice in product(max_pools, budgets, methods)]
 
 
-def _as_rows(values: Floats, n: int, cells: list[Cell], columns: list[str]) -> pd.DataFrame:
+def as_rows(values: Floats, n: int, cells: list[Cell], columns: list[str]) -> pd.DataFrame:
     """Values by instance, cell and column, as a table in which each cell's instances stand together."""
     count = len(values)
     table = {

@@ -67,6 +67,17 @@ def _texts(name: str, value: Any) -> list[str]:
     return [str(item) for item in listed(value) if item != ""]
 
 
+def _methods(name: str, value: Any) -> list[Any]:
+    """Names and functions. In one text, as papermill's `-p` gives, commas separate them."""
+    if isinstance(value, str):
+        return _items(name, value) if not value.startswith('["') else _texts(name, value)
+    methods = listed(value)
+    for method in methods:
+        if not isinstance(method, str) and not callable(method):
+            raise ValueError(f"{name} takes names and functions, not {method!r}")
+    return methods
+
+
 def _items(name: str, value: Any) -> list[str]:
     """As `_texts`, but a comma inside a text separates items too."""
     items = []
@@ -125,6 +136,7 @@ CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "budget": partial(_whole, least=1, most=1000),
     "max_pool": partial(_whole, least=1, most=1000),
     "method": partial(one_of, choices=[*METHODS, *OPTIONS]),
+    "extra_methods": _methods,
     "absent": _texts,
     "pools": partial(_whole, least=1, most=1000),
     "save": _flag,
@@ -150,12 +162,12 @@ _PPO = (*_SWEEP, "weights", "variants", "max_pools")
 NOTEBOOKS = {
     "01_examples": Notebook(),
     "02_small_instances": Notebook(
-        (*_SWEEP, "weights", "authors_data", "retrain"), {"n_instances": 100}
+        (*_SWEEP, "weights", "authors_data", "retrain", "extra_methods"), {"n_instances": 100}
     ),
     "03_large_instances": Notebook(
-        (*_PPO, "milp_instances"), {"n_instances": 200, "milp_instances": 0}
+        (*_PPO, "milp_instances", "extra_methods"), {"n_instances": 200, "milp_instances": 0}
     ),
-    "04_budget_sweep": Notebook(_PPO, {"n_instances": 200}),
+    "04_budget_sweep": Notebook((*_PPO, "extra_methods"), {"n_instances": 200}),
     "05_ppo_training": Notebook(
         (*_PPO, "live_steps", "train_into", "train_steps"),
         {"n_instances": 100, "live_steps": 300_000},

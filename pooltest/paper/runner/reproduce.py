@@ -15,7 +15,8 @@ import pandas as pd
 
 from pooltest.files import PathLike, as_path, shipped
 from pooltest.paper.runner.check import TOLERANCE_TEXT, differences, read_tables
-from pooltest.paper.runner.request import Job, plan_runs
+from pooltest.paper.runner.publishing import staged
+from pooltest.paper.runner.request import Job, adds_methods, plan_runs
 from pooltest.paper.runner.summary import sum_up
 
 # How many a failed check lists. More say more, but push the heading off the screen.
@@ -39,7 +40,8 @@ def reproduce(
     out
         Where `figures/` and `build/` go. By default here, or with `check` a temporary folder.
     parameters
-        Each is set in those of the notebooks that have it.
+        Each is set in those of the notebooks that have it. `extra_methods` is a list of what
+        `--method` takes.
     quick
         Run the same code on fewer instances.
     check
@@ -66,6 +68,8 @@ def reproduce(
     if check and quick:
         raise ValueError("--check compares full-scale tables, so it cannot go with --quick")
     runs = plan_runs(notebooks, parameters or {}, quick)
+    if check and adds_methods(runs):
+        raise ValueError("--check compares the shipped rows, so it cannot go with --method")
     folder = as_path(out) if out else None
     if check:
         return check_against_shipped(runs, folder)
@@ -95,7 +99,13 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
     from pooltest.paper.runner.scheduler import run_notebooks  # papermill is slow to load
 
     (out / "build").mkdir(parents=True, exist_ok=True)
-    run_notebooks(runs, out)
+    if not adds_methods(runs):
+        run_notebooks(runs, out)
+    else:
+        # A reader's method may pass one notebook and fail the next, which must change no file.
+        with staged(out) as stage:
+            elsewhere = {"out_dir": str(stage.resolve())}
+            run_notebooks([Job(run.source, run.parameters | elsewhere) for run in runs], out)
     return sum_up([run.source.stem for run in runs], out)
 
 

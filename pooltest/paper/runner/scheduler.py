@@ -150,7 +150,7 @@ def _start(batch: _Batch, job: Job) -> _Running:
     status = Status(job.source.stem, title_of(job.source))
     inbox = Inbox(Path(tempfile.mkdtemp(dir=batch.scratch)), status)
     target = batch.out / "build" / job.source.name
-    parameters = job.parameters | {"out_dir": str(batch.out.resolve())}
+    parameters = {"out_dir": str(batch.out.resolve())} | job.parameters
     outcome = batch.threads.submit(execute, job.source, target, parameters, batch.kernels, inbox)
     batch.display.begin(status)
     return _Running(outcome, inbox)

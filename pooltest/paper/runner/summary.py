@@ -1,6 +1,5 @@
 """The end of a batch: what was written, and how the claims came out."""
 
-import json
 import shutil
 import sys
 import textwrap
@@ -10,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from pooltest.paper.added.answer import answer
 from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
 from pooltest.paper.runner.check import read_tables
+from pooltest.paper.runner.publishing import read_manifest
 
 
 def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
@@ -41,6 +42,8 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
     _print_wrapped(_agreement(tables))
     if "claims.csv" in tables:
         _print_wrapped(_claims(tables["claims.csv"]))
+    for line in answer(tables, folder):
+        print(line)
     if any(entry["quick"] for entry in entries.values()):
         _print_wrapped(["This was a quick run on fewer instances. Do not quote its numbers."])
     return tables
@@ -48,10 +51,7 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
 
 def _entries(folder: Path, notebooks: Sequence[str]) -> dict[str, Any]:
     """What the manifest says of each file that these notebooks wrote."""
-    path = folder / "manifest.json"
-    if not path.exists():
-        return {}
-    manifest = json.loads(path.read_bytes())
+    manifest = read_manifest(folder)
     return {name: entry for name, entry in manifest.items() if entry["notebook"] in notebooks}
 
 

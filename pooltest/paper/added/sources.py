@@ -1,0 +1,158 @@
+"""A reader's Python files, read once and imported from memory.
+
+So every worker runs the same code, even on another machine, and even if the files are edited during the
+run. No process can hold on to an older version, and two folders may each have a `helpers.py`.
+"""
+
+import ast
+import hashlib
+import sys
+import sysconfig
+import threading
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import lru_cache
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import spec_from_loader
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from pooltest.compiled import PACKAGE
+
+_one_at_a_time = threading.RLock()  # a Dask worker's threads share `sys.modules`
+
+
+class Source(NamedTuple):
+    """One module's file."""
+
+    path: str
+    code: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Sources(MetaPathFinder, SourceLoader):
+    """Some modules, by the names that they are imported by."""
+
+    modules: dict[str, Source]
+    # Each reading is imported afresh, since the code may load data that has changed.
+    reading: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint of the code."""
+        code = b"\0".join(self.modules[name].code for name in sorted(self.modules))
+        return hashlib.sha256(code).hexdigest()[:12]
+
+    @contextmanager
+    def importable(self) -> Iterator[None]:
+        """Inside, `import` gives these modules. Outside, no trace of them is left."""
+        with _one_at_a_time:
+            hidden = _take_out(self.modules)
+            imported = _imported_from(self.reading)
+            sys.modules.update(imported)
+            sys.meta_path.insert(0, self)
+            try:
+                yield
+            finally:
+                sys.meta_path.remove(self)
+                imported.update(_take_out(self.modules))
+                sys.modules.update(hidden)
+
+    # The import system calls the rest.
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
+        return spec_from_loader(name, self) if name in self.modules else None
+
+    def get_filename(self, name: str) -> str:
+        return self.modules[name].path
+
+    def get_data(self, path: str) -> bytes:
+        for source in self.modules.values():
+            if source.path == path:
+                return source.code
+        return Path(path).read_bytes()  # a package's data file
+
+
+@lru_cache(
+    maxsize=32
+)  # more keeps more memory in a long-lived worker, and fewer imports more often
+def _imported_from(reading: str) -> dict[str, ModuleType]:
+    """The modules that this process has imported from one reading. The caller fills it."""
+    return {}
+
+
+def _take_out(names: Iterable[str]) -> dict[str, ModuleType]:
+    return {name: sys.modules.pop(name) for name in names if name in sys.modules}
+
+
+def read_sources(folder: Path, first: dict[str, Source]) -> Sources:
+    """`first`, and whatever in `folder` its `import` statements reach, directly or not."""
+    modules = dict(first)
+    unread = list(first.values())
+    while unread:
+        for name in _imported_names(unread.pop()):
+            if name not in modules:
+                found = modules_under(folder, name)
+                modules.update(found)
+                unread += found.values()
+    return Sources(modules)
+
+
+def modules_under(folder: Path, name: str) -> dict[str, Source]:
+    """The module `name` in `folder`, or all of the package `name`. Nothing if it is not there."""
+    if is_reserved(name):
+        return {}
+    package = folder / name
+    if not (package / "__init__.py").is_file():
+        if (folder / f"{name}.py").is_file():
+            return {name: source_of(folder / f"{name}.py")}
+        if _is_installed(name):  # which comes before a mere folder, as it does for Python
+            return {}
+    found = {}
+    for path in sorted(package.rglob("*.py")):
+        parts = path.relative_to(folder).with_suffix("").parts
+        for depth in range(1, len(parts)):  # a folder needs no __init__.py
+            stand_in = Source(str(folder.joinpath(*parts[:depth], "__init__.py")), b"")
+            found.setdefault(".".join(parts[:depth]), stand_in)
+        found[".".join(parts).removesuffix(".__init__")] = source_of(path)
+    return found
+
+
+def source_of(path: Path) -> Source:
+    """The file as it is now."""
+    return Source(str(path), path.read_bytes())
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a reader's file of this name would take the place of a module that we need."""
+    return name in sys.stdlib_module_names or name in ("pooltest", "__main__")
+
+
+def is_library(filename: str) -> bool:
+    """Whether this file belongs to Python, pooltest or an installed package, and not to the reader."""
+    path = Path(filename)
+    if filename.startswith("<frozen") or {"site-packages", "dist-packages"} & set(path.parts):
+        return True
+    return path.is_relative_to(PACKAGE) or path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def _is_installed(name: str) -> bool:
+    spec = PathFinder.find_spec(name)
+    return spec is not None and spec.origin is not None
+
+
+def _imported_names(source: Source) -> Iterator[str]:
+    """The top-level name in each absolute import, even inside a function."""
+    try:
+        tree = ast.parse(source.code)
+    except (SyntaxError, ValueError):
+        return  # importing it will report that, with the line
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+            yield node.module.partition(".")[0]

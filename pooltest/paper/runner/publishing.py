@@ -1,0 +1,50 @@
+"""Putting a run's files into `figures/`: all of them or none, and with nothing outdated left."""
+
+import json
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pooltest.files import locked, write_atomically
+from pooltest.paper.added.answer import is_about_added
+
+SHARED_FILES = ("claims.csv", "manifest.json")  # each notebook replaces only its own part of these
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """What made each file in `folder`, by its name."""
+    path = folder / "manifest.json"
+    if not path.exists():
+        return {}
+    return dict(json.loads(path.read_bytes()))
+
+
+def publish(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Write `files`, the manifest among them. Remove those about added methods that it no longer lists.
+
+    The caller holds the folder's lock.
+    """
+    before = read_manifest(folder)
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    outdated = before.keys() - read_manifest(folder).keys()
+    for path in folder.iterdir():
+        if path.name in outdated and is_about_added(path.name):
+            path.unlink()
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """A folder to use in place of `out`. Its `figures/` go to `out` only if the work inside ends well."""
+    stage = out / "build" / "stage"  # always the same, so that its checkpoints serve a rerun
+    shutil.rmtree(stage / "figures", ignore_errors=True)
+    for name in SHARED_FILES:
+        if (out / "figures" / name).exists():
+            write_atomically(stage / "figures" / name, (out / "figures" / name).read_bytes())
+    yield stage
+    files = {path.name: path.read_bytes() for path in sorted(stage.glob("figures/*"))}
+    with locked(out / "figures"):
+        publish(out / "figures", files)
+    shutil.rmtree(stage, ignore_errors=True)

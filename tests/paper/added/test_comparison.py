@@ -1,0 +1,55 @@
+import io
+import time
+
+import pandas as pd
+import pytest
+
+import pooltest as pt
+from pooltest import paper
+from pooltest.paper.added import comparison
+
+
+def test_the_gains_are_paired_and_the_largest_loss_is_shown(ideas, play, capsys):
+    run, added, baselines = play([f"{ideas}:same", f"{ideas}:first_few", "optimal_dynamic"])
+    added.gains("t", baselines)
+    added.show_losses("t", baselines)
+    rows = pd.read_csv(io.StringIO(run.files["t_added.csv"])).set_index(["method", "baseline"])
+    wide = added.beside(baselines).pivot(index="instance", columns="method", values="expected")
+    gaps = wide["ideas.py:first_few"] - wide["greedy_dynamic"]
+    assert len(rows) == 6 and rows.ties["ideas.py:same", "greedy_dynamic"] == 1
+    assert rows.gain["ideas.py:first_few", "greedy_dynamic"] == pytest.approx(gaps.mean(), abs=1e-6)
+    assert (rows.cpu_seconds_a_plan >= 0).all() and r"first\_few" in run.files["t_added.tex"]
+    said = capsys.readouterr().out
+    assert f"first_few (ideas.py) loses most to greedy on instance {gaps.idxmin()}," in said
+    assert "Optimal dynamic loses to neither" in said and "greedy tests" in run.files["t_added.txt"]
+
+
+def test_one_of_the_papers_methods_is_judged_and_not_repeated(play):
+    _, added, baselines = play(["greedy_dynamic"])
+    assert added.beside(baselines) is baselines and len(added.gains("t", baselines)) == 2
+
+
+def test_with_no_methods_nothing_is_kept(play):
+    run, added, baselines = play([])
+    added.show_losses("t", baselines)
+    assert added.gains("t", baselines) is None and not run.files
+
+
+def test_a_slow_policy_gives_its_time_left_after_a_few_plans(monkeypatch):
+    plans = []
+
+    def slow(people, budget, max_pool):
+        plans.append(people)
+        return pt.individual(people, budget, max_pool)
+
+    def stop(text):
+        raise InterruptedError(text)
+
+    monkeypatch.setattr(time, "perf_counter", lambda: 2.0 * len(plans))
+    monkeypatch.setattr(comparison, "notify", stop)
+    added = paper.AddedMethods(
+        paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": ""}), slow
+    )
+    with pytest.raises(InterruptedError, match="about 33 min left on one core, for 1,000"):
+        added.measure(paper.small_instances(3, 1000), 2, 2)
+    assert len(plans) == 3

@@ -1,0 +1,76 @@
+import pickle
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from pooltest.paper.added.specs import policies_of
+
+
+def loaded_value(policy):
+    with policy.loaded() as function:
+        return function(None, None, None)
+
+
+def write(files):
+    for name, code in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(code)
+
+
+def test_packages_and_folders_travel_and_unused_files_do_not(ideas):
+    write({
+        "far/main.py": "import pack\nfrom loose.part import B\ndef f(*_): return pack.A + B",
+        "far/pack/__init__.py": "from .inner import A",
+        "far/pack/inner.py": "from beside import A",
+        "far/beside.py": "A = 40",
+        "far/loose/part.py": "B = 2",
+        "far/private.py": "",
+    })  # fmt: skip
+    (policy,) = policies_of(["far/main.py:f"])
+    shutil.rmtree("far")
+    assert "private" not in policy.sources.modules
+    assert loaded_value(pickle.loads(pickle.dumps(policy))) == 42
+    assert not {"main", "pack", "beside", "loose"} & set(sys.modules)
+
+
+def test_each_folder_has_its_own_helpers(ideas):
+    for folder in "ab":
+        main = "def f(*_):\n    import helpers\n    return helpers.X"
+        write({f"{folder}/main.py": main, f"{folder}/helpers.py": f"X = {folder!r}"})
+    assert list(map(loaded_value, policies_of(["a/main.py:f", "b/main.py:f"]))) == ["a", "b"]
+
+
+@pytest.mark.parametrize("name", ["random.py", "my-idea.v2.py", "pooltest.py"])
+def test_any_file_name_will_do_and_data_beside_it_is_read_afresh(ideas, name):
+    code = (
+        "import pathlib, random, pooltest\nX = pathlib.Path(__file__).with_name('x').read_text()\n"
+    )
+    for text in "12":
+        write(
+            {f"d/{name}": code + "def f(*_): return X, random.Random, pooltest.Plan", "d/x": text}
+        )
+        assert loaded_value(policies_of([f"d/{name}:f"])[0])[0] == text
+
+
+@pytest.mark.parametrize("n_jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_an_edited_neighbour_is_never_stale(ideas, values, n_jobs):
+    spec = f"{ideas}:first_few"
+    alone = values([spec], n_jobs=n_jobs)["ideas.py:first_few"]
+    ideas.with_name("helpers.py").write_text("def how_many():\n    return 2\n")
+    paired = values([spec], n_jobs=n_jobs)["ideas.py:first_few"]
+    assert alone != paired == values([spec])["ideas.py:first_few"]
+
+
+@pytest.mark.slow
+def test_a_dask_worker_needs_no_copy(ideas, play):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
+    with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
+        _, here, baselines = play([f"{ideas}:first_few"])
+        run, there, _ = play([f"{ideas}:first_few"])
+        shutil.rmtree(ideas.parent)
+        run.parameters["scheduler"] = cluster.scheduler_address
+        there.measure(there._instances[8], 3, 3)
+    assert there.beside(baselines).equals(here.beside(baselines))
