@@ -3,7 +3,8 @@
 - Before: `request` checks what was asked for, against the notebooks' `parameters`.
 - During: `scheduler` runs each notebook in a `kernel`. `status` follows what the kernels report, and
   `display` draws it.
-- After: `summary` says what was written, and `check` sets it beside the shipped tables.
+- After: `publishing` puts the files in place, `summary` says what was written, and `check` sets it beside
+  the shipped tables.
 
 `copies` hands the notebooks out to be edited.
 """

@@ -70,7 +70,7 @@ def _texts(name: str, value: Any) -> list[str]:
 def _methods(name: str, value: Any) -> list[Any]:
     """Names and functions. In one text, as papermill's `-p` gives, commas separate them."""
     if isinstance(value, str):
-        return _items(name, value) if not value.startswith('["') else _texts(name, value)
+        return [item.strip(" '\"[]") for item in _items(name, value)]
     methods = listed(value)
     for method in methods:
         if not isinstance(method, str) and not callable(method):
