@@ -1,1 +1,7 @@
-"""One style and one label for each method, line charts, and trees as SVG."""
+"""What every wing draws with. matplotlib loads only when a figure is made.
+
+- `style` has the readable names, and the settings of figures and tables.
+- `looks` gives each method its colour, marker and line.
+- `panels` makes a figure, letters its panels and adds its legend. `samples` states their instances.
+- `charts` has the line charts, and `svg` the trees and lists.
+"""

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from pooltest.drawing.style import OTHER, canvas, colour
+from pooltest.drawing.looks import Look, looks_of
+from pooltest.drawing.panels import add_legend, canvas, legend_below, side_by_side, title_panels
+from pooltest.drawing.samples import Samples
+from pooltest.drawing.style import column_label, label, setting_words
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-# For lines that do not stand for methods, in turn.
-PALETTE = ["#0072B2", "#E69F00", "#009E73", OTHER, "#000000", "#56B4E9"]
+# For lines that do not stand for methods, in turn. No method has these colours, and the first three are
+# Paul Tol's for printing in grey. The lists differ in length, so that looks seldom repeat.
+COLOURS = ["#004488", "#BB5566", "#DDAA33", "#333333", "#117733"]
+SHAPES = ["o", "s", "^", "D", "v", "P"]
+LINES = ["-", "--", "-.", ":"]
+
+MOST_TICKS = 12  # budgets that each get one; more would run into each other
 
 
 def welfare_by_budget(table: pd.DataFrame) -> Figure:
@@ -27,37 +36,52 @@ def welfare_by_budget(table: pd.DataFrame) -> Figure:
     Returns
     -------
     Figure
-        The chart, whose error bars are one standard error.
+        The chart, whose error bars are one standard error. The points of one budget stand side by side.
     """
-    figure, row = canvas(table["max_pool"].nunique(), size=(5.2, 4.4), sharey=True)
-    draw_budgets(row, table)
+    figure, row = canvas(table["max_pool"].nunique(), size=(6.2, 4), sharey=True)
+    looks = looks_of(table["method"])
+    samples = Samples(lettered=len(row) > 1)
+    title_panels(row, draw_budgets(row, table, looks, samples, joined=looks))
+    legend_below(figure, legend_of(table, looks), samples.notes)
     return figure
 
 
-def draw_budgets(row: Any, table: pd.DataFrame) -> None:
-    """`welfare_by_budget`, on a row of panels."""
-    panels = table.groupby("max_pool", sort=False)
-    for axes, (max_pool, rows) in zip(row, panels, strict=True):
+def draw_budgets(
+    row: Any,
+    table: pd.DataFrame,
+    looks: Mapping[str, Look],
+    samples: Samples,
+    joined: Collection[str],
+) -> list[str]:
+    """Draw mean welfare on a row of panels, and give their titles. Only `joined` methods get lines."""
+    titles = []
+    for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
+        offsets = dict(zip(looks, side_by_side(axes, rows["budget"], len(looks)), strict=True))
+        counts = {}
         for method, line in rows.groupby("method", sort=False):
-            count = line["instances"].iloc[-1]
-            axes.errorbar(
-                line["budget"],
-                line["mean"],
-                line["se"],
-                fmt="o--" if str(method).startswith("ppo") else "o-",
-                label=line["label"].iloc[-1],
-                color=colour(str(method)),
-                markersize=3,
-                linewidth=1.2,
-                capsize=2,
-            )
-        title = f"N={rows['n'].iloc[0]}, G={max_pool}"
-        if count > 1:
-            title += f", {count:,} instances"
-        axes.set(xlabel="budget B (tests)", title=title)
-        axes.locator_params("x", integer=True, nbins=10, steps=None)
+            style = looks[method].style()
+            if method not in joined:
+                style["linestyle"] = "none"
+            axes.errorbar(line["budget"] + offsets[method], line["mean"], line["se"], **style)
+            counts[method] = dict(zip(line["budget"], line["instances"], strict=True))
+        axes.set_xlabel(column_label("budget"))
+        if rows["budget"].nunique() > MOST_TICKS:
+            _tick_whole_numbers(axes)
+        title = setting_words(rows["n"].iloc[0], max_pool=max_pool)
+        sample = samples.along(counts, "budget")
+        is_one_roster = rows["instances"].max() == 1
+        titles.append(title if is_one_roster else f"{title}; {sample}")
     row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
-    row[0].legend(fontsize=8)
+    return titles
+
+
+def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
+    """Each method's look, under the table's last label for it, which may say how it was trained."""
+    given = dict(zip(table["method"], table["label"], strict=True))
+    entries = []
+    for method, look in looks.items():
+        entries.append((label(method) if given[method] == method else given[method], look))
+    return entries
 
 
 def lines(
@@ -74,31 +98,40 @@ def lines(
     errors
         Half the length of each error bar, in a table of the same shape.
     **axis
-        Settings for matplotlib's `Axes.set`, such as `xscale="log"` or `yscale="log"`.
+        Settings for matplotlib's `Axes.set`, such as `title` or `xscale="log"`.
 
     Returns
     -------
     Figure
         The chart.
     """
-    figure, (axes,) = canvas(size=(6, 3.6))
-    for name, line_colour in zip(values, cycle(PALETTE)):
-        axes.errorbar(
-            values.index,
-            values[name],
-            None if errors is None else errors[name],
-            label=str(name),
-            color=line_colour,
-            marker="o",
-            markersize=3,
-            capsize=2,
-        )
-    axes.set(xlabel=values.index.name, ylabel=ylabel, **axis)
+    figure, (axes,) = canvas(size=(6.4, 3.9))
+    entries = []
+    for name, colour, shape, line in zip(values, cycle(COLOURS), cycle(SHAPES), cycle(LINES)):
+        look = Look(colour, shape, "none", line)
+        error = None if errors is None else errors[name]
+        axes.errorbar(values.index, values[name], error, **look.style(markersize=4, capsize=2))
+        entries.append((label(name), look))
+    axes.set(xlabel=column_label(values.index.name), ylabel=ylabel, **axis)
+    for text in axes.title, axes.xaxis.label, axes.yaxis.label:
+        text.set_parse_math(False)
     if axis.get("xscale") == "log":
-        axes.xaxis.set_major_formatter("{x:g}")
+        plain_numbers(axes.xaxis)
     elif values.index.inferred_type == "integer":
-        axes.locator_params("x", integer=True, nbins=10, steps=None)
+        _tick_whole_numbers(axes)
     if axis.get("yscale") == "log":
-        axes.yaxis.set_major_formatter("{x:g}")
-    axes.legend(title=values.columns.name)
+        plain_numbers(axes.yaxis)
+    add_legend(axes, entries, title=column_label(values.columns.name))
     return figure
+
+
+def plain_numbers(axis: Any) -> None:
+    """Label a logarithmic axis with 0.1 and 10, in place of powers."""
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
+
+
+def _tick_whole_numbers(axes: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

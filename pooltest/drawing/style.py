@@ -1,34 +1,10 @@
-"""One look for every figure, and one label and one colour-blind-safe colour for each method."""
+"""What every figure and table shares: readable names in place of code names, and their settings."""
 
+import re
 from typing import Any
 
 from pooltest.notices import ipython_shell
 
-# From the palettes of Okabe and Ito, and of Paul Tol.
-COLOURS = {
-    "individual": "#999999",
-    "greedy_disjoint": "#DDCC77",
-    "optimal_disjoint": "#E69F00",
-    "refined_disjoint": "#997700",
-    "milp": "#663333",
-    "optimal_overlapping": "#D55E00",
-    "refined_overlapping": "#D55E00",
-    "in_rounds": "#CC6677",
-    "in_rounds:3": "#882255",
-    "greedy_dynamic": "#0072B2",
-    "greedy_dynamic:gibbs": "#56B4E9",
-    "greedy_joint": "#332288",
-    "learned_greedy": "#44AA99",
-    "lookahead": "#009E73",
-    "optimal_dynamic": "#000000",
-    "upper_bound": "#555555",
-    "supervised": "#EE8866",
-    "ppo:4": "#CC79A7",
-    "ppo:4+": "#882255",
-    "ppo:5": "#99BB55",
-    "ppo:5+": "#225522",
-}
-OTHER = "#AA4499"  # a reader's own method
 RESULT_COLOURS = {False: "#0072B2", True: "#D55E00"}  # of a negative test, and a positive one
 LABELS = {
     "individual": "Individual tests",
@@ -53,28 +29,80 @@ LABELS = {
     "upper_bound": "Upper bound (not a plan)",
     "milp": "MILP",
     "supervised": "Supervised",
+    "ppo": "PPO",
+}
+
+# A plan's name does not say which variant made it, so these leave out what only the default does.
+PLAN_LABELS = {"greedy_dynamic": "Greedy dynamic", "in_rounds": "Pools in rounds"}
+
+COLUMN_LABELS = {
+    "budget": "budget B (tests)",
+    "max_pool": "largest pool G (people)",
+    "p_healthy": "chance of being healthy",
 }
 
 
 def label(method: str) -> str:
-    """The readable name of a method."""
-    _, _, cap = method.partition(":max_uses=")
-    if cap:
-        short_label, _, _ = label(_family(method)).partition(" (")
-        return f"{short_label}, at most {cap} a person"
-    if method.startswith("ppo:"):
-        return method.upper().replace(":", " ")
-    return LABELS.get(method, method)
+    """The readable name of a method, as figures and tables show it.
+
+    Parameters
+    ----------
+    method
+        A name from the `method` column of a sweep: one of ours, such as "ppo:5+", or a policy of your
+        own, such as "ideas.py:discount".
+
+    Returns
+    -------
+    str
+        Plain text. A name of any other form comes back as it is, so this can rename a whole index.
+
+    Examples
+    --------
+    >>> label("ppo:5+"), label("ideas.py:discount"), label("my idea")
+    ('PPO 5+', 'discount (ideas.py)', 'my idea')
+    >>> label("refined_overlapping:max_uses=2")
+    'Overlapping pools, at most 2 a person'
+    """
+    if method in LABELS:
+        return LABELS[method]
+    source, _, ending = str(method).rpartition(":")
+    if source == "ppo" and re.fullmatch(r"\d+\+?", ending):
+        return f"PPO {ending}"
+    if source in LABELS and ending.startswith("max_uses="):
+        short_label, _, _ = LABELS[source].partition(" (")
+        return f"{short_label}, at most {ending.removeprefix('max_uses=')} a person"
+    if source and ending.replace(".", "_").isidentifier():
+        return f"{ending} ({source})"
+    return method
 
 
-def colour(method: str) -> str:
-    """The colour of a method, or of the method that it is a variant of."""
-    return COLOURS.get(method) or COLOURS.get(_family(method), OTHER)
+def plan_label(name: str) -> str:
+    """The readable form of a plan's name."""
+    return PLAN_LABELS.get(name) or label(name)
 
 
-def _family(method: str) -> str:
-    """The method that this is a variant of: "ppo" for "ppo:4"."""
-    return method.partition(":")[0]
+def column_label(column: Any) -> str:
+    """What an axis calls a column of results. An unnamed one gets no label."""
+    return "" if column is None else COLUMN_LABELS.get(column, str(column))
+
+
+def counted(count: int, one: str, several: str = "") -> str:
+    """A number and its noun: "1 test", or "2,000 tests"."""
+    return f"1 {one}" if count == 1 else f"{count:,} {several or one + 's'}"
+
+
+def setting_words(
+    n: int | None = None, budget: int | None = None, max_pool: int | None = None
+) -> str:
+    """A setting, or a part of one, for a reader who does not know the paper's symbols."""
+    parts = []
+    if n is not None:
+        parts.append(counted(n, "person", "people"))
+    if budget is not None:
+        parts.append(counted(budget, "test"))
+    if max_pool is not None:
+        parts.append(f"pools of up to {max_pool}")
+    return ", ".join(parts)
 
 
 def use_style() -> None:
@@ -107,18 +135,3 @@ def table_html(table: Any) -> str:
     if "mathjax_ignore" in html:
         return html
     return html.replace("tex2jax_ignore", "tex2jax_ignore mathjax_ignore", 1)
-
-
-def canvas(
-    columns: int = 1, rows: int = 1, size: tuple[float, float] = (5, 3.6), **shared: Any
-) -> tuple[Any, Any]:
-    """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
-    import matplotlib.pyplot as plt
-
-    width, height = size
-    inches = (width * columns, height * rows)
-    figure, axes = plt.subplots(
-        rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared
-    )
-    plt.close(figure)
-    return figure, axes.ravel()

@@ -2,7 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from pooltest.drawing.style import RESULT_COLOURS, canvas
+from pooltest.drawing.panels import canvas
+from pooltest.drawing.style import RESULT_COLOURS
 from pooltest.inference.posterior import posterior
 from pooltest.model.history import History, cleared
 from pooltest.model.population import Population
@@ -26,7 +27,7 @@ def beliefs(people: Population, history: History) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        A bar for each person, which is blue if they are cleared.
+        A bar for each person, which is dark blue if they are cleared.
 
     Raises
     ------
@@ -44,10 +45,10 @@ def beliefs(people: Population, history: History) -> Figure:
         axes.text(person, 0.03, f"{chance:.2f}", ha="center", color=ink)
     axes.plot(places, people.p_healthy, "_", color="black", markersize=24, label="prior")
     labels = [
-        f"{plain_text(name, LONGEST_NAME)}\nu={utility:g}"
+        f"{plain_text(name, LONGEST_NAME)}\nutility {utility:g}"
         for name, utility in zip(people.names, people.utility, strict=True)
     ]
     axes.set_xticks(places, labels, parse_math=False)
     axes.set(ylim=(0, 1.03), ylabel="chance of being healthy")
-    axes.set_title(f"Tests done: {len(history)}. Blue: cleared. Black line: prior")
+    axes.set_title(f"Tests done: {len(history)}. Dark bar: cleared. Black line: before any test")
     return figure

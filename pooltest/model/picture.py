@@ -26,7 +26,7 @@ def of_static_pools(title: str, population: Population, pools: Sequence[Pool]) -
     entries = []
     for number, pool in enumerate(pools[:MOST_POOLS_LISTED], 1):
         note = f"negative {percent(start.p_negative(pool))}, utility {start.gain(pool):.4g}"
-        entries.append(svg.Entry(f"{number}. {_names(population, pool)}", note))
+        entries.append(svg.Entry(f"{number}. {names_in(population, pool)}", note))
     unlisted = len(pools) - len(entries)
     footer = f"and {unlisted} more pools" if unlisted else ""
     return svg.draw_list(title, entries, footer)
@@ -59,9 +59,10 @@ def of_tree(title: str, population: Population, decide: Decide, budget: int, lev
             label = f"{RESULT_WORDS[positive]} {percent(chance)}"
             below = subtrees[(*node.readings, positive)]
             branches.append(svg.Branch(label, RESULT_COLOURS[positive], below))
-        subtrees[node.readings] = svg.Tree(_names(population, node.pool), branches)
+        subtrees[node.readings] = svg.Tree(names_in(population, node.pool), branches)
     return svg.draw_tree(title, subtrees[()])
 
 
-def _names(population: Population, pool: Pool) -> str:
+def names_in(population: Population, pool: Pool) -> str:
+    """A pool as every display of a plan gives it: "Ana + Ben"."""
     return " + ".join(plain_text(population.names[person], LONGEST_NAME) for person in pool)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
+from pooltest.drawing.style import counted, plan_label
 from pooltest.model import audit as auditing
 from pooltest.model import picture, welfare
 from pooltest.model.assay import Assay, check_assay
@@ -135,9 +136,12 @@ class Plan:
 
         Examples
         --------
-        >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8])
-        >>> Plan.static(people, budget=2, max_pool=2, pools=[[2, 0], [1]])
-        <static plan: N=3, B=2, G=2, pools ((0, 2), (1,))>
+        >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8], names="ABC")
+        >>> plan = Plan.static(people, budget=2, max_pool=2, pools=[[2, 0], [1]])
+        >>> plan
+        <static plan: N=3, B=2, G=2, pools (A + C), (B)>
+        >>> plan.pools
+        ((0, 2), (1,))
         """
         budget, max_pool = check_setting(population, budget, max_pool)
         fixed = tuple(_legal(pool, population, max_pool) for pool in pools)
@@ -391,8 +395,8 @@ class Plan:
         str
             The picture, as SVG text.
         """
-        tests = "1 test" if plan.budget == 1 else f"{plan.budget} tests"
-        title = f"{plan.name}: {tests}, pools of at most {plan.max_pool}"
+        tests = counted(plan.budget, "test")
+        title = f"{plan_label(plan.name)}: {tests}, pools of at most {plan.max_pool}"
         if plan.pools:
             return picture.of_static_pools(title, plan.population, plan.pools)
         return picture.of_tree(title, plan.population, plan.decide, plan.budget, levels)
@@ -406,8 +410,10 @@ class Plan:
 
     def __repr__(self) -> str:
         setting = f"N={len(self.population)}, B={self.budget}, G={self.max_pool}"
-        pools = "" if self.pools is None else f", pools {self.pools}"
-        return f"<{self.name}: {setting}{pools}>"
+        if self.pools is None:
+            return f"<{self.name}: {setting}>"
+        pools = ", ".join(f"({picture.names_in(self.population, pool)})" for pool in self.pools)
+        return f"<{self.name}: {setting}, pools {pools or 'none'}>"
 
     def _repr_svg_(self) -> str:
         return self.draw()

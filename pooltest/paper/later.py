@@ -5,6 +5,7 @@ import random
 
 import pandas as pd
 
+from pooltest.drawing.style import label
 from pooltest.files import shipped
 from pooltest.model.population import Population
 from pooltest.paper.instances import instances_of
@@ -43,6 +44,7 @@ def later_experiment(run: Run) -> pd.DataFrame:
     -------
     pandas.DataFrame
         The mean expected welfare for each setting and method, in the columns `ours` and `authors`.
+        Methods go by their `label`.
     """
     theirs = pd.read_csv(shipped("data") / "published_later.csv", comment="#", encoding="utf-8")
     methods = theirs["method"].unique()
@@ -54,4 +56,5 @@ def later_experiment(run: Run) -> pd.DataFrame:
     ours = pd.concat(sweeps).groupby(keys)["expected"].mean().rename("ours")
     table = theirs.join(ours, on=keys).rename(columns={"mean": "authors"})
     table["setting"] = [setting_label(*row) for row in table[SETTING].itertuples(index=False)]
+    table["method"] = table["method"].map(label)
     return table.set_index(["setting", "method"])[["ours", "authors"]]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pooltest.checks import listed
+from pooltest.drawing.style import label
 from pooltest.model.welfare import Estimate
 
 SETTING = ["n", "budget", "max_pool"]
@@ -199,7 +200,8 @@ def paired_table(
     Returns
     -------
     pandas.DataFrame
-        A row for each setting, pair and measure. It is for display: the gains are text.
+        A row for each setting, pair and measure. It is for display: the gains are text, and methods
+        go by their `label`.
 
     Raises
     ------
@@ -213,7 +215,7 @@ def paired_table(
                 gain = paired(rows, method, baseline, measure)
                 table.append({
                     "setting": setting_label(*setting),
-                    "comparison": f"{method} − {baseline}",
+                    "comparison": f"{label(method)} over {label(baseline)}",
                     "welfare": measure,
                     "gain": str(gain),
                     "wins / ties / losses": f"{gain.wins:.0%} / {gain.ties:.0%} / {gain.losses:.0%}",

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pooltest.drawing.style import canvas
-from pooltest.drawing.trees import RESULT_COLOURS
+from pooltest.drawing.panels import canvas
+from pooltest.drawing.style import RESULT_COLOURS
 from pooltest.lab.advice.report import Advice
 from pooltest.model.population import Population
 from pooltest.text import plain_text

@@ -1,0 +1,110 @@
+"""A figure's frame: its panels, their letters, and its legend.
+
+Titles and labels may be users' text, so none of them is read as mathematics.
+"""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from string import ascii_lowercase
+from typing import Any
+
+from pooltest.drawing.looks import Look
+from pooltest.text import plain_text
+
+LONGEST_LABEL = 70  # characters; a longer one would squeeze the panels
+
+# In inches, for the legend's text, which cannot be measured before it is drawn.
+LETTER_WIDTH = 0.068
+HANDLE_WIDTH = 0.7
+LINE_HEIGHT = 0.19
+
+# As shares of the distance between neighbouring groups of points. More sets a group's points further
+# apart, but blurs where one group ends and the next begins.
+WIDEST_STEP = 0.11
+WIDEST_GROUP = 0.84
+
+
+def canvas(
+    columns: int = 1, rows: int = 1, size: tuple[float, float] = (5, 3.6), **shared: Any
+) -> tuple[Any, Any]:
+    """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
+    import matplotlib.pyplot as plt
+
+    width, height = size
+    inches = (width * columns, height * rows)
+    figure, axes = plt.subplots(
+        rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared
+    )
+    plt.close(figure)
+    return figure, axes.ravel()
+
+
+def title_panels(panels: Sequence[Any], titles: Iterable[str]) -> None:
+    """Give each panel its title, after "(a)", "(b)" and so on if there are several."""
+    for place, (axes, title) in enumerate(zip(panels, titles, strict=True)):
+        lettered = f"({letter(place)}) {title}" if len(panels) > 1 else title
+        axes.set_title(lettered, loc="left", parse_math=False)
+
+
+def letter(place: int) -> str:
+    """The letter of the panel at this place, counted from 0. After "z" comes "aa"."""
+    rounds, within = divmod(place, len(ascii_lowercase))
+    return ascii_lowercase[within] * (rounds + 1)
+
+
+def fitted(label: object) -> str:
+    """A label on one line, of a length that a figure can hold."""
+    return plain_text(str(label), LONGEST_LABEL)
+
+
+def add_legend(owner: Any, entries: Sequence[tuple[str, Look]], **options: Any) -> None:
+    """A legend of labels and their looks, for a panel or a figure."""
+    from matplotlib.lines import Line2D
+
+    handles = [Line2D([], [], **look.style()) for _, look in entries]
+    # The labels go in afterwards, since matplotlib may drop one that starts with an underscore.
+    legend = owner.legend(handles, ["label"] * len(entries), handlelength=3, **options)
+    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=fitted(label), parse_math=False)
+    legend.get_title().set_parse_math(False)
+
+
+def legend_below(
+    figure: Any, entries: Sequence[tuple[str, Look]], notes: Iterable[str] = ()
+) -> None:
+    """A legend under the panels, headed by any `notes`. The figure grows to hold it."""
+    width = figure.get_figwidth()
+    entry_width = HANDLE_WIDTH + LETTER_WIDTH * max(len(fitted(label)) for label, _ in entries)
+    rows = math.ceil(len(entries) / max(1, int(width / entry_width)))
+    note_lines = wrapped(notes, width)
+    figure.set_figheight(figure.get_figheight() + LINE_HEIGHT * (rows + len(note_lines)))
+    add_legend(
+        figure,
+        entries,
+        loc="outside lower center",
+        ncols=math.ceil(len(entries) / rows),
+        title="\n".join(note_lines),
+        title_fontsize=9,
+    )
+
+
+def wrapped(notes: Iterable[str], inches: float) -> list[str]:
+    """The lines of some notes, each of which starts a new one."""
+    return [line for note in notes for line in textwrap.wrap(note, int(inches / LETTER_WIDTH))]
+
+
+def side_by_side(axes: Any, places: Iterable[float], count: int) -> list[float]:
+    """Mark a band at each of `places` on the x axis, and give the offsets of `count` points within it.
+
+    Points that share a place would otherwise hide one another, and their intervals too.
+    """
+    ticks = sorted(set(places))
+    gap = min((right - left for left, right in zip(ticks, ticks[1:], strict=False)), default=1)
+    step = gap * min(WIDEST_STEP, WIDEST_GROUP / max(count, 1))
+    reach = step * (count + 0.5) / 2
+    for tick in ticks:
+        axes.axvspan(tick - reach, tick + reach, color="#F3F3F3", linewidth=0, zorder=0)
+    axes.set_xticks(ticks)
+    axes.set_xlim(ticks[0] - gap / 2, ticks[-1] + gap / 2)
+    return [step * (place - (count - 1) / 2) for place in range(count)]

@@ -1,0 +1,219 @@
+"""Lines: gains as the budget or the pool size changes, and welfare during training."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pooltest.checks import listed
+from pooltest.drawing.charts import draw_budgets, legend_of, plain_numbers
+from pooltest.drawing.looks import Look, looks_of
+from pooltest.drawing.panels import canvas, fitted, legend_below, side_by_side, title_panels
+from pooltest.drawing.samples import Samples
+from pooltest.drawing.style import column_label, label, setting_words
+from pooltest.paper.summaries import Difference, paired
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+POINT_WIDTH = 0.115  # inches for each point of Figure 2; with less, neighbours' markers touch
+
+# In percent. One poor policy would flatten all the other lines, so when a gain or loss passes FAR, the
+# scale is linear only as far as NEAR.
+NEAR = 5
+FAR = 15
+SQUEEZED_TICKS = [-100, -50, -20, -10, -4, -2, 0, 2, 4, 10, 20, 50, 100]
+
+Lines = dict[str, dict[int, Difference]]  # each method's gain at each place on the x axis
+
+
+def gain_lines(
+    panels: Mapping[str, pd.DataFrame],
+    methods: Sequence[str],
+    baseline: str,
+    along: str | Sequence[str] = "budget",
+    measure: str = "expected",
+) -> Figure:
+    """Paired gains as the budget or the pool size changes: a line for each method.
+
+    Parameters
+    ----------
+    panels
+        The rows of a sweep for each panel, by its title.
+    methods
+        A line for each.
+    baseline
+        The method that they are compared with.
+    along
+        The column on the horizontal axis, or one for each panel.
+    measure
+        The column to compare.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The panels, side by side.
+    """
+    figure, row = canvas(len(panels), size=(max(4.8, 6.4 / len(panels)), 3.8), sharey=True)
+    methods = listed(methods)
+    looks = looks_of([baseline, *methods])
+    samples = Samples(lettered=len(row) > 1)
+    titles = []
+    for axes, (title, results), column in zip(row, panels.items(), cycle(listed(along))):
+        lines = _gains_along(results, methods, baseline, column, measure)
+        _draw_gains(axes, lines, looks, baseline, column, results[column])
+        titles.append(f"{title}; {samples.along(_counts(lines), column)}")
+    title_panels(row, titles)
+    row[0].set_ylabel(f"gain in {measure} welfare, %")
+    entries = [(label(method), look) for method, look in looks.items()]
+    legend_below(figure, entries, [_how_to_read(baseline), *samples.notes])
+    return figure
+
+
+def _gains_along(
+    results: pd.DataFrame, methods: Sequence[str], baseline: str, column: str, measure: str
+) -> Lines:
+    """Each method's paired gain, at each value of `column` at which it played."""
+    lines: Lines = {method: {} for method in methods}
+    for place, rows in results.groupby(column):
+        for method in set(methods) & set(rows["method"].unique()):
+            lines[method][place] = paired(rows, method, baseline, measure)
+    for method, line in lines.items():
+        if not line:
+            raise ValueError(f"the results hold no rows for {method}")
+    return lines
+
+
+def _counts(lines: Lines) -> dict[str, dict[int, int]]:
+    return {
+        method: {place: gain.instances for place, gain in line.items()}
+        for method, line in lines.items()
+    }
+
+
+def _draw_gains(
+    axes: Any,
+    lines: Lines,
+    looks: Mapping[str, Look],
+    baseline: str,
+    column: str,
+    places: pd.Series,
+) -> None:
+    """Each method's line, and the baseline's at zero. Points at one place stand side by side."""
+    ticks = np.sort(places.unique())
+    offsets = dict(zip(looks, side_by_side(axes, ticks, len(looks)), strict=True))
+    axes.axhline(0, color=looks[baseline].colour, linestyle=looks[baseline].line, linewidth=1.3)
+    axes.plot(ticks + offsets[baseline], 0 * ticks, **looks[baseline].style(linestyle="none"))
+    for method, line in lines.items():
+        across = np.array(list(line)) + offsets[method]
+        percents = [gain.percent for gain in line.values()]
+        margins = [gain.margin for gain in line.values()]
+        look = looks[method]
+        axes.plot(across, percents, **look.style(marker="", linewidth=0.9, alpha=0.6))
+        axes.errorbar(across, percents, margins, **look.style(linestyle="none", zorder=3))
+    axes.set_xlabel(column_label(column))
+
+
+def _how_to_read(baseline: str) -> str:
+    return (
+        f"Gains are over {fitted(label(baseline))}, on the same instances, with 95% intervals. "
+        "Points in one grey band share its value."
+    )
+
+
+def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) -> Figure:
+    """Figure 2: welfare against budget, and below it each method's paired gain over a baseline.
+
+    Parameters
+    ----------
+    table
+        `Run.summary` of `results`.
+    results
+        The rows of a sweep over several budgets.
+    baseline
+        The method of disjoint pools that the others are compared with.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Two rows of panels, with a column for each pool size. The gains are in exact expected welfare if
+        every method has that, and otherwise in the table's measure.
+    """
+    looks = looks_of(table["method"])
+    results = results[results["method"].isin(list(looks))]
+    is_exact = "expected" in results and results["expected"].notna().all()
+    measure = "expected" if is_exact else table["measure"].iloc[0]
+
+    max_pools = table["max_pool"].unique()
+    width = max(5.2, 6.4 / len(max_pools), POINT_WIDTH * len(looks) * table["budget"].nunique())
+    figure, grid = canvas(len(max_pools), rows=2, size=(width, 3.6), sharey="row")
+    upper, lower = grid.reshape(2, len(max_pools))
+    samples = Samples(lettered=True)
+    titles = draw_budgets(upper, table, looks, samples, joined=[baseline])
+
+    for axes, max_pool in zip(lower, max_pools, strict=True):
+        rows = results[results["max_pool"] == max_pool]
+        rivals = [method for method in rows["method"].unique() if method != baseline]
+        lines = _gains_along(rows, rivals, baseline, "budget", measure)
+        _draw_gains(axes, lines, looks, baseline, "budget", rows["budget"])
+        titles.append(f"Paired gains, {setting_words(max_pool=max_pool)}")
+    title_panels(grid, titles)
+
+    ylabel = f"gain in {measure} welfare, %"
+    if np.abs(lower[0].get_ylim()).max() > FAR:
+        _squeeze_far_gains(lower[0])
+        ylabel += f"\n(logarithmic beyond ±{NEAR})"
+    lower[0].set_ylabel(ylabel)
+    legend_below(figure, legend_of(table, looks), [_how_to_read(baseline), *samples.notes])
+    return figure
+
+
+def _squeeze_far_gains(axes: Any) -> None:
+    from matplotlib.ticker import FixedLocator
+
+    axes.set_yscale("symlog", linthresh=NEAR, linscale=1.5)
+    axes.yaxis.set_major_locator(FixedLocator(SQUEEZED_TICKS))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    axes.minorticks_off()
+    axes.autoscale_view()
+
+
+def learning_curves(records: pd.DataFrame) -> Figure:
+    """Welfare during training, with a line for each PPO variant.
+
+    Parameters
+    ----------
+    records
+        From `training_records`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row of panels for each pool size, and a column for each budget.
+    """
+    panels = records.groupby(["max_pool", "budget"], sort=False)
+    columns = records["budget"].nunique()
+    size = (2.7, 2.6) if columns > 1 else (5.6, 3.2)
+    figure, grid = canvas(columns, len(panels) // columns, size, sharex=True)
+    looks = looks_of(records["method"])
+    titles = []
+    for axes, ((max_pool, budget), rows) in zip(grid, panels, strict=True):
+        for method, curve in zip(rows["method"], rows["curve"], strict=True):
+            steps, welfare = np.array(curve).T
+            style = looks[method].style(linewidth=0.9, markevery=[0, len(steps) - 1])
+            axes.plot(steps / 1e6, welfare, **style)
+        axes.set_xscale("log")  # most is learned in the first twentieth
+        plain_numbers(axes.xaxis)
+        titles.append(setting_words(budget=budget, max_pool=max_pool))
+    title_panels(grid, titles)
+    for axes in grid[-columns:]:
+        axes.set_xlabel("training steps (millions)")
+    for axes in grid[::columns]:
+        axes.set_ylabel("mean realized welfare")
+    note = "Each line is one training run, in which every episode is a fresh instance."
+    legend_below(figure, [(label(method), look) for method, look in looks.items()], [note])
+    return figure

@@ -1,0 +1,46 @@
+"""Grids of numbers, shaded by their size."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pooltest.drawing.panels import canvas, title_panels
+from pooltest.drawing.style import column_label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def heatmaps(grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1) -> Figure:
+    """Annotated grids of numbers, on one colour scale that starts at zero.
+
+    Parameters
+    ----------
+    grids
+        The numbers for each panel, by its title, which should say on how many instances they rest.
+    label
+        For the colour scale.
+    digits
+        Decimals of the number in each square.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The panels, side by side.
+    """
+    import seaborn as sns
+
+    most_rows = max(len(grid) for grid in grids.values())
+    highest = max(grid.max().max() for grid in grids.values())
+    figure, row = canvas(len(grids), size=(5, 1.7 + 0.4 * most_rows))
+    for axes, grid in zip(row, grids.values(), strict=True):
+        shown = grid.round(digits) + 0.0  # adding 0 turns -0.0 into 0.0
+        scale = {"vmin": 0, "vmax": highest, "cbar": axes is row[-1], "cbar_kws": {"label": label}}
+        sns.heatmap(shown, annot=True, fmt=f".{digits}f", cmap="Blues", ax=axes, **scale)
+        axes.set(xlabel=column_label(grid.columns.name), ylabel=column_label(grid.index.name))
+        axes.tick_params(rotation=0)
+    title_panels(row, grids)
+    return figure
