@@ -1,0 +1,27 @@
+"""Invented results in the shape of a sweep's, so that figures can be tested without making plans."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+STATIC = "optimal_disjoint"
+GREEDY = "greedy_dynamic"
+
+
+def invented(counts, budgets=(5,), max_pools=(5, 3), percents=None):
+    """Each method plays its count of instances, and gains about its percentage: by default, its place."""
+    rng = np.random.default_rng(0)
+    percents = {method: place for place, method in enumerate(counts)} | (percents or {})
+    parts = []
+    for max_pool, budget, (method, count) in product(max_pools, budgets, counts.items()):
+        expected = 4 * budget * (1 + percents[method] / 100 + rng.normal(0, 0.001, count))
+        setting = {"n": 50, "budget": budget, "max_pool": max_pool, "method": method}
+        measures = {
+            "expected": expected,
+            "realized": expected + rng.normal(0, 0.1, count),
+            "real: welfare": expected,
+            "real: missed": expected / 100,
+        }
+        parts.append(pd.DataFrame(setting | {"instance": range(count)} | measures))
+    return pd.concat(parts)
