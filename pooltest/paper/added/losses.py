@@ -13,6 +13,7 @@ from pooltest.model.plan import Plan
 from pooltest.model.tree import walk_tree
 from pooltest.model.welfare import of_tree
 from pooltest.paper.added.failures import describe_history, describe_pool
+from pooltest.text import percent
 
 
 class Decision(NamedTuple):
@@ -57,7 +58,9 @@ def against_fixed_pools(plan: Plan, fixed: Plan) -> list[str]:
 def _with_worth(state: State, pool: Pool | None) -> str:
     if not pool:
         return "nobody"
-    worth = f"utility {state.gain(pool):.3g}, negative with chance {state.p_negative(pool):.0%}"
+    worth = (
+        f"utility {state.gain(pool):.3g}, negative with chance {percent(state.p_negative(pool))}"
+    )
     return f"{describe_pool(pool)} ({worth})"
 
 
@@ -65,6 +68,6 @@ def _people(plan: Plan, state: State, people: set[int]) -> list[str]:
     health = posterior(plan.population, state.history)
     return [
         f"  person {person}: utility {state.utility[person]:.3g} to gain, "
-        f"healthy with chance {health[person]:.0%}"
+        f"healthy with chance {percent(health[person])}"
         for person in sorted(people)
     ]
