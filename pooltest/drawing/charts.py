@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +41,7 @@ def welfare_by_budget(table: pd.DataFrame) -> Figure:
     figure, row = canvas(table["max_pool"].nunique(), size=(6.2, 4), sharey=True)
     looks = looks_of(table["method"])
     samples = Samples(lettered=len(row) > 1)
-    title_panels(row, draw_budgets(row, table, looks, samples, joined=looks))
+    title_panels(row, draw_budgets(row, table, looks, samples))
     legend_below(figure, legend_of(table, looks), samples.notes)
     return figure
 
@@ -51,16 +51,24 @@ def draw_budgets(
     table: pd.DataFrame,
     looks: Mapping[str, Look],
     samples: Samples,
-    joined: Collection[str],
+    baseline: str = "",
 ) -> list[str]:
-    """Draw mean welfare on a row of panels, and give their titles. Only `joined` methods get lines."""
+    """Draw mean welfare on a row of panels, and give their titles.
+
+    Each method's points are joined, unless there is a `baseline`. Then its level is drawn across each
+    budget's points instead, since a sloping line would make those on the right look lower than they are.
+    """
     titles = []
     for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
         offsets = dict(zip(looks, side_by_side(axes, rows["budget"], len(looks)), strict=True))
         counts = {}
         for method, line in rows.groupby("method", sort=False):
             style = looks[method].style()
-            if method not in joined:
+            if method == baseline:
+                left = line["budget"] + min(offsets.values())
+                right = line["budget"] + max(offsets.values())
+                axes.hlines(line["mean"], left, right, style["color"], style["linestyle"], zorder=1)
+            if baseline:
                 style["linestyle"] = "none"
             axes.errorbar(line["budget"] + offsets[method], line["mean"], line["se"], **style)
             counts[method] = dict(zip(line["budget"], line["instances"], strict=True))

@@ -1,6 +1,5 @@
 """How a figure says on how many instances each of its points rests."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -63,11 +62,14 @@ def _note(counts: Mapping[str, Mapping[int, int]], column: str, panel: str = "")
 
 
 def _of_line(counts: Mapping[int, int], column: str) -> str:
-    """The usual count, and any others: "40", or "40 (640 at B=5)"."""
-    usual = Counter(counts.values()).most_common(1)[0][0]
+    """The least count, and any others: "40", or "40 (640 at B=2, 5)"."""
+    least, *larger = sorted(set(counts.values()))
     symbol = SYMBOLS.get(column, column)
-    others = [f"{count:,} at {symbol}={at}" for at, count in counts.items() if count != usual]
-    return f"{usual:,} ({', '.join(others)})" if others else f"{usual:,}"
+    others = []
+    for count in larger:
+        places = ", ".join(str(place) for place in counts if counts[place] == count)
+        others.append(f"{count:,} at {symbol}={places}")
+    return f"{least:,} ({'; '.join(others)})" if others else f"{least:,}"
 
 
 def _who_has_which(methods_by_words: Mapping[str, list[str]]) -> str:

@@ -230,7 +230,7 @@ def _write_at_end(axes: Any, place: int, gain: Difference, bold: bool) -> None:
 
 def _one_run_against_greedy(lead: Difference, greedy_runs: int) -> str:
     verbs = {True: "beats", False: "falls short of", None: "is about level with"}
-    return f"One lab run {verbs[lead.positive]} greedy's {greedy_runs}"
+    return f"One lab run {verbs[lead.positive]} greedy's {counted(greedy_runs, 'run')}"
 
 
 def _with_runs(method: str, runs: int) -> str:

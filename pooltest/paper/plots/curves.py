@@ -20,7 +20,7 @@ from pooltest.paper.summaries import Difference, paired
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-POINT_WIDTH = 0.115  # inches for each point of Figure 2; with less, neighbours' markers touch
+POINT_WIDTH = 0.13  # inches for each point of Figure 2; with less, neighbours' markers touch
 
 # In percent. One poor policy would flatten all the other lines, so when a gain or loss passes FAR, the
 # scale is linear only as far as NEAR.
@@ -121,7 +121,7 @@ def _draw_gains(
 def _how_to_read(baseline: str) -> str:
     return (
         f"Gains are over {fitted(label(baseline))}, on the same instances, with 95% intervals. "
-        "Points in one grey band share its value."
+        "A grey band is one value of the x axis."
     )
 
 
@@ -153,7 +153,7 @@ def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) 
     figure, grid = canvas(len(max_pools), rows=2, size=(width, 3.6), sharey="row")
     upper, lower = grid.reshape(2, len(max_pools))
     samples = Samples(lettered=True)
-    titles = draw_budgets(upper, table, looks, samples, joined=[baseline])
+    titles = draw_budgets(upper, table, looks, samples, baseline)
 
     for axes, max_pool in zip(lower, max_pools, strict=True):
         rows = results[results["max_pool"] == max_pool]
@@ -195,6 +195,8 @@ def learning_curves(records: pd.DataFrame) -> Figure:
     matplotlib.figure.Figure
         A row of panels for each pool size, and a column for each budget.
     """
+    from matplotlib.ticker import LogLocator
+
     panels = records.groupby(["max_pool", "budget"], sort=False)
     columns = records["budget"].nunique()
     size = (2.7, 2.6) if columns > 1 else (5.6, 3.2)
@@ -207,6 +209,7 @@ def learning_curves(records: pd.DataFrame) -> Figure:
             style = looks[method].style(linewidth=0.9, markevery=[0, len(steps) - 1])
             axes.plot(steps / 1e6, welfare, **style)
         axes.set_xscale("log")  # most is learned in the first twentieth
+        axes.xaxis.set_major_locator(LogLocator(subs=[1, 3]))
         plain_numbers(axes.xaxis)
         titles.append(setting_words(budget=budget, max_pool=max_pool))
     title_panels(grid, titles)
