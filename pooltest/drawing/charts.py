@@ -25,7 +25,7 @@ MOST_TICKS = 12  # budgets that each get one; more would run into each other
 
 
 def welfare_by_budget(table: pd.DataFrame) -> Figure:
-    """Mean welfare against budget, a line for each method and a panel for each pool size.
+    """Mean welfare against budget, a marker for each method and a panel for each pool size.
 
     Parameters
     ----------
@@ -55,21 +55,20 @@ def draw_budgets(
 ) -> list[str]:
     """Draw mean welfare on a row of panels, and give their titles.
 
-    Each method's points are joined, unless there is a `baseline`. Then its level is drawn across each
-    budget's points instead, since a sloping line would make those on the right look lower than they are.
+    No lines join the points, since steep ones would make the methods on the right look worse than they
+    are. The level of any `baseline` is drawn across each budget's points.
     """
     titles = []
     for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
         offsets = dict(zip(looks, side_by_side(axes, rows["budget"], len(looks)), strict=True))
         counts = {}
         for method, line in rows.groupby("method", sort=False):
-            style = looks[method].style()
+            look = looks[method]
             if method == baseline:
                 left = line["budget"] + min(offsets.values())
                 right = line["budget"] + max(offsets.values())
-                axes.hlines(line["mean"], left, right, style["color"], style["linestyle"], zorder=1)
-            if baseline:
-                style["linestyle"] = "none"
+                axes.hlines(line["mean"], left, right, look.colour, look.line, zorder=1)
+            style = look.style(linestyle="none")
             axes.errorbar(line["budget"] + offsets[method], line["mean"], line["se"], **style)
             counts[method] = dict(zip(line["budget"], line["instances"], strict=True))
         axes.set_xlabel(column_label("budget"))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pooltest.drawing.charts import plain_numbers
 from pooltest.drawing.looks import looks_of
 from pooltest.drawing.panels import canvas, fitted, legend_below, title_panels
 from pooltest.drawing.samples import Samples
@@ -45,7 +46,8 @@ def welfare_scatter(
     *_, image = axes.hist2d(
         x, y, [edges, edges], norm="log", vmin=0.5, cmap="Blues", rasterized=True
     )
-    figure.colorbar(image, label="instances in a square", format="%g")
+    scale = figure.colorbar(image, label="instances in a square")
+    plain_numbers(scale.ax.yaxis)
 
     ends = np.array([0, squares - 1])
     axes.plot(ends, ends, color="#444444", lw=0.8, label="equal welfare", path_effects=_halo(2))
