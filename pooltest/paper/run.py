@@ -287,7 +287,7 @@ class Run:
 
     def _manifest_entry(self) -> dict[str, Any]:
         """What made this run's files. It leaves out whatever differs from machine to machine."""
-        parameters = {}
+        parameters: dict[str, Any] = {}
         for name, value in self.parameters.items():
             if name in PATHS:
                 parameters[name] = Path(value).name

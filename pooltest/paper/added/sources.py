@@ -34,7 +34,7 @@ class Source(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sources(MetaPathFinder, SourceLoader):
+class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the stubs disagree
     """Some modules, by the names that they are imported by."""
 
     modules: dict[str, Source]
@@ -112,7 +112,7 @@ def modules_under(folder: Path, name: str) -> dict[str, Source]:
             return {name: source_of(folder / f"{name}.py")}
         if _is_installed(name):  # which comes before a mere folder, as it does for Python
             return {}
-    found = {}
+    found: dict[str, Source] = {}
     for path in sorted(package.rglob("*.py")):
         parts = path.relative_to(folder).with_suffix("").parts
         for depth in range(1, len(parts)):  # a folder needs no __init__.py
