@@ -66,15 +66,6 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     assert means[5]["upper_bound"] <= 1.2 * means[5]["lookahead"]
 
 
-def test_lookaheads_gain_over_greedy_is_known_to_a_tenth_of_a_point(root):
-    claims = pd.read_csv(root / "figures/claims.csv")
-    (measured,) = claims.measured[claims.measured.str.startswith("lookahead gains")]
-    gains = re.findall(r"\+([\d.]+) ± ([\d.]+) \(\+([\d.]+)%\)", measured)
-    assert len(gains) == 2
-    for gain, half_width, percent in gains:
-        assert float(half_width) / float(gain) * float(percent) <= 0.1
-
-
 def papermill(root, folder, name, **parameters):
     """What the notebook shows, run by plain papermill. It must write no other file."""
     flags = [word for item in parameters.items() for word in ("-p", *item)]

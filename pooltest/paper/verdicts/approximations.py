@@ -37,11 +37,20 @@ def approximations(
     list of Claim
         Four of the paper's statements, and one of ours.
     """
+    pilot = Estimate.of(at_pilot)
     bias = 100 * (at_fifty["paper's weighted"] / at_fifty["exact"] - 1)
     return [
-        _accurate("Appendix A", "Gibbs marginals are accurate on the paper's instances", met),
-        _accurate(
-            OURS, "Gibbs marginals stay accurate at the pilot's prevalence", Estimate.of(at_pilot)
+        Claim(
+            "Appendix A",
+            "Gibbs marginals are accurate on the paper's instances",
+            f"mean largest error {met.mean:.3f}",
+            above(-met.mean, met.se, -TOLERANCE),
+        ),
+        Claim(
+            OURS,
+            f"At the pilot's prevalence, Gibbs marginals err by more than their tolerance of {TOLERANCE}",
+            f"mean largest error {pilot.mean:.3f}",
+            above(pilot.mean, pilot.se, TOLERANCE),
         ),
         Claim(
             "Appendix A",
@@ -62,9 +71,3 @@ def approximations(
             abs(bias) < MOST_BIAS_PERCENT,
         ),
     ]
-
-
-def _accurate(section: str, statement: str, error: Estimate) -> Claim:
-    """The claim that an error is below the tolerance."""
-    is_below = above(-error.mean, error.se, -TOLERANCE)
-    return Claim(section, statement, f"mean largest error {error.mean:.3f}", is_below)

@@ -32,7 +32,11 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
     share_at_5 = _greedy_share(results, max_pool=5)
     share_at_3 = _greedy_share(results, max_pool=3)
     at_fifty = known[known.n == 50].groupby(["budget", "max_pool"], sort=False)
-    gaps = [paired(rows, "lookahead", "optimal_dynamic") for _, rows in at_fifty]
+    gaps = {setting: paired(rows, "lookahead", "optimal_dynamic") for setting, rows in at_fifty}
+    reached = [
+        f"{100 + gap.percent:.2f}% at B={budget}, G={max_pool}, on {gap.instances:,} instances"
+        for (budget, max_pool), gap in gaps.items()
+    ]
     solved = known[known.method == "optimal_dynamic"]
     return [
         Claim(
@@ -57,8 +61,8 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
         Claim(
             OURS,
             "At N=50 with two or three tests, lookahead reaches 99.8% of the optimum",
-            ", ".join(f"{100 + gap.percent:.2f}%" for gap in gaps),
-            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in gaps),
+            "; ".join(reached),
+            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in gaps.values()),
         ),
     ]
 
@@ -83,14 +87,10 @@ def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
     Returns
     -------
     list of Claim
-        Whether the policy beats greedy from every seed, and in every such setting.
+        Whether the policy beats greedy from every seed, and whether it loses in any such setting.
     """
     policies = [name for name in seeds.method.unique() if name != GREEDY]
     by_seed = [paired(seeds, policy, GREEDY, max_pool=5) for policy in policies]
-    by_case = {}
-    for case, rows in unseen.groupby("case", sort=False):
-        by_case[case] = paired(rows, "learned_greedy", GREEDY)
-    worst = min(by_case, key=lambda case: by_case[case].percent)
     return [
         Claim(
             OURS,
@@ -98,13 +98,24 @@ def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
             ", ".join(f"{gain.percent:+.2f}%" for gain in by_seed),
             all_hold(gain.positive for gain in by_seed),
         ),
-        Claim(
-            OURS,
-            "The learned policy beats greedy in every setting that it never saw",
-            f"its worst is {by_case[worst]}, with {worst}",
-            all_hold(gain.positive for gain in by_case.values()),
-        ),
+        _learned_greedy_can_lose(unseen),
     ]
+
+
+def _learned_greedy_can_lose(unseen: pd.DataFrame) -> Claim:
+    cases = unseen.groupby("case", sort=False)
+    gains = {case: paired(rows, "learned_greedy", GREEDY) for case, rows in cases}
+    worst = min(gains, key=lambda case: gains[case].percent)
+    loses = [above(-gain.mean, gain.se) for gain in gains.values()]
+    holds: bool | None = any(loses)
+    if not holds and None in loses:
+        holds = None
+    return Claim(
+        OURS,
+        "The learned policy loses to greedy in some settings that it never saw",
+        f"in {loses.count(True)} of {len(loses)}; its worst is {_percent(gains[worst])}, with {worst}",
+        holds,
+    )
 
 
 def overlap_or_waiting(
@@ -116,8 +127,9 @@ def overlap_or_waiting(
     ----------
     ladder
         Rows of every step from fixed pools to lookahead, with five tests, in pools of 5 and 3.
+        Two methods are compared on the instances that both played.
     many
-        Rows of greedy and fixed overlapping pools on more instances, with two tests and with five.
+        Rows of greedy and fixed overlapping pools, with two tests and with five.
     others
         Rows on `other_populations`, whose kind is in the column `population`.
 
@@ -127,36 +139,49 @@ def overlap_or_waiting(
         Our findings on what overlap gains, what waiting adds, and where greedy loses.
     """
     return [
+        _beats_at_both_sizes(
+            "At B=5, fixed overlapping pools beat disjoint ones, in one lab run",
+            ladder,
+            FIXED,
+            STATIC,
+        ),
+        _beats_at_both_sizes("At B=5, two rounds beat disjoint pools", ladder, "in_rounds", STATIC),
+        _beats_at_both_sizes("A second round adds to overlap", ladder, "in_rounds", FIXED),
         _beats(
             "At B=5, G=5, fixed overlapping pools beat greedy",
             paired(many, FIXED, GREEDY, budget=5, max_pool=5),
         ),
         _beats(
-            "At B=5, G=3, fixed overlapping pools beat greedy",
-            paired(many, FIXED, GREEDY, budget=5, max_pool=3),
+            "At B=5, G=3, greedy beats fixed overlapping pools",
+            paired(many, GREEDY, FIXED, budget=5, max_pool=3),
         ),
         _beats(
             "At B=2, G=5, greedy beats fixed overlapping pools",
             paired(many, GREEDY, FIXED, budget=2, max_pool=5),
         ),
-        _second_round_adds(ladder),
         *_greedy_loses(others[others.population == "three risk tiers"]),
         _lookahead_is_never_below(others),
     ]
 
 
+def _percent(gain: Difference) -> str:
+    """A gain as the tables of gains give it."""
+    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
+
+
 def _beats(statement: str, gain: Difference) -> Claim:
-    return Claim(OURS, statement, f"by {gain}", gain.positive)
+    measured = f"by {_percent(gain)}, on {gain.instances:,} instances"
+    return Claim(OURS, statement, measured, gain.positive)
 
 
-def _second_round_adds(ladder: pd.DataFrame) -> Claim:
-    gain_at_5 = paired(ladder, "in_rounds", FIXED, max_pool=5)
-    gain_at_3 = paired(ladder, "in_rounds", FIXED, max_pool=3)
+def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, baseline: str) -> Claim:
+    at_5 = paired(ladder, method, baseline, max_pool=5)
+    at_3 = paired(ladder, method, baseline, max_pool=3)
     return Claim(
         OURS,
-        "A second round adds to overlap",
-        f"{gain_at_5} at G=5 and {gain_at_3} at G=3",
-        all_hold([gain_at_5.positive, gain_at_3.positive]),
+        statement,
+        f"by {_percent(at_5)} at G=5 and {_percent(at_3)} at G=3, on {at_5.instances:,} instances",
+        all_hold([at_5.positive, at_3.positive]),
     )
 
 
@@ -172,7 +197,7 @@ def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
         Claim(
             OURS,
             "Greed explains that loss: without waiting, greedy pools lose at least half as much",
-            f"disjoint pools lead them by {static_loss}",
+            f"disjoint pools lead them by {_percent(static_loss)}",
             explained,
         ),
     ]
@@ -190,7 +215,9 @@ def _lookahead_is_never_below(others: pd.DataFrame) -> Claim:
     )
 
 
-def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
+def imperfect_tests(
+    results: pd.DataFrame, assay: str, described: str = "an imperfect test"
+) -> list[Claim]:
     """The claims of notebook 11.
 
     Parameters
@@ -199,6 +226,8 @@ def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
         Rows of a sweep with `assays`, on the paper's instances, in one setting.
     assay
         The name of the assay to judge by.
+    described
+        That assay in words, such as "sensitivity 90% and specificity 99%". Each claim starts with them.
 
     Returns
     -------
@@ -208,8 +237,7 @@ def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
 
     def has_more(part: str, method: str, baseline: str, statement: str) -> Claim:
         gain = paired(results, method, baseline, f"{assay}: {part}")
-        measured = f"by {gain.percent:+.2f}% ± {gain.margin:.2f}"
-        return Claim(OURS, f"With an imperfect test, {statement}", measured, gain.positive)
+        return _beats(f"With {described}, {statement}", gain)
 
     capped = f"{FIXED}:max_uses=2"
     return [
@@ -223,10 +251,13 @@ def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
             "welfare",
             FIXED,
             STATIC,
-            "fixed overlapping pools still clear more of it than disjoint ones",
+            "fixed overlapping pools still clear more healthy utility than disjoint ones",
         ),
         has_more(
-            "welfare", FIXED, GREEDY, "fixed overlapping pools still clear more of it than greedy"
+            "welfare",
+            FIXED,
+            GREEDY,
+            "fixed overlapping pools still clear more healthy utility than greedy",
         ),
         has_more("welfare", "in_rounds", FIXED, "a second round still adds to overlap"),
         has_more(
@@ -236,6 +267,9 @@ def imperfect_tests(results: pd.DataFrame, assay: str) -> list[Claim]:
             "missed", FIXED, STATIC, "overlap clears more infected people than disjoint pools do"
         ),
         has_more(
-            "missed", FIXED, capped, "a cap of two pools a person clears fewer infected people"
+            "missed",
+            FIXED,
+            capped,
+            "overlap clears more infected people with no cap than with two pools a person",
         ),
     ]

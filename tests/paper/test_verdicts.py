@@ -1,0 +1,41 @@
+"""Our own findings can fail, and can be left open."""
+
+import pandas as pd
+import pytest
+
+from pooltest import Estimate
+from pooltest.paper import verdicts
+from pooltest.paper.claims import OURS
+
+GAINS, LOSES, TIES, OPEN = [10.9, 11.1], [8.9, 9.1], [10, 10], [9, 11]  # against 10 and 10
+
+
+def rows(method, expected, baseline="greedy_dynamic", **columns):
+    """Two instances of a method, and of a baseline whose welfare is 10."""
+    methods = [method, method, baseline, baseline]
+    table = {"method": methods, "instance": [0, 1, 0, 1], "expected": [*expected, 10, 10]}
+    return pd.DataFrame(table).assign(max_pool=5, **columns)
+
+
+@pytest.mark.parametrize(
+    ("cases", "verdict"),
+    [
+        ([GAINS, OPEN, LOSES], "holds"),
+        ([GAINS, OPEN], "unclear"),
+        ([GAINS, TIES], "does not hold"),
+    ],
+)
+def test_whether_the_learned_policy_can_lose(cases, verdict):
+    unseen = pd.concat(rows("learned_greedy", case, case=str(case)) for case in cases)
+    _, claim = verdicts.learned_greedy(rows("seed 0", GAINS), unseen)
+    assert claim.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("errors", "verdict"),
+    [([0.2, 0.21], "holds"), ([0.01, 0.1], "unclear"), ([0.01, 0.011], "does not hold")],
+)
+def test_whether_gibbs_sampling_errs_at_the_pilots_prevalence(errors, verdict):
+    means = pd.Series({"exact": 1, "paper's weighted": 1})
+    claims = verdicts.approximations(Estimate.of([0, 0]), errors, 16, 1, means)
+    assert [claim.verdict for claim in claims if claim.section == OURS] == [verdict]

@@ -1,0 +1,202 @@
+"""The README's findings say what `figures/` holds. nbval holds that to a fresh run.
+
+Each finding has a function here, which makes its phrases from the results. The finding must contain
+every phrase, and no number outside them.
+"""
+
+import inspect
+import json
+import math
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pooltest as pt
+from pooltest import learning, paper
+
+ROOT = Path(__file__).resolve().parents[1]
+FIGURES = ROOT / "figures"
+STATIC, FIXED, GREEDY = "optimal_disjoint", "refined_overlapping", "greedy_dynamic"
+WORDS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+NUMBER = re.compile(rf"\d[\d.,]*|\b(?:{'|'.join(WORDS[1:])})\b", re.I)
+
+
+def findings():
+    """Each finding's text, on one line, by its opening words in bold."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    section = readme.split("## What we find\n")[1].split("\n## ")[0]
+    texts = [" ".join(text.split()) for text in re.split(r"^- ", section, flags=re.M)]
+    return {re.sub(r"\*\*(.*?)\W\*\*.*", r"\1", text): text for text in texts if text}
+
+
+def table(name):
+    return pd.read_csv(FIGURES / f"{name}.csv", encoding="utf-8")
+
+
+def row(name, method, max_pool=5, **columns):
+    """The one row of a table for a method, with 50 people and five tests."""
+    rows = table(name)
+    wanted = {"n": 50, "budget": 5, "max_pool": max_pool, "method": method, **columns}
+    for column, value in wanted.items():
+        rows = rows[rows[column] == value]
+    (found,) = rows.itertuples()
+    return found
+
+
+def sample(*rows):
+    """The number of instances, which these rows must share."""
+    (count,) = {row.instances for row in rows}
+    return f"{count:,} instances"
+
+
+def upheld(words):
+    """What was measured for the one claim with these words, which must hold."""
+    claims = table("claims")
+    (claim,) = claims[claims.claim.str.contains(words, regex=False)].itertuples()
+    assert claim.verdict == "holds" and claim.quick == "no", claim
+    return claim.measured
+
+
+def main_result():
+    upheld("At G=5, greedy beats the static plan")
+    greedy, static = row("table2", "greedy_dynamic:gibbs"), row("table2", STATIC)
+    return [
+        f"{greedy.n} people, {WORDS[greedy.budget]} tests and pools of {greedy.max_pool}",
+        f"clears {greedy.mean / static.mean - 1:.1%} more than the best disjoint pools",
+        f"({greedy.measure} welfare, {sample(greedy, static)})",
+        f"the paper reports {paper.published('gain_percent_g5')}%",
+    ]
+
+
+def no_waiting():
+    upheld("At B=5, G=5, fixed overlapping pools beat greedy")
+    upheld("With three risk tiers, disjoint pools beat greedy")
+    fixed, fixed_at_3 = (row("overlap_gains", FIXED, size, baseline=STATIC) for size in (5, 3))
+    rounds, rounds_at_3 = (
+        row("overlap_gains", "in_rounds", size, baseline=STATIC) for size in (5, 3)
+    )
+    greedy = row("overlap_gains", GREEDY, baseline=STATIC)
+    return [
+        f"*overlap* gain {fixed.gain_percent:.1f}% in one lab run",
+        f"greedy {greedy.gain_percent:.1f}% in five ({sample(fixed, fixed_at_3, greedy)})",
+        f"Two rounds gain {rounds.gain_percent:.1f}% ({sample(rounds, rounds_at_3)})",
+        f"With pools of {fixed_at_3.max_pool} waiting does matter",
+        f"{fixed_at_3.gain_percent:.1f}% in one run, and {rounds_at_3.gain_percent:.1f}% in two",
+    ]
+
+
+def beating_greedy():
+    upheld("Lookahead never falls below greedy or fixed pools")
+    learned = row("beyond_gains", "learned_greedy", baseline=GREEDY)
+    lookahead = row("beyond_gains", "lookahead", baseline=GREEDY)
+    assert lookahead.losses == 0
+    assert learning.load_network().record["cpu_seconds"] < 10 * 60
+    horizon = inspect.signature(pt.lookahead).parameters["horizon"].default
+    return [
+        f"trained in minutes, adds {learned.gain_percent:.1f}% to it",
+        f"`lookahead` adds {lookahead.gain_percent:.1f}% ({sample(learned, lookahead)})",
+        f"up to {WORDS[horizon]} tests",
+    ]
+
+
+def little_left():
+    measured = upheld("At N=50 with two or three tests, lookahead reaches")
+    settings = re.findall(r"([\d.]+)% at B=(\d+), G=\d+, on (\d+) instances", measured)
+    shares, budgets, counts = zip(*(map(float, setting) for setting in settings), strict=True)
+    return [
+        f"50 people exactly for {' or '.join(WORDS[int(b)] for b in sorted(set(budgets)))} tests",
+        f"at least {math.floor(10 * min(shares)) / 10}% of that optimum",
+        f"({min(counts):.0f} to {max(counts):.0f} instances a setting)",
+    ]
+
+
+def imperfect_tests():
+    manifest = json.loads((FIGURES / "manifest.json").read_bytes())
+    parameters = manifest["imperfect_missed.csv"]["parameters"]
+    sensitivity, (specificity,) = parameters["sensitivity"], parameters["specificity"]
+    greedy, fixed = (row("imperfect_missed", name, baseline=STATIC) for name in (GREEDY, FIXED))
+    for method in GREEDY, FIXED:
+        welfare = row("imperfect_welfare", method, baseline=STATIC)
+        assert welfare.gain_percent > welfare.margin_percent
+    return [
+        f"sensitivity falls from {sensitivity[0]:.0%} for one person",
+        f"to {sensitivity[4]:.0%} for a pool of five, with specificity {specificity:.0%}",
+        f"greedy clears {greedy.gain_percent:.0f}% more infected people",
+        f"overlapping pools {fixed.gain_percent:.0f}% more ({sample(greedy, fixed)}",
+    ]
+
+
+def cheap_training():
+    records = paper.training_records()
+    policies = table("table2").query("method.str.startswith('ppo')")
+    assert (policies["mean"] > policies.paper_mean).all()
+    return [
+        f"took us {records.cpu_seconds.sum() / 3600:.2f} CPU hours",
+        f"it reports {paper.published('ppo_cpu_hours'):,.0f}",
+        f"about {paper.fewer_updates(records):.0f} times fewer gradient updates",
+        f"All {WORDS[len(policies)]} rows",
+    ]
+
+
+PHRASES = {
+    "The paper's main result holds": main_result,
+    "At that setting, the gain needs no waiting": no_waiting,
+    "Greedy can be beaten": beating_greedy,
+    "Little is left after that": little_left,
+    "Imperfect tests put a price on the gain": imperfect_tests,
+    "PPO is cheap to train": cheap_training,
+}
+
+
+def test_every_finding_has_a_check():
+    assert set(findings()) == set(PHRASES)
+
+
+@pytest.mark.parametrize("finding", PHRASES)
+def test_a_finding_says_what_was_measured(finding):
+    unchecked = findings()[finding]
+    for phrase in PHRASES[finding]():
+        assert phrase in unchecked
+        unchecked = unchecked.replace(phrase, "", 1)
+    assert NUMBER.findall(unchecked) == []
+
+
+@pytest.mark.parametrize("max_pool", [5, 3])
+@pytest.mark.parametrize(
+    ("name", "method", "baseline", "most"),
+    [
+        ("overlap_gains", FIXED, STATIC, 0.1),
+        ("overlap_gains", GREEDY, STATIC, 0.1),
+        ("overlap_gains", "in_rounds", STATIC, 0.25),
+        ("overlap_gains", "in_rounds:3", STATIC, 0.25),
+        ("overlap_gains", "lookahead", STATIC, 0.25),
+        ("beyond_gains", "learned_greedy", GREEDY, 0.1),
+        ("beyond_gains", "lookahead", GREEDY, 0.1),
+    ],
+)
+def test_a_headline_is_known_closely_enough(name, method, baseline, most, max_pool):
+    assert row(name, method, max_pool, baseline=baseline).margin_percent <= most
+
+
+@pytest.mark.parametrize(
+    ("words", "name", "method", "max_pools"),
+    [
+        ("fixed overlapping pools beat disjoint ones", "overlap_gains", FIXED, [5, 3]),
+        ("two rounds beat disjoint pools", "overlap_gains", "in_rounds", [5, 3]),
+        ("greedy still clears more healthy utility", "imperfect_welfare", GREEDY, [5]),
+        ("greedy clears more infected people", "imperfect_missed", GREEDY, [5]),
+        ("overlap clears more infected people than disjoint", "imperfect_missed", FIXED, [5]),
+    ],
+)
+def test_a_claim_and_its_table_share_a_sample(words, name, method, max_pools):
+    measured = upheld(words)
+    for max_pool in max_pools:
+        gain = row(name, method, max_pool, baseline=STATIC)
+        assert f"{gain.gain_percent:+.2f}% ± {gain.margin_percent:.2f}" in measured
+        assert f"on {sample(gain)}" in measured
+
+
+def test_the_means_of_notebook_10_share_a_sample():
+    assert table("overlap").instances.nunique() == 1
