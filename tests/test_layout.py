@@ -114,7 +114,8 @@ def test_test_files_are_named_after_what_they_test(root):
     for path in (root / "tests").glob("*/**/test_*.py"):
         name = path.name.removeprefix("test_").replace("_in_browser", "")
         folder = path.parent.relative_to(root / "tests")
-        assert (root / "pooltest" / folder / name).exists(), path
+        module = root / "pooltest" / folder / name
+        assert module.exists() or module.with_suffix("").is_dir(), path
 
 
 def test_importing_and_playing_shipped_weights_load_nothing_heavy():
