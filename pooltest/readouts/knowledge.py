@@ -1,0 +1,131 @@
+"""What some readings imply, exactly.
+
+People who were never tested keep their priors, and those in a negative pool are healthy. The rest fall
+into groups that share no clue, and so are independent. Each group has a table of the ways to mark its
+people that fit its clues, with their chances. Whoever is marked in no row is proved healthy.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pooltest.model.history import Pool
+from pooltest.model.population import Floats, Ints, Population
+from pooltest.readouts.kinds import Clue, Readings, Readout, in_negative_pools
+
+MOST_STATES = 2**22  # rows of one table, at 16 bytes each. Any five pools of five fit
+MOST_LINKED = 46  # people in one group: their bits, and greedy's fresh people, share a 64-bit word
+LEAST_CHANCE = 1e-30  # a smaller one counts as this, so that no possible state underflows to 0
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """People whom clues link. Bit i of a state says whether `people[i]` is marked."""
+
+    people: Pool
+    states: Ints
+    chances: Floats  # of the states; they add up to 1
+    log_chance: float  # of the clues
+    healthy_if_unmarked: Floats  # below 1 only for bands, where a low load may hide
+
+
+class Knowledge(NamedTuple):
+    """Where a plan stands after a possible history."""
+
+    history: tuple[tuple[Pool, int], ...]
+    log_chance: float  # of those readings
+    groups: list[Group]
+    cleared: set[int]
+
+
+def knowledge_after(
+    population: Population, readout: Readout, deduce: bool, history: Readings
+) -> Knowledge | None:
+    """What `history` implies, or None if it is impossible."""
+    cleared = in_negative_pools(history)
+    log_chance = 0.0
+    for person in sorted(cleared):
+        if population.p_healthy[person] == 0:
+            return None
+        log_chance += math.log(population.p_healthy[person])
+
+    groups = []
+    for clues in _linked(readout._clues(history)):
+        group = _solve(population, clues)
+        if group is None:
+            return None
+        groups.append(group)
+        log_chance += group.log_chance
+        if deduce:
+            cleared |= _proved_healthy(group)
+    return Knowledge(tuple(history), log_chance, groups, cleared)
+
+
+def _linked(clues: list[Clue]) -> list[tuple[Clue, ...]]:
+    """The clues, in sets that have no person in common."""
+    sets: list[tuple[set[int], tuple[Clue, ...]]] = []
+    for clue in clues:
+        people = set(clue.members)
+        together: tuple[Clue, ...] = ()
+        apart = []
+        for theirs, their_clues in sets:
+            if theirs.isdisjoint(clue.members):
+                apart.append((theirs, their_clues))
+            else:
+                people |= theirs
+                together += their_clues
+        sets = [*apart, (people, (*together, clue))]
+    return [linked for _, linked in sets]
+
+
+@lru_cache(maxsize=64)  # a tree meets the same group in many branches; more keeps more tables alive
+def _solve(population: Population, clues: tuple[Clue, ...]) -> Group | None:
+    """Take the clues in turn: list each new member's two cases, and keep the states that fit."""
+    bits: dict[int, int] = {}
+    states = np.zeros(1, np.int64)
+    chances = np.ones(1)
+    log_chance = 0.0
+    healthy_if_unmarked = []
+    for clue in clues:
+        for person in clue.members:
+            if person in bits:
+                continue
+            _check_size(len(bits) + 1, 2 * len(states))
+            bits[person] = 1 << len(bits)
+            healthy = population.p_healthy.item(person)
+            unmarked = healthy + (1 - healthy) * clue.share_below
+            marked = (1 - healthy) * clue.share_marked
+            if not unmarked and not marked:
+                return None
+            healthy_if_unmarked.append(healthy / unmarked if unmarked else 0.0)
+            cases = [case for case in [(0, unmarked), (bits[person], marked)] if case[1] > 0]
+            states = np.concatenate([states | bit for bit, _ in cases])
+            chances = np.concatenate([chances * max(chance, LEAST_CHANCE) for _, chance in cases])
+
+        count = np.bitwise_count(states & sum(bits[person] for person in clue.members))
+        fits = (clue.fewest <= count) & (count <= clue.most)
+        states = states[fits]
+        chances = chances[fits]
+        if not len(states):
+            return None
+        total = max(chances.sum(), np.finfo(float).tiny)
+        chances /= total
+        log_chance += math.log(total)
+    return Group(tuple(bits), states, chances, log_chance, np.array(healthy_if_unmarked))
+
+
+def _check_size(people: int, states: int) -> None:
+    if people > MOST_LINKED or states > MOST_STATES:
+        raise ValueError(
+            "these readings tie too many people together: the limit for one linked group is "
+            f"{MOST_LINKED} people, and {MOST_STATES:,} states of their health"
+        )
+
+
+def _proved_healthy(group: Group) -> set[int]:
+    """For bands, that is only those who were certain to be healthy from the start."""
+    ever_marked = int(np.bitwise_or.reduce(group.states))
+    return {person for at, person in enumerate(group.people) if not ever_marked >> at & 1}
