@@ -72,7 +72,7 @@ def main_result():
 
 def no_waiting():
     upheld("At B=5, G=5, fixed overlapping pools beat greedy")
-    upheld("With three risk tiers, disjoint pools beat greedy")
+    upheld("With three risk tiers, greedy loses to disjoint pools")
     fixed, fixed_at_3 = (row("overlap_gains", FIXED, size, baseline=STATIC) for size in (5, 3))
     rounds, rounds_at_3 = (
         row("overlap_gains", "in_rounds", size, baseline=STATIC) for size in (5, 3)

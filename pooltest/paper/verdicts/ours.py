@@ -151,13 +151,13 @@ def overlap_or_waiting(
             "At B=5, G=5, fixed overlapping pools beat greedy",
             paired(many, FIXED, GREEDY, budget=5, max_pool=5),
         ),
-        _beats(
-            "At B=5, G=3, greedy beats fixed overlapping pools",
-            paired(many, GREEDY, FIXED, budget=5, max_pool=3),
+        _trails(
+            "At B=5, G=3, fixed overlapping pools fall short of greedy",
+            paired(many, FIXED, GREEDY, budget=5, max_pool=3),
         ),
-        _beats(
-            "At B=2, G=5, greedy beats fixed overlapping pools",
-            paired(many, GREEDY, FIXED, budget=2, max_pool=5),
+        _trails(
+            "At B=2, G=5, fixed overlapping pools fall short of greedy",
+            paired(many, FIXED, GREEDY, budget=2, max_pool=5),
         ),
         *_greedy_loses(others[others.population == "three risk tiers"]),
         _lookahead_is_never_below(others),
@@ -174,6 +174,12 @@ def _beats(statement: str, gain: Difference) -> Claim:
     return Claim(OURS, statement, measured, gain.positive)
 
 
+def _trails(statement: str, gain: Difference) -> Claim:
+    """The claim that a gain is negative. Swapping the two methods would change its percentage."""
+    measured = f"a change of {_percent(gain)}, on {gain.instances:,} instances"
+    return Claim(OURS, statement, measured, above(-gain.mean, gain.se))
+
+
 def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, baseline: str) -> Claim:
     at_5 = paired(ladder, method, baseline, max_pool=5)
     at_3 = paired(ladder, method, baseline, max_pool=3)
@@ -187,17 +193,17 @@ def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, base
 
 def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
     """Whether greedy loses to disjoint pools, and whether choosing greedily is the cause."""
-    loss = paired(tiers, STATIC, GREEDY)
-    static_loss = paired(tiers, STATIC, "greedy_disjoint")
-    explained = static_loss.positive
+    waiting = paired(tiers, GREEDY, STATIC)
+    not_waiting = paired(tiers, "greedy_disjoint", STATIC)
+    explained = above(-not_waiting.mean, not_waiting.se)
     if explained:
-        explained = static_loss.mean >= loss.mean / 2
+        explained = not_waiting.mean <= waiting.mean / 2
     return [
-        _beats("With three risk tiers, disjoint pools beat greedy", loss),
+        _trails("With three risk tiers, greedy loses to disjoint pools", waiting),
         Claim(
             OURS,
             "Greed explains that loss: without waiting, greedy pools lose at least half as much",
-            f"disjoint pools lead them by {_percent(static_loss)}",
+            f"a change of {_percent(not_waiting)}, on {not_waiting.instances:,} instances",
             explained,
         ),
     ]
