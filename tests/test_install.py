@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from processes import run
 
-from pooltest import compiled
+from pooltest.compiled.cache import lasting_folder
 from pooltest.paper.runner.parameters import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
@@ -87,11 +87,14 @@ def test_an_install_reproduces_in_an_empty_folder(route, source, tmp_path):
         return run(home / "bin" / "pooltest", *arguments, ok=ok, cwd=work, env=env)
 
     if route == "wheel":
-        assert "compiling" in pooltest("reproduce", "01", "--check").stderr
+        assert "compiling" not in pooltest("reproduce", "01", "--check").stderr
+        code = "import pooltest as pt; pt.p_negative(pt.Population([1], [0.5]), [], [0])"
+        forced = env | {"POOLTEST_COMPILE": "always"}
+        assert "compiling" in run(home / "bin" / "python", "-c", code, cwd=work, env=forced).stderr
         assert list(cache.rglob("*.nbi"))
         assert "needs the 'learning' extra" in pooltest("train", ok=False).stderr
     else:  # once is enough to compile from nothing
-        shutil.copytree(compiled.CACHE, cache / "pooltest" / Path(compiled.CACHE).name)
+        shutil.copytree(lasting_folder(), cache / "pooltest" / lasting_folder().name)
         pooltest("reproduce", "04", "--set", "n_instances=4", "--jobs", 1)
         assert "ppo:5+" in (work / "figures" / "budget_sweep.csv").read_text()
     pooltest("notebooks")

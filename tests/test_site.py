@@ -1,11 +1,12 @@
 """The site builds with no warning, and its game plays in Chromium with the network off."""
 
 import re
+import sys
 
 import build
 import pytest
 import reference
-from processes import chromium
+from processes import chromium, run
 
 import pooltest as pt
 from pooltest.lesson import classroom, designed_class
@@ -13,8 +14,9 @@ from pooltest.lesson import classroom, designed_class
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
+    """Built in another process, since Sphinx rewrites the signatures of what it documents."""
     out = tmp_path_factory.mktemp("site")
-    assert build.build(out) == 0
+    run(sys.executable, build.__file__, out)
     return out
 
 

@@ -62,4 +62,4 @@ def build(out: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(build(ROOT / "build" / "site"))
+    sys.exit(build(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "build" / "site"))

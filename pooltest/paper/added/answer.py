@@ -35,6 +35,8 @@ def answer(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
     rows = rows.sort_values(["n", "max_pool", "budget"], kind="stable")
     methods = {label(unescaped(str(name))): own for name, own in rows.groupby("method", sort=False)}
 
+    yield ""
+    yield "YOUR METHODS (the rows and claims above are the paper's, and leave them out)"
     losses = (folder / names[-1]).with_suffix(".txt")
     if losses.exists():
         yield ""
@@ -78,7 +80,14 @@ def _verdict(name: str, rows: pd.DataFrame) -> str:
     gains = rows.tail(len(BASELINES)).to_dict("records")
     parts = [f"{_verb(gain)} {BASELINES[gain['baseline']]} ({_gain(gain)})" for gain in gains]
     setting = setting_label(*(gains[0][column] for column in SETTING))
-    return f"At {setting}, {name} {' and '.join(parts)}."
+    verdict = f"At {setting}, {name} {' and '.join(parts)}."
+    verbs = [_verb(gain) for gain in rows[rows["baseline"] == GREEDY].to_dict("records")]
+    if len(verbs) > 1:
+        counts = (
+            f"beats greedy in {verbs.count('beats')} and loses to it in {verbs.count('loses to')}"
+        )
+        verdict += f"\n  Of all {len(verbs)} settings, it clearly {counts}."
+    return verdict
 
 
 def _verb(gain: Mapping[Any, Any]) -> str:

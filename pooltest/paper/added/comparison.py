@@ -70,6 +70,11 @@ class AddedMethods:
         self._instances: dict[int, Sequence[Instance]] = {}  # by number of people
         run.added = [_as_recorded(policy) for policy in self._policies]
 
+    @property
+    def names(self) -> list[str]:
+        """What the tables call these methods, in their `method` column."""
+        return [policy.name for policy in self._policies]
+
     def measure(
         self,
         instances: Sequence[Instance],

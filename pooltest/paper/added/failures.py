@@ -13,6 +13,7 @@ from pooltest.model.history import History
 from pooltest.paper.added.sources import is_library
 
 FAILURES = (Exception, SystemExit)  # a script may call `exit`
+MOST_PLACES = 4  # more show more of the way there, and bury the error after a deep recursion
 
 
 def describe_error(error: BaseException, step: Callable[[], object] | None = None) -> str:
@@ -39,7 +40,8 @@ def describe_error(error: BaseException, step: Callable[[], object] | None = Non
         cause = error.msg
         where = f"at {Path(error.filename).name}, line {error.lineno}: {(error.text or '').strip()}"
     elif places:
-        where = f"at {_place(*places[-1])}"
+        where = "\n  from ".join(_place(*place) for place in places[::-1][:MOST_PLACES])
+        where = f"at {where}"
     elif step and (last := _last_return(step)):
         where = f"returned by {last}"
     lines = [f"{type(error).__name__}: {cause}", where]

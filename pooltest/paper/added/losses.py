@@ -40,9 +40,11 @@ def against_greedy(plan: Plan, greedy: Plan) -> list[str]:
     state, pool, cost = max(decisions_against(plan, greedy), key=lambda decision: decision.cost)
     pools = {"it": pool, "greedy": greedy.decide(state)}
     lines = [
-        f"Its costliest choice comes {describe_history(state.history)}, and gives up {cost:.3f}:"
+        f"Its costliest choice comes {describe_history(state.history)}, and costs {cost:.3f} of that:"
     ]
     lines += [f"  {who} tests {_with_worth(state, chosen)}" for who, chosen in pools.items()]
+    if pool and not state.gain(pool):
+        lines.append("  That pool can clear nothing. In `state.utility`, the cleared count 0")
     return lines + _people(plan, state, set(pool or ()) | set(pools["greedy"] or ()))
 
 

@@ -15,6 +15,7 @@ from pooltest.drawing.looks import Look, looks_of
 from pooltest.drawing.panels import canvas, fitted, legend_below, side_by_side, title_panels
 from pooltest.drawing.samples import Samples
 from pooltest.drawing.style import column_label, label, setting_words
+from pooltest.paper.plots.bars import GREEDY
 from pooltest.paper.summaries import Difference, paired
 
 if TYPE_CHECKING:
@@ -125,7 +126,9 @@ def _how_to_read(baseline: str) -> str:
     )
 
 
-def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) -> Figure:
+def budgets_and_gaps(
+    table: pd.DataFrame, results: pd.DataFrame, baseline: str, added: Sequence[str] = ()
+) -> Figure:
     """Figure 2: welfare against budget, and below it each method's paired gain over a baseline.
 
     Parameters
@@ -136,11 +139,13 @@ def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) 
         The rows of a sweep over several budgets.
     baseline
         The method of disjoint pools that the others are compared with.
+    added
+        A reader's methods among them. These get a third row of panels, with their gains over greedy.
 
     Returns
     -------
     matplotlib.figure.Figure
-        Two rows of panels, with a column for each pool size. The gains are in exact expected welfare if
+        Rows of panels, with a column for each pool size. The gains are in exact expected welfare if
         every method has that, and otherwise in the table's measure.
     """
     looks = looks_of(table["method"])
@@ -150,26 +155,47 @@ def budgets_and_gaps(table: pd.DataFrame, results: pd.DataFrame, baseline: str) 
 
     max_pools = table["max_pool"].unique()
     width = max(5.2, 6.4 / len(max_pools), POINT_WIDTH * len(looks) * table["budget"].nunique())
-    figure, grid = canvas(len(max_pools), rows=2, size=(width, 3.6), sharey="row")
-    upper, lower = grid.reshape(2, len(max_pools))
+    added = [method for method in added if method != GREEDY]
+    height = 3 if added else 2
+    figure, grid = canvas(len(max_pools), rows=height, size=(width, 3.6), sharey="row")
+    upper, lower, *third = grid.reshape(height, len(max_pools))
     samples = Samples(lettered=True)
     titles = draw_budgets(upper, table, looks, samples, baseline)
 
-    for axes, max_pool in zip(lower, max_pools, strict=True):
-        rows = results[results["max_pool"] == max_pool]
-        rivals = [method for method in rows["method"].unique() if method != baseline]
-        lines = _gains_along(rows, rivals, baseline, "budget", measure)
-        _draw_gains(axes, lines, looks, baseline, "budget", rows["budget"])
-        titles.append(f"Paired gains, {setting_words(max_pool=max_pool)}")
+    rivals = [method for method in looks if method != baseline]
+    titles += _draw_gain_row(lower, results, rivals, looks, baseline, measure)
+    note = _how_to_read(baseline)
+    if added:
+        own_looks = {method: looks[method] for method in [GREEDY, *added]}
+        titles += _draw_gain_row(third[0], results, added, own_looks, GREEDY, measure)
+        note += f" In the last row they are over {label(GREEDY)}."
     title_panels(grid, titles)
-
-    ylabel = f"gain in {measure} welfare, %"
-    if np.abs(lower[0].get_ylim()).max() > FAR:
-        _squeeze_far_gains(lower[0])
-        ylabel += f"\n(logarithmic beyond ±{NEAR})"
-    lower[0].set_ylabel(ylabel)
-    legend_below(figure, legend_of(table, looks), [_how_to_read(baseline), *samples.notes])
+    legend_below(figure, legend_of(table, looks), [note, *samples.notes])
     return figure
+
+
+def _draw_gain_row(
+    row: Any,
+    results: pd.DataFrame,
+    methods: Sequence[str],
+    looks: Mapping[str, Look],
+    baseline: str,
+    measure: str,
+) -> list[str]:
+    """Draw gains against budget, with a panel for each pool size, and give the panels' titles."""
+    titles = []
+    over = "Gains over greedy" if baseline == GREEDY else "Gains over disjoint pools"
+    for axes, (max_pool, rows) in zip(row, results.groupby("max_pool", sort=False), strict=True):
+        played = [method for method in methods if method in rows["method"].unique()]
+        lines = _gains_along(rows, played, baseline, "budget", measure)
+        _draw_gains(axes, lines, looks, baseline, "budget", rows["budget"])
+        titles.append(f"{over}, {setting_words(max_pool=max_pool)}")
+    ylabel = f"gain in {measure} welfare, %"
+    if np.abs(row[0].get_ylim()).max() > FAR:
+        _squeeze_far_gains(row[0])
+        ylabel += f"\n(logarithmic beyond ±{NEAR})"
+    row[0].set_ylabel(ylabel)
+    return titles
 
 
 def _squeeze_far_gains(axes: Any) -> None:
