@@ -40,7 +40,7 @@ def against_greedy(plan: Plan, greedy: Plan) -> list[str]:
     state, pool, cost = max(decisions_against(plan, greedy), key=lambda decision: decision.cost)
     pools = {"it": pool, "greedy": greedy.decide(state)}
     lines = [
-        f"Its costliest choice comes {describe_history(state.history)}, and costs {cost:.3f} of that:"
+        f"Its costliest choice comes {describe_history(state.history)}, and lowers its welfare by {cost:.3f}:"
     ]
     lines += [f"  {who} tests {_with_worth(state, chosen)}" for who, chosen in pools.items()]
     if pool and not state.gain(pool):
