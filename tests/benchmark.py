@@ -21,6 +21,7 @@ from measuring import each, gains, limit, limits, ratio, ratios, release, second
 from processes import POOLTEST, interruptible, run, wait_for
 
 import pooltest as pt
+from pooltest import readouts
 from pooltest.files import shipped
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.paper.instances import large_instances, small_instances
@@ -184,6 +185,20 @@ def beyond():
         )
 
 
+def richer_outcomes():
+    some = LARGE[:30]
+    tree = each(welfare(pt.lookahead, 5, 5), some, 2)
+    for name, readout in ("count", readouts.Count()), ("band", readouts.Bands([1 / 3] * 3)):
+        ours = each(welfare(readouts.greedy, 5, 5, readout), some, 2)
+        ratio(f"A whole {name} tree / a `lookahead` tree, N=50, B=5, G=5", ours, tree, most=20)
+    with tempfile.TemporaryDirectory() as folder:
+        ours, theirs = (
+            seconds(partial(run, *POOLTEST, "reproduce", number, "--out", folder))
+            for number in ("12", "03")
+        )
+    ratio("Notebook 12 / notebook 03", ours, theirs, most=1)
+
+
 def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
     roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
@@ -315,6 +330,7 @@ if __name__ == "__main__":
             methods,
             overlap,
             beyond,
+            richer_outcomes,
             lab_days,
             rosters,
             training,

@@ -100,6 +100,9 @@ def handout_cells(folder):
     return [took(cell.metadata.papermill) for cell in cells[first:last]]
 
 
+IN_BOTH = [f"{number:02}" for number in range(1, 12)]  # the notebooks that the last release has too
+
+
 def whole_paper():
     cold, everything = [], []
     for where in both():
@@ -108,10 +111,10 @@ def whole_paper():
                 timed, where, Path(folder, "cache"), *POOLTEST, "reproduce", "--out", folder
             )
             cold.append(reproduce("01", "02", "03", "04", "05", "06")[0])
-            reproduce("07", "08", "09", "10", "11", "--quick")  # to compile the rest
-            everything.append(reproduce()[0])
+            reproduce(*IN_BOTH[6:], "--quick")  # to compile the rest
+            everything.append(reproduce(*IN_BOTH)[0])
     ratio(f"Notebooks 01 to 06, with an empty cache: {BASELINE} / now", *cold, 1.2)
-    ratio(f"Every notebook, compiled already: now / {BASELINE}", *everything[::-1], most=1.1)
+    ratio(f"Notebooks 01 to 11, compiled already: now / {BASELINE}", *everything[::-1], most=1.1)
 
 
 WARM = """

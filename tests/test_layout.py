@@ -16,14 +16,21 @@ FLOORS = [
     "model",
     "inference",
     "methods",
-    "learning sheets",
+    "learning readouts sheets",
     "registry",
     "paper lab lesson",
     "cli",
 ]
 HEIGHT = {name: height for height, floor in enumerate(FLOORS) for name in floor.split()}
 BASEMENT = {"checks", "compiled", "files", "notices", "parallel", "text"}
-DOORS = {"pooltest", "pooltest.paper", "pooltest.lab", "pooltest.lesson", "pooltest.learning"}
+DOORS = {
+    "pooltest",
+    "pooltest.paper",
+    "pooltest.lab",
+    "pooltest.lesson",
+    "pooltest.learning",
+    "pooltest.readouts",
+}
 LEARNING = {"torch", "stable_baselines3", "gymnasium"}
 
 

@@ -22,7 +22,7 @@ SECTIONS = {
     "Beyond it": "notebooks/07* notebooks/1*",
     "Teaching": "notebooks/08* docs/teaching",
     "Your own data": "notebooks/09* docs/lab",
-    "The library": "docs/methods docs/upper-bound docs/optimum docs/training",
+    "The library": "docs/methods docs/upper-bound docs/optimum docs/readouts docs/training",
     "Reference": "reference/* docs/command-line docs/formats docs/performance",
     "The code": "docs/architecture docs/contributing",
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pooltest import readouts
 from pooltest.checks import MissingExtraError
 from pooltest.cli.options import Jobs
 from pooltest.compiled import cache, forced
@@ -69,6 +70,7 @@ def compile_everything(n_jobs: int = -1) -> Path:
         partial(_play, "optimal_dynamic"),
         partial(_play, "ppo"),
         _train,
+        _count,
         partial(_play, "greedy_dynamic:gibbs"),
         partial(_play, "learned_greedy"),
         partial(_play, "optimal_disjoint"),
@@ -98,6 +100,10 @@ def _infer() -> None:
     sampled_posterior(FEW, HISTORY, samples=1)
     beliefs_after(FEW, HISTORY, Assay(0.9))
     adjustments(FEW, HISTORY, tests=2, max_pool=3)
+
+
+def _count() -> None:
+    readouts.greedy(MANY, 3, 3, readouts.Count()).expected_welfare()
 
 
 def _train() -> None:

@@ -31,6 +31,7 @@ from pooltest.paper.later import later_experiment
 from pooltest.paper.plots import (
     budgets_and_gaps,
     gain_by_runs,
+    gain_in_parts,
     gain_lines,
     gains,
     heatmaps,

@@ -12,6 +12,7 @@ from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Population
 from pooltest.paper.instances import Instance
+from pooltest.readouts import ReadoutPlan
 from pooltest.registry import Method, accepts
 
 AUDIT_PARTS = ("welfare", "missed")  # what each assay adds to the measures
@@ -44,6 +45,8 @@ def measure_plans(
             result: Any = function(people, cell.budget, cell.max_pool, **options)
             if function is upper_bound:
                 values[row, column] = _measure_bound(result, measures, width)
+            elif isinstance(result, ReadoutPlan):
+                values[row, column] = _measure_readouts(result, measures, assays)
             else:
                 plan = fair_plan(result, people, cell)
                 values[row, column] = _measure_plan(plan, healthy, measures, assays)
@@ -97,6 +100,13 @@ def _measure_plan(
         audit = plan.audit(assay)
         values += [getattr(audit, part) for part in AUDIT_PARTS]
     return values
+
+
+def _measure_readouts(plan: ReadoutPlan, measures: list[str], assays: list[Assay]) -> list[float]:
+    """An instance has no viral loads to realize, and an assay reads only yes or no."""
+    if measures != ["expected"] or assays:
+        raise ValueError('a plan with richer readings takes measures=["expected"], and no assays')
+    return [plan.expected_welfare()]
 
 
 def _measure_bound(bound: float, measures: list[str], width: int) -> list[float]:

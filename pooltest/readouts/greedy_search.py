@@ -85,11 +85,12 @@ def _choose(
     suspects, fresh = _candidates(population, max_pool, known, utility)
 
     people: list[int] = []  # by bit
-    tested = _fresh_parts(population, (), max_pool, top)  # the empty pool
+    tested = _fresh_parts(population, (), max_pool, top)  # just the empty pool
     for group in known.groups:
         own = tuple(at for at, person in enumerate(group.people) if person in suspects)
         if own:
-            tested = tallies.join(tested, _parts(group, own, max_pool, top), len(people), max_pool)
+            parts = _parts(group, own, max_pool, top)
+            tested = tallies.join(tested, parts, len(people), max_pool) if people else parts
             people += group.people
     shift = len(people)
     people += fresh

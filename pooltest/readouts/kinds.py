@@ -10,7 +10,7 @@ and to be marked is to reach that cap. So a pool that reads r has a marked membe
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,11 @@ class Count:
     """
 
     most: int | None = None
-    shares: ClassVar[tuple[float, ...]] = (1.0,)  # to a count, all infections are alike
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """As for `Bands`. To a count, all infections are alike."""
+        return (1.0,)
 
     def __post_init__(self) -> None:
         if self.most is not None:

@@ -6,6 +6,7 @@ people that fit its clues, with their chances. Whoever is marked in no row is pr
 """
 
 import math
+import sys
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class Group:
 
     people: Pool
     states: Ints
-    chances: Floats  # of the states; they add up to 1
+    chances: Floats  # of the states; once they are fitted to the clues, they add up to 1
     log_chance: float  # of the clues
     healthy_if_unmarked: Floats  # below 1 only for bands, where a low load may hide
 
@@ -81,40 +82,57 @@ def _linked(clues: list[Clue]) -> list[tuple[Clue, ...]]:
     return [linked for _, linked in sets]
 
 
+NOBODY = Group((), np.zeros(1, np.int64), np.ones(1), 0.0, np.ones(0))
+
+
 @lru_cache(maxsize=64)  # a tree meets the same group in many branches; more keeps more tables alive
 def _solve(population: Population, clues: tuple[Clue, ...]) -> Group | None:
-    """Take the clues in turn: list each new member's two cases, and keep the states that fit."""
-    bits: dict[int, int] = {}
-    states = np.zeros(1, np.int64)
-    chances = np.ones(1)
-    log_chance = 0.0
-    healthy_if_unmarked = []
-    for clue in clues:
-        for person in clue.members:
-            if person in bits:
-                continue
-            _check_size(len(bits) + 1, 2 * len(states))
-            bits[person] = 1 << len(bits)
-            healthy = population.p_healthy.item(person)
-            unmarked = healthy + (1 - healthy) * clue.share_below
-            marked = (1 - healthy) * clue.share_marked
-            if not unmarked and not marked:
-                return None
-            healthy_if_unmarked.append(healthy / unmarked if unmarked else 0.0)
-            cases = [case for case in [(0, unmarked), (bits[person], marked)] if case[1] > 0]
-            states = np.concatenate([states | bit for bit, _ in cases])
-            chances = np.concatenate([chances * max(chance, LEAST_CHANCE) for _, chance in cases])
+    """The group of all but the last clue, with that one's people added, and the states that fit it."""
+    if not clues:
+        return NOBODY
+    clue = clues[-1]
+    group = _solve(population, clues[:-1])
+    if group is not None:
+        group = _widened(population, group, clue.members, clue.share_marked, clue.share_below)
+    if group is None:
+        return None
+    members = sum(1 << group.people.index(person) for person in clue.members)
+    count = np.bitwise_count(group.states & members)
+    fits = (clue.fewest <= count) & (count <= clue.most)
+    chances = group.chances[fits]
+    if not len(chances):
+        return None
+    total = max(chances.sum(), sys.float_info.min)
+    log_chance = group.log_chance + math.log(total)
+    return Group(
+        group.people, group.states[fits], chances / total, log_chance, group.healthy_if_unmarked
+    )
 
-        count = np.bitwise_count(states & sum(bits[person] for person in clue.members))
-        fits = (clue.fewest <= count) & (count <= clue.most)
-        states = states[fits]
-        chances = chances[fits]
-        if not len(states):
+
+@lru_cache(maxsize=8)  # a pool's readings, which come one after another, share this
+def _widened(
+    population: Population, group: Group, members: Pool, share_marked: float, share_below: float
+) -> Group | None:
+    """With each new person among `members` both unmarked and marked, wherever that is possible."""
+    people = list(group.people)
+    states = group.states
+    chances = group.chances
+    healthy_if_unmarked = group.healthy_if_unmarked.tolist()
+    for person in members:
+        if person in people:
+            continue
+        _check_size(len(people) + 1, 2 * len(states))
+        healthy = population.p_healthy.item(person)
+        unmarked = healthy + (1 - healthy) * share_below
+        marked = (1 - healthy) * share_marked
+        cases = [case for case in [(0, unmarked), (1 << len(people), marked)] if case[1] > 0]
+        if not cases:
             return None
-        total = max(chances.sum(), np.finfo(float).tiny)
-        chances /= total
-        log_chance += math.log(total)
-    return Group(tuple(bits), states, chances, log_chance, np.array(healthy_if_unmarked))
+        states = np.concatenate([states | bit for bit, _ in cases])
+        chances = np.concatenate([chances * max(chance, LEAST_CHANCE) for _, chance in cases])
+        people.append(person)
+        healthy_if_unmarked.append(healthy / unmarked if unmarked else 0.0)
+    return Group(tuple(people), states, chances, group.log_chance, np.array(healthy_if_unmarked))
 
 
 def _check_size(people: int, states: int) -> None:

@@ -128,7 +128,8 @@ class _Search:
             worlds &= self.readout._read(self.loads[:, pool]) == reading
         cleared = np.isin(range(len(self.population)), list(known.cleared))
         _, choice = self._best(worlds, cleared, self.budget - len(known.history))
-        return Choice(choice.pool, choice.gain / self.chance[worlds].sum()) if choice else None
+        reach = float(self.chance[worlds].sum())
+        return Choice(choice.pool, choice.gain / reach) if choice else None
 
     def _best(self, worlds: Flags, cleared: Flags, tests: int) -> tuple[float, Choice | None]:
         key = worlds.tobytes(), cleared.tobytes(), tests

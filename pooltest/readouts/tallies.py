@@ -178,7 +178,8 @@ def best_union(
     """The best pool of one part of tested people and one of fresh ones, and its gain.
 
     Most unions are ruled out by a ceiling. Fresh members only blur what the tested part would prove
-    alone. And unless they are certain, only the lowest possible reading proves them healthy.
+    alone. And unless they are certain, they are proved healthy only if the tested part could not have
+    had one fewer infected.
     """
     top = tested.chance.shape[1] - 1
     fresh_worth = np.empty(len(fresh.members))
@@ -195,15 +196,16 @@ def best_union(
     for i in range(len(tested.members)):
         seats = max_pool - _size(tested.members[i])
         alone = _gain(tested, i, utility) if deduce else _worth(tested.members[i], utility)
-        lowest = 0
-        while tested.proved[i, lowest] == IMPOSSIBLE:
-            lowest += 1
+        none_fewer = tested.chance[i, 0]  # the chance of a count such that one fewer is impossible
+        for count in range(1, top + 1):
+            if tested.proved[i, count - 1] == IMPOSSIBLE:
+                none_fewer += tested.chance[i, count]
         for j in range(len(fresh.members)):
             if _size(fresh.members[j]) > seats:
                 break
             if deduce:
-                at_lowest = tested.chance[i, lowest] * fresh.chance[j, 0] * fresh_worth[j]
-                if alone + certain_worth[j] + at_lowest < best_gain * (1 - TIE):
+                from_fresh = none_fewer * fresh.chance[j, 0] * fresh_worth[j]
+                if alone + certain_worth[j] + from_fresh < best_gain * (1 - TIE):
                     continue
                 _add(tested, i, fresh, j, shift, union, only)  # type: ignore[arg-type]
                 gain = _gain(union, only, utility)  # type: ignore[arg-type]

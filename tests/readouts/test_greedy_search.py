@@ -108,3 +108,12 @@ def test_plain_and_compiled_give_the_same_bits(readout):
                 [readouts.greedy(people, 3, 4, readout).expected_welfare() for people in groups]
             )
     assert found[0] == found[1]
+
+
+def test_a_fresh_person_can_be_proved_healthy_by_more_than_the_lowest_reading():
+    """People 0 and 2 are alike, so together they count 0 or 2, and an even count clears person 3."""
+    people = pt.Population([1, 1, 1, 5], [0.5, 0.5, 0.5, 0.9])
+    plan = readouts.greedy(people, 3, 3, Count())
+    history = [((0, 1), 1), ((1, 2), 1)]
+    assert plan.next_pool(history) == (0, 2, 3)
+    assert plan.cleared([*history, ((0, 2, 3), 2)]) == {1, 3}

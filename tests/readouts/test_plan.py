@@ -11,7 +11,7 @@ import pooltest as pt
 from pooltest import readouts
 from pooltest.readouts import Bands, Count
 
-PAIR = pt.Population([1, 1], [0.9, 0.9], ["<A>", "B"])
+PAIR = pt.Population([1, 1], [0.8, 0.8], ["<A>", "B"])
 FIFTY = pt.Population([1] * 50, [0.8] * 50)
 
 
@@ -52,7 +52,7 @@ def test_someone_certain_needs_a_seat_and_then_any_reading_will_do():
 def test_the_tree_has_a_branch_for_each_reading_and_marks_deductions():
     picture = readouts.optimal(PAIR, 2, 2, Count())
     texts = list(ElementTree.fromstring(readouts.greedy(PAIR, 2, 2, Count()).draw()).itertext())
-    assert {"count 0, 81%", "count 1, 18%", "count 2, 1%", "<A> + B"} <= set(texts)
+    assert {"count 0, 64%", "count 1, 32%", "count 2, 4%", "<A> + B"} <= set(texts)
     assert "welfare 1; ★ deduced: B" in texts and picture._repr_svg_().startswith("<svg")
     assert "deduced" not in readouts.greedy(PAIR, 2, 2, Count(), deduce=False).draw()
 

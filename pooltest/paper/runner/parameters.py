@@ -204,6 +204,7 @@ NOTEBOOKS = {
     ),
     "10_overlap_or_waiting": Notebook(_SWEEP, {"n_instances": 4}),
     "11_imperfect_tests": Notebook((*_SWEEP, "sensitivity", "specificity"), {"n_instances": 4}),
+    "12_richer_outcomes": Notebook(_SWEEP, {"n_instances": 10}),
 }
 
 

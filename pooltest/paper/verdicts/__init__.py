@@ -4,6 +4,7 @@
 - `large` has Table 2, its figures and PPO (03 to 05).
 - `approximations` has the sampler, the conic programme and the weighted estimator (06).
 - `ours` has the methods beyond the paper (05, 07, 10 and 11).
+- `richer` has the tests that say more than yes or no (12).
 """
 
 from pooltest.paper.verdicts.approximations import approximations
@@ -14,4 +15,5 @@ from pooltest.paper.verdicts.ours import (
     learned_greedy,
     overlap_or_waiting,
 )
+from pooltest.paper.verdicts.richer import richer_outcomes
 from pooltest.paper.verdicts.small import examples, small_instances

@@ -1,0 +1,80 @@
+"""What a test that says more than yes or no is worth. The paper leaves this open."""
+
+import pandas as pd
+
+from pooltest.paper.claims import OURS, Claim, all_hold
+from pooltest.paper.summaries import Difference, above, paired, values_of
+
+STATIC = "optimal_disjoint"
+BINARY = "greedy_joint"
+
+# The names that notebook 12 gives its methods.
+BANDS = "Three load bands"
+NO_DEDUCTION = "Count, negative pools only"
+UP_TO_TWO = "None, one or more"
+COUNT = "Count"
+
+
+def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
+    """The claims of notebook 12.
+
+    Parameters
+    ----------
+    results
+        Rows of the paper's instances with five tests, in pools of 5 and 3.
+    others
+        Rows of other populations, named in the column `population`.
+
+    Returns
+    -------
+    list of Claim
+        All are ours.
+    """
+
+    def beats(statement: str, method: str, baseline: str) -> Claim:
+        at_5, at_3 = (paired(results, method, baseline, max_pool=size) for size in (5, 3))
+        measured = f"by {_words(at_5)} at G=5 and {_words(at_3)} at G=3, {_sample(at_5)}"
+        return Claim(OURS, statement, measured, all_hold([at_5.positive, at_3.positive]))
+
+    tiers = paired(others[others.population == "three risk tiers"], COUNT, STATIC)
+    healthy = paired(others[others.population == "nearly all healthy"], COUNT, BINARY)
+    return [
+        beats("Greedy with counts beats disjoint pools with binary tests", COUNT, STATIC),
+        beats("Three load bands add to greedy with binary tests", BANDS, BINARY),
+        beats("Counts add to it even if only negative pools clear", NO_DEDUCTION, BINARY),
+        beats("Deduction adds more", COUNT, NO_DEDUCTION),
+        _nearly_all(results[results.max_pool == 5]),
+        Claim(
+            OURS,
+            "With three risk tiers, greedy with counts beats disjoint pools",
+            f"by {_words(tiers)}, {_sample(tiers)}",
+            tiers.positive,
+        ),
+        Claim(
+            OURS,
+            "With nearly everyone healthy, counts add under 0.1% to greedy",
+            f"{_words(healthy)}, {_sample(healthy)}",
+            above(-healthy.mean, healthy.se, -0.001 * healthy.baseline),
+        ),
+    ]
+
+
+def _nearly_all(rows: pd.DataFrame) -> Claim:
+    static = values_of(rows, STATIC, "expected")
+    coarse = values_of(rows, UP_TO_TWO, "expected") - static
+    fine = values_of(rows, COUNT, "expected") - static
+    spare = coarse - 0.9 * fine
+    return Claim(
+        OURS,
+        "At G=5, telling none, one or more gets nine tenths of the gain of a full count",
+        f"it gets {coarse.mean() / fine.mean():.0%}",
+        above(spare.mean(), spare.sem()),
+    )
+
+
+def _words(gain: Difference) -> str:
+    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
+
+
+def _sample(gain: Difference) -> str:
+    return f"on {gain.instances:,} instances"
