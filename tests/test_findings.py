@@ -128,6 +128,19 @@ def imperfect_tests():
     ]
 
 
+def richer_outcomes():
+    upheld("Greedy with counts beats disjoint pools")
+    names = "Count", "None, one or more", "Three load bands"
+    count, coarse, bands = (row("richer_gains", name, baseline=STATIC) for name in names)
+    assert count.gain_percent > table("overlap_gains").gain_percent.max()
+    return [
+        f"greedy gains {count.gain_percent:.1f}% over disjoint pools",
+        f"none, one or more gets {coarse.gain_percent:.1f}%",
+        "Three bands of viral load",
+        f"get {bands.gain_percent:.1f}% ({sample(count, coarse, bands)})",
+    ]
+
+
 def cheap_training():
     records = paper.training_records()
     policies = table("table2").query("method.str.startswith('ppo')")
@@ -146,6 +159,7 @@ PHRASES = {
     "Greedy can be beaten": beating_greedy,
     "Little is left after that": little_left,
     "Imperfect tests put a price on the gain": imperfect_tests,
+    "A test that says more is worth most of all": richer_outcomes,
     "PPO is cheap to train": cheap_training,
 }
 

@@ -31,9 +31,14 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
         All are ours.
     """
 
+    def in_points(gain: Difference, size: int) -> str:
+        """As in the figure: percentage points of the disjoint pools' welfare."""
+        static = values_of(results, STATIC, "expected", max_pool=size).mean()
+        return _words(gain._replace(baseline=static)).replace("%", "")
+
     def beats(statement: str, method: str, baseline: str) -> Claim:
         at_5, at_3 = (paired(results, method, baseline, max_pool=size) for size in (5, 3))
-        measured = f"by {_words(at_5)} at G=5 and {_words(at_3)} at G=3, {_sample(at_5)}"
+        measured = f"by {in_points(at_5, 5)} points at G=5 and {in_points(at_3, 3)} at G=3, {_sample(at_5)}"
         return Claim(OURS, statement, measured, all_hold([at_5.positive, at_3.positive]))
 
     tiers = paired(others[others.population == "three risk tiers"], COUNT, STATIC)
