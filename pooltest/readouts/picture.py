@@ -1,17 +1,17 @@
 """What the picture of a plan says: its pools, a branch for each reading, and who is deduced."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from pooltest.drawing import svg
 from pooltest.drawing.style import RESULT_COLOURS
 from pooltest.model.history import Pool
-from pooltest.model.picture import LONGEST_NAME
+from pooltest.model.picture import names_in
 from pooltest.model.population import Population
 from pooltest.readouts.kinds import Readout, in_negative_pools
 from pooltest.readouts.knowledge import Knowledge
-from pooltest.text import percent, plain_text
+from pooltest.text import percent
 
 Test = tuple[Pool, list[tuple[int, float, Knowledge]]]  # a pool, and each reading with its chance
 
@@ -39,15 +39,13 @@ class Artist:
         for reading, chance, after in outcomes:
             label = f"{self.readout._word(reading)}, {percent(chance)}"
             branches.append(svg.Branch(label, RESULT_COLOURS[reading > 0], self._tree(after)))
-        return svg.Tree(" + ".join(self._names(pool)), branches)
+        return svg.Tree(names_in(self.population, pool), branches)
 
     def _leaf(self, known: Knowledge) -> str:
         text = f"welfare {math.fsum(map(self.population.utility.item, known.cleared)):.4g}"
         if len(known.history) == self.levels < self.budget:
             text += f" so far, {self.budget - self.levels} more"
         if deduced := known.cleared - in_negative_pools(known.history):
-            text += f"; ★ deduced: {', '.join(self._names(sorted(deduced)))}"
+            names = [names_in(self.population, (person,)) for person in sorted(deduced)]
+            text += f"; ★ deduced: {', '.join(names)}"
         return text
-
-    def _names(self, people: Iterable[int]) -> list[str]:
-        return [plain_text(self.population.names[person], LONGEST_NAME) for person in people]

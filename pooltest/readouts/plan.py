@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
+from pooltest.drawing.style import counted
 from pooltest.model.history import Pool, check_pool
 from pooltest.model.population import Ints, Population
 from pooltest.readouts import picture
@@ -202,8 +203,7 @@ class ReadoutPlan:
             choice = self._choice(known) if len(known.history) < levels else None
             return (choice.pool, list(self._outcomes(known, choice.pool))) if choice else None
 
-        title = f"{self.name}: {self.budget} test{'' if self.budget == 1 else 's'}"
-        title += f", pools of at most {self.max_pool}"
+        title = f"{self.name}: {counted(self.budget, 'test')}, pools of at most {self.max_pool}"
         artist = picture.Artist(self.population, self.readout, self.budget, levels, test_at)
         return artist.draw(title, self._checked(()))
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, all_hold
 from pooltest.paper.summaries import SAME, Difference, above, paired
+from pooltest.paper.verdicts.wording import as_percent, claim_of_gain, with_sample
 
 STATIC = "optimal_disjoint"
 FIXED = "refined_overlapping"
@@ -113,7 +114,7 @@ def _learned_greedy_can_lose(unseen: pd.DataFrame) -> Claim:
     return Claim(
         OURS,
         "The learned policy loses to greedy in some settings that it never saw",
-        f"in {loses.count(True)} of {len(loses)}; its worst is {_percent(gains[worst])}, with {worst}",
+        f"in {loses.count(True)} of {len(loses)}; its worst is {as_percent(gains[worst])}, with {worst}",
         holds,
     )
 
@@ -147,7 +148,7 @@ def overlap_or_waiting(
         ),
         _beats_at_both_sizes("At B=5, two rounds beat disjoint pools", ladder, "in_rounds", STATIC),
         _beats_at_both_sizes("A second round adds to overlap", ladder, "in_rounds", FIXED),
-        _beats(
+        claim_of_gain(
             "At B=5, G=5, fixed overlapping pools beat greedy",
             paired(many, FIXED, GREEDY, budget=5, max_pool=5),
         ),
@@ -164,19 +165,9 @@ def overlap_or_waiting(
     ]
 
 
-def _percent(gain: Difference) -> str:
-    """A gain as the tables of gains give it."""
-    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
-
-
-def _beats(statement: str, gain: Difference) -> Claim:
-    measured = f"by {_percent(gain)}, on {gain.instances:,} instances"
-    return Claim(OURS, statement, measured, gain.positive)
-
-
 def _trails(statement: str, gain: Difference) -> Claim:
     """The claim that a gain is negative. Swapping the two methods would change its percentage."""
-    measured = f"a change of {_percent(gain)}, on {gain.instances:,} instances"
+    measured = f"a change of {with_sample(gain)}"
     return Claim(OURS, statement, measured, above(-gain.mean, gain.se))
 
 
@@ -186,7 +177,7 @@ def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, base
     return Claim(
         OURS,
         statement,
-        f"by {_percent(at_5)} at G=5 and {_percent(at_3)} at G=3, on {at_5.instances:,} instances",
+        f"by {as_percent(at_5)} at G=5 and {as_percent(at_3)} at G=3, on {at_5.instances:,} instances",
         all_hold([at_5.positive, at_3.positive]),
     )
 
@@ -203,7 +194,7 @@ def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
         Claim(
             OURS,
             "Greed explains that loss: without waiting, greedy pools lose at least half as much",
-            f"a change of {_percent(not_waiting)}, on {not_waiting.instances:,} instances",
+            f"a change of {with_sample(not_waiting)}",
             explained,
         ),
     ]
@@ -243,7 +234,7 @@ def imperfect_tests(
 
     def has_more(part: str, method: str, baseline: str, statement: str) -> Claim:
         gain = paired(results, method, baseline, f"{assay}: {part}")
-        return _beats(f"With {described}, {statement}", gain)
+        return claim_of_gain(f"With {described}, {statement}", gain)
 
     capped = f"{FIXED}:max_uses=2"
     return [

@@ -4,6 +4,7 @@ import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, all_hold
 from pooltest.paper.summaries import Difference, above, paired, values_of
+from pooltest.paper.verdicts.wording import as_percent, claim_of_gain, with_sample
 
 STATIC = "optimal_disjoint"
 BINARY = "greedy_joint"
@@ -34,11 +35,12 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
     def in_points(gain: Difference, size: int) -> str:
         """As in the figure: percentage points of the disjoint pools' welfare."""
         static = values_of(results, STATIC, "expected", max_pool=size).mean()
-        return _words(gain._replace(baseline=static)).replace("%", "")
+        return as_percent(gain._replace(baseline=static)).replace("%", "")
 
     def beats(statement: str, method: str, baseline: str) -> Claim:
         at_5, at_3 = (paired(results, method, baseline, max_pool=size) for size in (5, 3))
-        measured = f"by {in_points(at_5, 5)} points at G=5 and {in_points(at_3, 3)} at G=3, {_sample(at_5)}"
+        measured = f"by {in_points(at_5, 5)} points at G=5 and {in_points(at_3, 3)} at G=3"
+        measured += f", on {at_5.instances:,} instances"
         return Claim(OURS, statement, measured, all_hold([at_5.positive, at_3.positive]))
 
     tiers = paired(others[others.population == "three risk tiers"], COUNT, STATIC)
@@ -49,16 +51,11 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
         beats("Counts add to it even if only negative pools clear", NO_DEDUCTION, BINARY),
         beats("Deduction adds more", COUNT, NO_DEDUCTION),
         _nearly_all(results[results.max_pool == 5]),
-        Claim(
-            OURS,
-            "With three risk tiers, greedy with counts beats disjoint pools",
-            f"by {_words(tiers)}, {_sample(tiers)}",
-            tiers.positive,
-        ),
+        claim_of_gain("With three risk tiers, greedy with counts beats disjoint pools", tiers),
         Claim(
             OURS,
             "With nearly everyone healthy, counts add under 0.1% to greedy",
-            f"{_words(healthy)}, {_sample(healthy)}",
+            with_sample(healthy),
             above(-healthy.mean, healthy.se, -0.001 * healthy.baseline),
         ),
     ]
@@ -75,11 +72,3 @@ def _nearly_all(rows: pd.DataFrame) -> Claim:
         f"it gets {coarse.mean() / fine.mean():.0%}",
         above(spare.mean(), spare.sem()),
     )
-
-
-def _words(gain: Difference) -> str:
-    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
-
-
-def _sample(gain: Difference) -> str:
-    return f"on {gain.instances:,} instances"

@@ -1,0 +1,19 @@
+"""How our own findings state a gain, so that they read as the tables of gains do."""
+
+from pooltest.paper.claims import OURS, Claim
+from pooltest.paper.summaries import Difference
+
+
+def as_percent(gain: Difference) -> str:
+    """A gain with its 95% interval, such as "+3.14% ± 0.07"."""
+    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
+
+
+def with_sample(gain: Difference) -> str:
+    """A gain, and the number of instances that it rests on."""
+    return f"{as_percent(gain)}, on {gain.instances:,} instances"
+
+
+def claim_of_gain(statement: str, gain: Difference) -> Claim:
+    """Our claim that a gain is positive."""
+    return Claim(OURS, statement, f"by {with_sample(gain)}", gain.positive)
