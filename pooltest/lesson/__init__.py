@@ -1,10 +1,18 @@
-"""For instructors: invented classes, exercises with a marker, handouts, a game, and two widgets."""
+"""For instructors: invented classes, exercises with a marker, handouts, a game, and two widgets.
+
+- `classes`: the invented people.
+- `quiz`: the exercises. `marking` marks a number, with the hints in `mistakes`, and `trial` a method.
+- `handouts`: a student's copy of the lesson, and its key.
+- `pooling_game`: a round against a hidden truth. `widgets` and `plots` show it.
+- `export`: two whole games as plain data.
+"""
 
 from pooltest.drawing.charts import lines
 from pooltest.lesson.classes import classroom, designed_class
 from pooltest.lesson.export import web_games
 from pooltest.lesson.handouts import write_handouts
+from pooltest.lesson.marking import check
 from pooltest.lesson.plots import beliefs
 from pooltest.lesson.pooling_game import Game
-from pooltest.lesson.quiz import Quiz, check, dorfman_tests
+from pooltest.lesson.quiz import Quiz, dorfman_tests
 from pooltest.lesson.widgets import GameBoard, PlanExplorer

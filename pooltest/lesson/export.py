@@ -1,4 +1,4 @@
-"""Everything that the game on the web page needs, worked out here so that it computes nothing.
+"""Two games as plain data, for a page of your own that looks everything up and computes nothing.
 
 A truth is a number whose bit i says that person i is healthy. What a player knows is the set of
 truths that fit their results, and each such set has its chances under the key that lists it.
@@ -26,7 +26,7 @@ RIVALS: dict[str, Method] = {
 
 
 def web_games() -> list[dict[str, Any]]:
-    """The two games of the web page: the designed class and a random one.
+    """Two games as plain data: the designed class and a random one.
 
     Returns
     -------

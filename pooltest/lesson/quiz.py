@@ -11,21 +11,16 @@ from pooltest.checks import whole_number
 from pooltest.inference.best_pool import best_pool
 from pooltest.inference.posterior import posterior
 from pooltest.lesson.classes import classroom
+from pooltest.lesson.marking import REPLIES, Hint, mark, rounding_hints
+from pooltest.lesson.mistakes import likely_mistakes
+from pooltest.lesson.trial import try_method
 from pooltest.methods.dynamic.optimal import optimal_dynamic
-from pooltest.methods.static.greedy_disjoint import greedy_disjoint
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 
 METHOD_EXERCISE = 7  # the last, which asks for a method and not a number
 TRIO_STREAM = 6  # keeps these draws apart from those that made the class from the same seed
-
-# A student's method is tried on random groups. More or larger ones would judge it more surely, and
-# keep the student waiting longer.
-TRIAL_GROUPS = 30
-TRIAL_PEOPLE = 8
-TRIAL_BUDGET = 3
-TRIAL_MAX_POOL = 4
 
 
 @dataclass(frozen=True)
@@ -89,12 +84,13 @@ class Quiz:
             Its number, from 1 to 7.
         answer : float, callable or None
             A number for exercises 1 to 6, or None if not attempted. For exercise 7, a function from
-            `(population, budget, max_pool)` to a `Plan`, which must beat `greedy_disjoint`.
+            `(population, budget, max_pool)` to a `Plan`, which must beat `greedy_disjoint` without
+            calling any of the library's methods.
 
         Returns
         -------
         str
-            "Correct.", or a hint.
+            "Correct.", or a hint. A likely mistake has its own, and so has rounding too far.
 
         Raises
         ------
@@ -102,36 +98,19 @@ class Quiz:
             If there is no such exercise.
         """
         if whole_number("exercise", exercise, 1, METHOD_EXERCISE) == METHOD_EXERCISE:
-            return self._check_method(answer)
+            return try_method(answer, self.seed)
         if answer is None:
-            return check(None, self.answers()[exercise])
+            return REPLIES["blank"]
         if not isinstance(answer, Real) or math.isnan(answer):
-            return "Not yet: give a number."
-        return check(float(answer), self.answers()[exercise])
-
-    def _check_method(self, method: Any) -> str:
-        if not callable(method):
-            return "Not yet: give a function."
-        seeds = [100 * self.seed + number for number in range(TRIAL_GROUPS)]
-        groups = [classroom(seed, TRIAL_PEOPLE) for seed in seeds]
-        plans = [method(people, TRIAL_BUDGET, TRIAL_MAX_POOL) for people in groups]
-        if not all(map(_keeps_to_the_trial, plans)):
-            return "Not yet: return a Plan with the budget and largest pool that you are given."
-        rivals = [greedy_disjoint(people, TRIAL_BUDGET, TRIAL_MAX_POOL) for people in groups]
-        share = _total_welfare(plans) / _total_welfare(rivals)
-        if share > 1 + 1e-9:  # by more than rounding
-            return "Correct."
-        return f"Not yet: {share:.0%} of greedy_disjoint's welfare."
+            return REPLIES["not_a_number"]
+        return mark(float(answer), self.answers()[exercise], hints_for(self, exercise))
 
 
-def _keeps_to_the_trial(plan: Any) -> bool:
-    return (
-        isinstance(plan, Plan) and plan.budget <= TRIAL_BUDGET and plan.max_pool <= TRIAL_MAX_POOL
-    )
-
-
-def _total_welfare(plans: list[Plan]) -> float:
-    return sum(plan.expected_welfare() for plan in plans)
+def hints_for(quiz: Quiz, exercise: int) -> list[Hint]:
+    """The wrong answers to an exercise that have a reply of their own."""
+    mistakes = likely_mistakes(quiz.people, quiz.trio)[exercise]
+    hints = [Hint(float(value), mistake.hint) for mistake in mistakes for value in mistake.values]
+    return [*rounding_hints(quiz.answers()[exercise]), *hints]
 
 
 def _fifth_plan(state: State) -> Pool:
@@ -160,32 +139,3 @@ def dorfman_tests(people: Population, pool: Pool) -> float:
     tests_if = {False: 1, True: 1 + len(pool)}  # by whether the pool is positive
     outcomes = State.of(people).outcomes(pool)
     return sum(chance * tests_if[positive] for positive, chance in outcomes)
-
-
-def check(answer: float | None, expected: float) -> str:
-    """Mark a number, to three significant figures, without giving the right one away.
-
-    Parameters
-    ----------
-    answer : float or None
-        The student's answer, or None if there is none yet.
-    expected : float
-        The right one. An answer within half a percent of it passes.
-
-    Returns
-    -------
-    str
-        "Correct.", "Not attempted yet.", or whether the answer is too high or too low.
-
-    Examples
-    --------
-    >>> from pooltest import lesson
-    >>> lesson.check(0.333, 1 / 3)
-    'Correct.'
-    """
-    if answer is None:
-        return "Not attempted yet."
-    if np.isclose(answer, expected, rtol=5e-3, atol=1e-9):
-        return "Correct."
-    direction = "high" if answer > expected else "low"
-    return f"Not yet: {answer:.4g} is too {direction}."

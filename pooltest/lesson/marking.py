@@ -1,0 +1,71 @@
+"""Marking a number: right, a known mistake, rounded too far, or just too high or too low."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+TOLERANCE = 5e-3  # as a share of the answer: the most that three significant figures can be out by
+
+# The site shows the same words.
+REPLIES = {
+    "correct": "Correct.",
+    "blank": "Not attempted yet.",
+    "not_a_number": "Not yet: give a number.",
+    "too_high": "Not yet: {} is too high.",
+    "too_low": "Not yet: {} is too low.",
+    "hinted": "Not yet. {}",
+    "between_hints": " Or else: ",
+}
+ROUNDED = "That is rounded too far. Give three significant figures."
+
+
+class Hint(NamedTuple):
+    """A wrong answer, and what to say to someone who gives it."""
+
+    value: float
+    words: str
+
+
+def rounding_hints(expected: float) -> list[Hint]:
+    """Hints for the right answer, given to only one or two significant figures."""
+    return [Hint(float(f"{expected:.{figures}g}"), ROUNDED) for figures in (1, 2)]
+
+
+def mark(answer: float | None, expected: float, hints: Iterable[Hint]) -> str:
+    """The reply to an answer. If several hints fit it, the student gets them all."""
+    if answer is None:
+        return REPLIES["blank"]
+
+    def fits(value: float) -> bool:
+        return abs(answer - value) <= TOLERANCE * abs(value) + 1e-9
+
+    if fits(expected):
+        return REPLIES["correct"]
+    if fitting := dict.fromkeys(hint.words for hint in hints if fits(hint.value)):
+        return REPLIES["hinted"].format(REPLIES["between_hints"].join(fitting))
+    return REPLIES["too_high" if answer > expected else "too_low"].format(f"{answer:.4g}")
+
+
+def check(answer: float | None, expected: float) -> str:
+    """Mark a number, to three significant figures, without giving the right one away.
+
+    Parameters
+    ----------
+    answer : float or None
+        The student's answer, or None if there is none yet.
+    expected : float
+        The right one. An answer within half a percent of it passes.
+
+    Returns
+    -------
+    str
+        "Correct.", "Not attempted yet.", or that the answer is too high, too low or rounded too far.
+
+    Examples
+    --------
+    >>> from pooltest import lesson
+    >>> lesson.check(0.333, 1 / 3)
+    'Correct.'
+    >>> lesson.check(0.33, 1 / 3)
+    'Not yet. That is rounded too far. Give three significant figures.'
+    """
+    return mark(answer, expected, rounding_hints(expected))
