@@ -6,13 +6,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --pr
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml $(CONSTRAINTS)
 
-.PHONY: paper lab check test lint lowest bench browser notebooks site
+.PHONY: paper lab check test lint lint-site lowest bench browser notebooks site
 
 paper: .venv/base  # every table and figure
 	$(BIN)/pooltest reproduce $(ARGS)
 
-lab: .venv/lab  # the notebooks, in JupyterLab
-	$(BIN)/jupyter lab notebooks $(ARGS)
+lab: .venv/lab  # the notebooks, in JupyterLab, with the docs and any handouts in reach
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks $(ARGS)
 
 check: lint  # the quick tests, for daily work
 	$(PYTEST) -n 2 -m "not slow and not browser" $(ARGS)
@@ -39,8 +39,11 @@ bench: .venv/test  # speed and memory, as ratios
 site: .venv/site  # build/site/index.html, from the committed notebooks and docs
 	$(BIN)/python website/build.py
 
-browser: .venv/browser  # the lesson's widgets and the site, in Chromium
-	$(PYTEST) -m browser tests/lesson/test_widgets_in_browser.py tests/test_site.py $(ARGS)
+browser: .venv/browser lint-site  # the site and JupyterLab, in Chromium
+	$(PYTEST) -n 2 --dist worksteal -m browser $(ARGS)
+
+lint-site: website/node_modules  # the site's JavaScript and CSS
+	cd website && npx --no-install biome check --error-on-warnings
 
 notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a change
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -49,6 +52,10 @@ notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pooltest needs Python 3.11 or newer: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
+
+website/node_modules: website/package-lock.json
+	cd website && npm ci --no-audit --no-fund
+	@touch $@
 
 .venv/base: $(PINS) | $(BIN)/python
 	$(INSTALL) -e .

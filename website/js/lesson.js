@@ -1,0 +1,13 @@
+// The lesson's page: fill the places that lesson_page.py left for its exercises and widgets.
+
+import { drawBoard } from "./board.js";
+import { drawExercise } from "./exercise.js";
+import { drawExplorer } from "./explorer.js";
+
+export function start({ questions, marking, explorer, game }) {
+  for (const [number, question] of Object.entries(questions)) {
+    drawExercise(document.getElementById(`exercise-${number}`), number, question, marking);
+  }
+  drawExplorer(document.getElementById("explorer"), explorer);
+  drawBoard(document.getElementById("board"), game);
+}
