@@ -95,7 +95,7 @@ def overlap() -> Level:
         people=people,
         rules=rules,
         task="New: pools may overlap, so one person can be in both. They still go to the lab "
-        "together. Even someone who is surely healthy needs a negative pool to be cleared.",
+        "together. Even someone who is surely healthy needs a test to be cleared.",
         idea="Overlap buys a safe person a second chance",
         explanation=[
             "Max never spoils a pool, but a companion can spoil it for Max. With Lea alone, Max is "
@@ -147,8 +147,8 @@ def greedys_trap() -> Level:
         title="Greedy's trap",
         people=people,
         rules=rules,
-        task="The rules are the same. A player called greedy always tests the pool that is worth "
-        "most right now. Can you do better?",
+        task="Again you wait for the first result. A player called greedy always tests the pool that is worth "
+        "most right now, so greedy starts with Uma alone. Can you do better on average?",
         idea="The best test now may not start the best plan",
         explanation=[
             f"Greedy tests Uma alone, for a sure {people.pool_value([1]):g}, and then has one test "
@@ -173,14 +173,14 @@ def counting() -> Level:
         title="A test that counts",
         people=people,
         rules=rules,
-        task="New: the test says how many in the pool are infected, though not who. Anyone whom the "
-        "counts prove healthy is cleared, even without a negative pool.",
+        task="New: the test says how many in the pool are infected, though not who. So now even a "
+        "positive can prove that someone you tested is healthy, and that clears them.",
         idea="A count can clear someone by deduction",
         explanation=[
             "Pool Xan with Yas. If the count is 1, test Xan alone. Either Xan is healthy and is "
             "cleared, or Xan was the one, which clears Yas. That test cannot fail.",
             "If the count is 0 or 2, you know about both, and the second test is free for Zoe. A "
-            "plain positive would not have told 1 from 2.",
+            "yes-or-no test cannot tell 1 from 2, so its positives never prove anyone healthy.",
         ],
         plans={
             "Best with a yes-or-no test": _welfare(pt.optimal_dynamic, people, rules),

@@ -3,7 +3,7 @@
 import { button, fill, make } from "./dom.js";
 import { members, only } from "./model.js";
 import { moveList } from "./moves.js";
-import { drawPeople } from "./people.js";
+import { captionFor, drawPeople } from "./people.js";
 import { choosing } from "./pool.js";
 import { Round } from "./round.js";
 import { barred, solve } from "./solver.js";
@@ -13,8 +13,13 @@ import { record } from "./tally.js";
 /** Play `game` in `element`. `onward` is shown at the end of a round, when `onFinish` is called. */
 export function drawBoard(element, game, { onward = null, onFinish = () => {} } = {}) {
   const solver = solve(game);
+  const caption = make("p.caption");
   const people = make("div.people", { role: "group", "aria-label": "The people" });
-  const moves = make("ol.moves", { tabindex: -1, "aria-label": "Your moves" });
+  const moves = make("ol.moves", {
+    tabindex: -1,
+    "aria-label": "Your moves",
+    "aria-live": "polite",
+  });
   const heading = make("b");
   const prospects = make("div.pool", { role: "status" });
   const problem = make("p.problem", { role: "alert" });
@@ -36,6 +41,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
   function show() {
     const number = round.moves.length + 1;
     showPeople(round, pool, barred(game, round.view));
+    fill(caption, captionFor(round));
     fill(heading, `Test ${number} of ${game.budget}`);
     fill(prospects, choosing(game, round.view, pool));
     fill(send, sendWords(game, number));
@@ -51,6 +57,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
     }
     pool = changed;
     show();
+    bench.scrollIntoView({ block: "nearest" }); // on a phone it starts below the screen
   }
 
   function test() {
@@ -63,7 +70,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
     show();
     fill(moves, moveList(round));
     if (round.isOver) finish();
-    moves.focus({ preventScroll: true }); // so that a screen reader gives the result
+    refocus();
     people.scrollIntoView({ block: "nearest" });
     moves.lastChild.scrollIntoView({ block: "nearest" }); // which wins, if both do not fit
   }
@@ -76,11 +83,17 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
 
   function again() {
     begin();
-    people.querySelector("button").focus({ preventScroll: true });
+    refocus();
     element.scrollIntoView();
   }
 
-  fill(element, people, bench, moves, ending);
+  /** Put the keyboard where the player needs it next. */
+  function refocus() {
+    const next = round.isOver ? moves : people.querySelector("button:enabled");
+    next.focus({ preventScroll: true });
+  }
+
+  fill(element, caption, people, bench, moves, ending);
   begin();
 }
 

@@ -77,7 +77,7 @@ function seedForm(seed, go) {
     "form.actions",
     make("label", "Seed ", input),
     make("button", "Go"),
-    button("button", "New class", () => choose(Math.floor(Math.random() * 10000))),
+    button("button", "Random seed", () => choose(Math.floor(Math.random() * 10000))),
   );
   form.addEventListener("submit", (event) => {
     event.preventDefault();

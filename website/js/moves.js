@@ -2,7 +2,7 @@
 
 import { make } from "./dom.js";
 import { seen, worth } from "./model.js";
-import { tested } from "./pool.js";
+import { otherwise, tested } from "./pool.js";
 import { amount, loss, named } from "./words.js";
 
 function bestMove({ game, solver }, move) {
@@ -13,22 +13,22 @@ function bestMove({ game, solver }, move) {
     "details",
     make("summary", "Show the best move"),
     make("b.best-pool", named(game, best.pool)),
-    `. With it, the round would end at ${amount(best.value)} on average. With yours, the most to `,
-    `expect was ${amount(best.value - move.regret)}.`,
+    `. From what you knew then, it leads to an average score of ${amount(best.value)}. `,
+    `Yours leads to ${amount(best.value - move.regret)} at best.`,
     isWorthLessNow && " Yours is worth more by itself, but leaves less for later.",
   );
 }
 
 function verdict(round, move) {
-  if (!move.regret) return make("p.verdict.good", "✓ A best move: it gave up nothing.");
+  if (!move.regret) return make("p.verdict.good", "✓ A best move: no pool does better on average.");
   const regret = make("b.regret", loss(move.regret));
-  const words = make("p.verdict", "This move gave up ", regret, " of expected welfare.");
+  const words = make("p.verdict", "This move gave up ", regret, " of expected (average) welfare.");
   return [words, bestMove(round, move)];
 }
 
 export function moveList(round) {
   return round.moves.map((move) => {
     const [beaker, news] = tested(round, move);
-    return make("li", beaker, make("div", news, verdict(round, move)));
+    return make("li", beaker, make("div", news, otherwise(round.game, move), verdict(round, move)));
   });
 }

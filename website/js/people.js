@@ -7,7 +7,7 @@ import { percent } from "./words.js";
 function remark(round, person) {
   const { known, sent } = round.view;
   if (has(known.cleared, person)) return "✓ cleared";
-  if (round.isOver) return has(round.infected, person) ? "was infected" : "was healthy";
+  if (round.isOver) return has(round.infected, person) ? "in fact infected" : "in fact healthy";
   return has(everyoneIn(sent), person) ? "in a pool" : "";
 }
 
@@ -17,6 +17,12 @@ function earlierChance(round, person) {
   const { before } = round.game.waits ? round.moves.at(-1) : round.moves[0];
   const was = percent(allHealthy(before, only(person)));
   return was === percent(allHealthy(round.state, only(person))) ? "" : was;
+}
+
+/** What to do with the people, or how to read them. */
+export function captionFor({ game, isOver }) {
+  if (isOver) return "The chances are all that the tests told you. Above each is the hidden truth.";
+  return `Press up to ${game.max_pool} people to fill the pool.`;
 }
 
 /** Put the people in `element`, and give a function that brings them up to date. */
@@ -43,7 +49,8 @@ export function drawPeople(element, game, onPick) {
       fill(chance, was && make("span.was", `${was} → `), make("b", percent(healthy)), " healthy");
       fill(note, remark(round, person));
       card.classList.toggle("cleared", has(known.cleared, person));
-      card.classList.toggle("infected", healthy === 0);
+      const isRevealed = round.isOver || healthy === 0;
+      card.classList.toggle("infected", isRevealed && has(round.infected, person));
       card.setAttribute("aria-pressed", has(pool, person));
       card.disabled = round.isOver || has(barred, person);
     });

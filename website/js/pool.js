@@ -3,7 +3,7 @@
 import { bar, make } from "./dom.js";
 import * as model from "./model.js";
 import { TIE } from "./solver.js";
-import { amount, named, percent, result, tone } from "./words.js";
+import { amount, inSentence, listed, named, percent, result, tone } from "./words.js";
 
 function beaker(game, pool, look) {
   const layers = model.members(pool).map((person) => make("span", game.names[person]));
@@ -11,34 +11,49 @@ function beaker(game, pool, look) {
   return make(`div.beaker.${look}`, attributes, layers);
 }
 
-/** The pool's worth, with the sum that gives it. */
+/** The sum that gives a pool's worth, with a yes-or-no test. */
 function working(game, view, pool) {
   const negative = model.allHealthy(view.known, pool);
   const prize = model.utilityOf(game, pool);
-  const worth = model.worth(game, view, pool);
-  const rest = worth - negative * prize;
-  let words = `${percent(negative)} × utility ${prize}`;
-  if (rest > TIE) words += `, plus ${amount(rest)} by deduction`;
-  if (rest < -TIE) {
-    const twice = named(game, pool & model.everyoneIn(view.sent), " and ");
-    words += `, less ${amount(-rest)} for when the other pool clears ${twice} anyway`;
-  }
-  return [
-    make("p", "Worth on average: ", make("b.worth", amount(worth))),
-    make("p.small", `= ${words}`),
-  ];
+  const doubled = negative * prize - model.worth(game, view, pool);
+  const words = `= ${percent(negative)} × utility ${prize}`;
+  if (doubled < TIE) return make("p.small", words);
+  const shared = listed(game, pool & model.everyoneIn(view.sent));
+  return make(
+    "p.small",
+    `${words} − ${amount(doubled)}, since clearing ${shared} twice counts once`,
+  );
+}
+
+/** Each count that a pool can give, and whom it would clear. */
+function counts(game, { known }, pool) {
+  return model.outcomes(game, known, pool).map(({ reading, chance, next }) => {
+    const gained = listed(game, next.cleared & ~known.cleared);
+    return make("p.small", `${result(game, reading)} (${percent(chance)}) clears ${gained}`);
+  });
 }
 
 /** The pool that is being chosen. */
 export function choosing(game, view, pool) {
-  if (!pool) {
-    const invitation = `Pick up to ${game.max_pool} people for the pool.`;
-    return [beaker(game, 0, "open"), make("div", make("p", invitation))];
-  }
+  if (!pool) return [beaker(game, 0, "open"), make("p", "The pool is empty.")];
   const negative = model.allHealthy(view.known, pool);
   const chance = make("p", "Chance of a negative: ", make("b.p-negative", percent(negative)));
-  const prospects = make("div", chance, bar(negative), working(game, view, pool));
+  const worth = make("b.worth", amount(model.worth(game, view, pool)));
+  const why = game.counts ? counts(game, view, pool) : working(game, view, pool);
+  const prospects = make("div", chance, bar(negative), make("p", "Worth on average: ", worth), why);
   return [beaker(game, pool, "open"), prospects];
+}
+
+/** What a positive would have done to the chances, for a player who could have used it. */
+export function otherwise(game, { before, pool, reading }) {
+  const isLast = before.history.length + 1 === game.budget;
+  if (reading || isLast || game.counts || !game.waits) return null;
+  const positive = model.after(game, before, pool, 1);
+  if (!positive.worlds.length) return null;
+  const chances = model.members(pool).map((person) => {
+    return `${game.names[person]} ${percent(model.allHealthy(positive, model.only(person)))}`;
+  });
+  return make("p.small", `A positive would have left ${inSentence(chances)} healthy.`);
 }
 
 /** A pool that has gone to the lab. */
@@ -49,10 +64,10 @@ export function tested(round, move) {
     return [beaker(game, move.pool, "sealed"), make("p", title, make("b", "no result yet"), ".")];
   }
   const gained = move.after.cleared & ~move.before.cleared;
-  let news = move.reading ? "Nobody is cleared." : "They were cleared already.";
+  let news = move.reading ? "That clears nobody." : "They were cleared already.";
   if (gained) {
     const how = gained & ~move.pool || move.reading ? "By deduction, that" : "That";
-    news = `${how} clears ${named(game, gained, ", ")}, for ${model.utilityOf(game, gained)}.`;
+    news = `${how} clears ${listed(game, gained)}: utility ${model.utilityOf(game, gained)}.`;
   }
   const look = tone(move.reading);
   const outcome = make(`b.result.${look}`, result(game, move.reading));

@@ -23,8 +23,8 @@ export function seededGame(seed) {
     id: `seed ${seed}`,
     title: "Free play",
     task:
-      "Three tests, each chosen after the last result. These people were drawn at random, and " +
-      "everyone who opens this page's address meets the same ones.",
+      "Three yes-or-no tests, each chosen after the last result. The seed is any word or number, " +
+      "and decides the people: everyone with the same seed, or this page's address, meets the same ones.",
     names: NAMES,
     utility: NAMES.map(() => between(1, 5)),
     p_healthy: NAMES.map(() => between(55, 97) / 100),

@@ -3,7 +3,7 @@
 import { bar, make } from "./dom.js";
 import { drawTally } from "./tally.js";
 import { drawTree } from "./tree.js";
-import { amount, loss, signed } from "./words.js";
+import { amount, signed } from "./words.js";
 
 function judgement({ best, regret, welfare }) {
   if (!regret) {
@@ -11,7 +11,7 @@ function judgement({ best, regret, welfare }) {
     return `Perfect play.${consolation}`;
   }
   const warning = welfare >= best ? " This round was lucky, so do not judge the plan by it." : "";
-  return `Your moves gave up ${loss(regret)}.${warning}`;
+  return `Your moves gave up about ${amount(Math.max(regret, 0.01))} in all.${warning}`;
 }
 
 function skillAndLuck(score) {
@@ -19,7 +19,11 @@ function skillAndLuck(score) {
     make("div", title, make(`b.${title.toLowerCase()}`, value), make("span.small", meaning));
   return make(
     "div.score",
-    tile("Skill", amount(score.skill), `your moves, luck aside; the best is ${amount(score.best)}`),
+    tile(
+      "Skill",
+      amount(score.skill),
+      `the best average, ${amount(score.best)}, less what you gave up`,
+    ),
     tile("Luck", signed(score.luck), "who happened to be infected"),
     tile("Welfare", score.welfare, "skill plus luck: the utility that you cleared"),
   );

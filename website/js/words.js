@@ -18,10 +18,12 @@ export const signed = (value) => (value >= 0.005 ? `+${amount(value)}` : amount(
 export const loss = (regret) => (regret < 0.005 ? "less than 0.01" : amount(regret));
 export const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 
-export function named(game, group, between = " + ") {
-  const names = members(group).map((person) => game.names[person]);
-  return names.join(between);
-}
+const namesIn = (game, group) => members(group).map((person) => game.names[person]);
+
+/** A group as a pool, "Ada + Bo", or in a sentence, "Ada and Bo". */
+export const named = (game, group) => namesIn(game, group).join(" + ");
+export const listed = (game, group) => inSentence(namesIn(game, group)) || "nobody";
+export const inSentence = (items) => new Intl.ListFormat("en-GB").format(items);
 
 export function result(game, reading) {
   if (game.counts) return `${reading} infected`;
