@@ -69,7 +69,7 @@ def two_pools() -> Level:
         people=people,
         rules=rules,
         task="Now you have two tests, and some people matter more than others. Each person can be "
-        "in only one pool, and both pools go to the lab together.",
+        "in only one pool, and both pools go to the lab together. Make the two worth most in total.",
         idea="Choose the pools together",
         explanation=[
             "The best single pool holds both Gus and Ivy, and leaves almost nothing for the second "
@@ -126,10 +126,10 @@ def waiting() -> Level:
             "Pool Quin with Raj. If that is negative, both are cleared, and the second test is free "
             "for a long shot at Pia. If it is positive, Raj is the likely cause and Quin is still "
             f"{quin_after:.0%} likely to be healthy, so the second test rescues Quin.",
-            "Without waiting you must choose between the long shot and the rescue in advance, and "
-            "often waste the test. Overlap is a second chance booked beforehand, and is used up "
-            "even if the first one works. Waiting uses the second chance only if the first one "
-            "failed. Its price is time: a second trip to the lab.",
+            "Overlap can book that rescue in advance, but then the test is spent on Quin even when "
+            "Quin is already cleared. With these people that does not pay.",
+            "Waiting spends the test on the rescue only when it is needed. Its price is time: a "
+            "second trip to the lab.",
         ],
         plans={
             "Best without waiting or overlap": _welfare(pt.optimal_disjoint, people, rules),
@@ -147,8 +147,8 @@ def greedys_trap() -> Level:
         title="Greedy's trap",
         people=people,
         rules=rules,
-        task="Again you wait for the first result. A player called greedy always tests the pool that is worth "
-        "most right now, so greedy starts with Uma alone. Can you do better on average?",
+        task="Again you wait for the first result. A player called greedy always tests the pool that "
+        "is worth most right now, so greedy starts with Uma alone. Can you do better on average?",
         idea="The best test now may not start the best plan",
         explanation=[
             f"Greedy tests Uma alone, for a sure {people.pool_value([1]):g}, and then has one test "
@@ -173,14 +173,14 @@ def counting() -> Level:
         title="A test that counts",
         people=people,
         rules=rules,
-        task="New: the test says how many in the pool are infected, though not who. So now even a "
-        "positive can prove that someone you tested is healthy, and that clears them.",
+        task="New: the test says how many in the pool are infected, though not who. If your two "
+        "counts together prove that someone is healthy, that clears them too.",
         idea="A count can clear someone by deduction",
         explanation=[
             "Pool Xan with Yas. If the count is 1, test Xan alone. Either Xan is healthy and is "
             "cleared, or Xan was the one, which clears Yas. That test cannot fail.",
             "If the count is 0 or 2, you know about both, and the second test is free for Zoe. A "
-            "yes-or-no test cannot tell 1 from 2, so its positives never prove anyone healthy.",
+            "yes-or-no test cannot tell 1 from 2, so it could clear nobody here by deduction.",
         ],
         plans={
             "Best with a yes-or-no test": _welfare(pt.optimal_dynamic, people, rules),

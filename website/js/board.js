@@ -77,7 +77,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
 
   function finish() {
     record(game.id, round.score);
-    fill(ending, summary(round), make("p.actions", button("button", "Play again", again), onward));
+    fill(ending, summary(round, [button("button", "Play again", again), onward]));
     onFinish();
   }
 

@@ -21,8 +21,8 @@ function earlierChance(round, person) {
 
 /** What to do with the people, or how to read them. */
 export function captionFor({ game, isOver }) {
-  if (isOver) return "The chances are all that the tests told you. Above each is the hidden truth.";
-  return `Press up to ${game.max_pool} people to fill the pool.`;
+  if (isOver) return "The bars show what the tests told you. Now you also see who was infected.";
+  return `Press people to put them in the pool. It holds up to ${game.max_pool}.`;
 }
 
 /** Put the people in `element`, and give a function that brings them up to date. */

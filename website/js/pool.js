@@ -2,7 +2,6 @@
 
 import { bar, make } from "./dom.js";
 import * as model from "./model.js";
-import { TIE } from "./solver.js";
 import { amount, inSentence, listed, named, percent, result, tone } from "./words.js";
 
 function beaker(game, pool, look) {
@@ -12,17 +11,14 @@ function beaker(game, pool, look) {
 }
 
 /** The sum that gives a pool's worth, with a yes-or-no test. */
-function working(game, view, pool) {
-  const negative = model.allHealthy(view.known, pool);
-  const prize = model.utilityOf(game, pool);
-  const doubled = negative * prize - model.worth(game, view, pool);
-  const words = `= ${percent(negative)} × utility ${prize}`;
-  if (doubled < TIE) return make("p.small", words);
-  const shared = listed(game, pool & model.everyoneIn(view.sent));
-  return make(
-    "p.small",
-    `${words} − ${amount(doubled)}, since clearing ${shared} twice counts once`,
-  );
+function working(game, { known, sent }, pool) {
+  const term = (healthy, cleared) =>
+    `${percent(model.allHealthy(known, healthy))} × utility ${model.utilityOf(game, cleared)}`;
+  const other = model.everyoneIn(sent); // no level sends more than two pools together
+  const shared = pool & other;
+  if (!shared) return make("p.small", `= ${term(pool, pool)}`);
+  const twice = `${term(pool | other, shared)} for when both pools clear ${listed(game, shared)}`;
+  return make("p.small", `= ${term(pool, pool)}, minus ${twice}`);
 }
 
 /** Each count that a pool can give, and whom it would clear. */
@@ -40,7 +36,13 @@ export function choosing(game, view, pool) {
   const chance = make("p", "Chance of a negative: ", make("b.p-negative", percent(negative)));
   const worth = make("b.worth", amount(model.worth(game, view, pool)));
   const why = game.counts ? counts(game, view, pool) : working(game, view, pool);
-  const prospects = make("div", chance, bar(negative), make("p", "Worth on average: ", worth), why);
+  const prospects = make(
+    "div",
+    chance,
+    bar(negative),
+    make("p", "This test's average worth: ", worth),
+    why,
+  );
   return [beaker(game, pool, "open"), prospects];
 }
 

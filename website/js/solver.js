@@ -3,7 +3,7 @@
 import * as model from "./model.js";
 
 /** Values closer than this differ only by rounding. */
-export const TIE = 1e-9;
+const TIE = 1e-9;
 
 /** The people who cannot go in the next pool: the cleared, and without overlap, those in a pool. */
 export function barred(game, { known, sent }) {

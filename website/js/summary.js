@@ -19,11 +19,7 @@ function skillAndLuck(score) {
     make("div", title, make(`b.${title.toLowerCase()}`, value), make("span.small", meaning));
   return make(
     "div.score",
-    tile(
-      "Skill",
-      amount(score.skill),
-      `the best average, ${amount(score.best)}, less what you gave up`,
-    ),
+    tile("Skill", amount(score.skill), `your moves' average; the best is ${amount(score.best)}`),
     tile("Luck", signed(score.luck), "who happened to be infected"),
     tile("Welfare", score.welfare, "skill plus luck: the utility that you cleared"),
   );
@@ -52,14 +48,15 @@ function plan({ game, solver, moves }) {
   ];
 }
 
-/** The score, and what can be learned from it. */
-export function summary(round) {
+/** The score, what can be learned from it, and the `actions` that lead on. */
+export function summary(round, actions) {
   const { game, score } = round;
   return [
     make("h3.judgement", judgement(score)),
     skillAndLuck(score),
     "idea" in game && idea(game, score),
     ...plan(round),
+    make("p.actions", actions),
     make("h3", "Your rounds with these people"),
     make("p.small", "Over many rounds, luck averages out and skill stays."),
     drawTally(game.id),
