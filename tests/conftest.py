@@ -1,8 +1,10 @@
+import os
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import matplotlib
+import processes
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -37,6 +39,29 @@ def reference(root):
 @pytest.fixture(scope="session")
 def pilot(reference):
     return pt.read_population(reference / "pilotdata.csv", quiet=True)
+
+
+@pytest.fixture(scope="session")
+def site(root, tmp_path_factory):
+    """Built in another process, since Sphinx rewrites the signatures of what it documents."""
+    out = tmp_path_factory.mktemp("site")
+    env = os.environ | {"GITHUB_REPOSITORY": "example/pooltest"}
+    processes.run(sys.executable, root / "website" / "build.py", out, env=env)
+    return out
+
+
+@pytest.fixture
+def page():
+    """A tab with the network off. An error in a script, or a request to any host, fails the test."""
+    with processes.chromium() as browser:
+        page, faults = browser.new_context(offline=True).new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on(
+            "request",
+            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
+        )
+        yield page
+        assert not faults
 
 
 class Outcome(NamedTuple):

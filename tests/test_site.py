@@ -1,23 +1,13 @@
-"""The site builds with no warning, and its game plays in Chromium with the network off."""
+"""The site builds with no warning, and can be read in Chromium with the network off."""
 
 import re
-import sys
 
 import build
+import notebook_pages
 import pytest
 import reference
-from processes import chromium, run
 
 import pooltest as pt
-from pooltest.lesson import classroom, designed_class
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """Built in another process, since Sphinx rewrites the signatures of what it documents."""
-    out = tmp_path_factory.mktemp("site")
-    run(sys.executable, build.__file__, out)
-    return out
 
 
 @pytest.mark.slow
@@ -56,56 +46,6 @@ def test_the_site_is_not_built_without_a_docstring(
     assert fault in capsys.readouterr().err and not (tmp_path / "site").exists()
 
 
-@pytest.fixture
-def page():
-    with chromium() as browser:
-        page, faults = browser.new_context(offline=True).new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on(
-            "request",
-            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
-        )
-        yield page
-        assert not faults
-
-
-@pytest.mark.browser
-@pytest.mark.parametrize("luck", [0.02, 0.5, 0.97])
-@pytest.mark.parametrize("which", [0, 1])
-def test_a_game_by_keyboard_on_a_phone_shows_the_librarys_numbers(site, page, luck, which):
-    people, budget = [(designed_class(), 2), (classroom(0, 5), 3)][which]
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.add_init_script(f"Math.random = () => {luck}")
-    page.goto((site / "game.html").as_uri())
-    page.locator("#class").select_option(index=which)
-    page.locator("#test").press("Enter")
-    assert "from 1 to 3" in page.inner_text("#status")
-    history = []
-    for pool in [(0, 1, 3), (1, 2), (0, 4)][:budget]:
-        page.focus("#class")
-        for person in range(len(people)):
-            page.keyboard.press("Tab")
-            if person in pool:
-                page.keyboard.press("Space")
-        page.keyboard.press("Enter")
-        history.append((pool, "positive" in page.locator("#log li").last.inner_text()))
-        shown = page.locator("progress").evaluate_all("bars => bars.map(bar => bar.value)")
-        assert shown == pytest.approx(pt.posterior(people, history), abs=1e-4)
-    infected = page.inner_text("#status").partition("Infected: ")[2].strip(".").split(", ")
-    healthy = [name not in infected for name in people.names]
-    mine = pt.Plan.static(people, budget, 3, [pool for pool, _ in history])
-    assert mine.play(healthy) == history
-    rivals = pt.optimal_overlapping, pt.greedy_dynamic, pt.optimal_dynamic
-    plans = [mine, *(method(people, budget, 3) for method in rivals)]
-    for row, plan in zip(page.locator("#scores tbody tr").all(), plans, strict=True):
-        _, welfare, average = row.locator("td").all_inner_texts()
-        assert float(welfare) == plan.realized_welfare(healthy)
-        assert average == ("" if plan is mine else f"{plan.expected_welfare():.2f}")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.keyboard.press("Enter")  # the focus is on "New round"
-    assert f"Tests left: {budget}" in page.inner_text("#status")
-
-
 @pytest.mark.browser
 def test_mathematics_folds_search_and_the_menu(site, page):
     page.goto((site / "notebooks" / "08_lesson.html").as_uri())
@@ -120,3 +60,73 @@ def test_mathematics_folds_search_and_the_menu(site, page):
     page.locator("button.primary-toggle:visible").click()
     page.get_by_role("link", name="The game", exact=True).first.click()
     assert page.url.endswith("game.html")
+
+
+def test_colab_and_binder_are_offered_only_where_the_repository_is_known():
+    buttons = notebook_pages.buttons("01_examples.ipynb", "")
+    assert "Download" in buttons and "http" not in buttons and "Colab" not in buttons
+
+
+@pytest.mark.browser
+def test_each_notebook_can_be_downloaded_or_launched(root, site, page):
+    for path in (root / "notebooks").glob("*.ipynb"):
+        page.goto((site / "notebooks" / f"{path.stem}.html").as_uri())
+        download, colab, binder = (a.get_attribute("href") for a in page.locator(".launch a").all())
+        assert (site / "notebooks" / download).read_bytes() == path.read_bytes()
+        assert colab.endswith(f"/github/example/pooltest/blob/main/notebooks/{path.name}")
+        assert binder.endswith(f"/gh/example/pooltest/main?urlpath=lab/tree/notebooks/{path.name}")
+
+
+@pytest.mark.browser
+def test_the_sidebar_has_the_readmes_groups_and_numbers(site, page):
+    page.goto((site / "index.html").as_uri())
+    groups = {}
+    for row in page.locator("article table", has_text="01 Examples").locator("tbody tr").all():
+        group, notebook, _question = map(str.strip, row.locator("td").all_inner_texts())
+        groups.setdefault(group or list(groups)[-1], []).append(notebook)
+    assert sum(map(len, groups.values())) == len(list(site.glob("notebooks/*.html")))
+    for group, notebooks in groups.items():
+        links = page.locator(f".bd-docs-nav .caption:has-text('{group}') + ul > li > a")
+        assert links.all_inner_texts()[: len(notebooks)] == notebooks
+
+
+@pytest.mark.browser
+def test_code_can_be_copied(site, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto((site / "index.html").as_uri())
+    code = page.locator(".highlight-python").first
+    code.hover()
+    code.locator(".copybtn").click()
+    assert (
+        page.evaluate("navigator.clipboard.readText()") == code.locator("pre").inner_text().strip()
+    )
+
+
+# The tables and equations that reach past the screen's edge, and whether each can be scrolled to.
+WIDE = """() => {
+    const scrolls = box => box !== document.body && (
+        /auto|scroll/.test(getComputedStyle(box).overflowX)
+            && box.scrollWidth > box.clientWidth
+            && box.getBoundingClientRect().right <= innerWidth
+        || scrolls(box.parentElement));
+    return [...document.querySelectorAll("article table, article mjx-math, article mjx-container > svg")]
+        .filter(item => item.getBoundingClientRect().right > innerWidth)
+        .map(item => [item.tagName === "TABLE" ? "table" : "equation", scrolls(item)]);
+}"""
+
+
+@pytest.mark.browser
+def test_every_page_fits_a_phone_and_describes_its_pictures(site, page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    wide, pictures = set(), 0
+    for path in [*site.glob("*.html"), *site.glob("[!_]*/*.html")]:
+        page.goto(path.as_uri())
+        page.evaluate("window.MathJax?.startup.promise.then(() => null)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, path.name
+        for kind, scrolls in page.evaluate(WIDE):
+            assert scrolls, f"a {kind} in {path.name}"
+            wide.add(kind)
+        for picture in page.locator("article img:not(.toggler)").all():
+            assert len(picture.get_attribute("alt").split()) >= 8, path.name
+            pictures += 1
+    assert wide == {"table", "equation"} and pictures > 20

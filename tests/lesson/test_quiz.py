@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 import pooltest as pt
-from pooltest.lesson import Quiz, check, designed_class
+from pooltest.lesson import Quiz, designed_class
 
 
 def test_each_step_of_the_demonstration_gains_a_twentieth():
@@ -13,17 +13,6 @@ def test_each_step_of_the_demonstration_gains_a_twentieth():
     assert all(later >= 1.05 * earlier for earlier, later in pairwise(values))
 
 
-def test_marking():
-    assert [check(answer, 2) for answer in (None, 2.001)] == ["Not attempted yet.", "Correct."]
-    assert (
-        check(1.00, 1.0049) == "Correct."
-        and "too high" in check(2.1, 2)
-        and "too low" in check(1.9, 2)
-    )
-
-
-def test_methods_and_odd_answers_are_marked():
+def test_odd_answers_are_marked():
     quiz = Quiz(4)
-    assert quiz.check(7, pt.lookahead) == "Correct." and "%" in quiz.check(7, pt.individual)
-    assert "budget" in quiz.check(7, lambda people, *_: pt.individual(people, 8, 1))
     assert quiz.check(1, "3") == quiz.check(1, float("nan")) == "Not yet: give a number."

@@ -1,0 +1,31 @@
+import pytest
+
+from pooltest.lesson import Quiz, check
+from pooltest.lesson.marking import ROUNDED, Hint, mark
+
+
+def test_three_significant_figures_pass():
+    assert [check(answer, 2) for answer in (None, 2.001)] == ["Not attempted yet.", "Correct."]
+    assert check(1.00, 1.0049) == "Correct."
+    assert "too high" in check(2.1, 2) and "too low" in check(1.9, 2)
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected"), [(0.3, 1 / 3), (0.33, 1 / 3), (12, 12.4), (1, 0.96), (-2, -2.3)]
+)
+def test_an_answer_that_is_only_rounded_too_far_is_told_so(answer, expected):
+    assert ROUNDED in check(answer, expected)
+    assert ROUNDED not in check(answer * 1.2, expected)
+
+
+def test_every_exercise_knows_rounding():
+    quiz = Quiz(0)
+    for exercise, right in quiz.answers().items():
+        assert ROUNDED in quiz.check(exercise, float(f"{right:.1g}"))
+        assert quiz.check(exercise, float(f"{right:.3g}")) == "Correct."
+
+
+def test_each_hint_that_fits_is_given_once():
+    hints = [Hint(3, "One."), Hint(3.001, "One."), Hint(4, "No."), Hint(3, "Two.")]
+    assert mark(3, 2, hints) == "Not yet. One. Or else: Two."
+    assert mark(3, 3, hints) == "Correct."

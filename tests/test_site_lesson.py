@@ -1,0 +1,78 @@
+"""The lesson's page marks and draws as the notebook does, with no kernel."""
+
+import lesson_page
+import nbformat
+import pytest
+
+import pooltest as pt
+from pooltest import lesson
+from pooltest.lesson.quiz import hints_for
+
+QUIZ = lesson.Quiz(0)
+
+
+@pytest.fixture
+def opened(site, page):
+    page.goto((site / "notebooks" / "08_lesson.html").as_uri())
+    return page
+
+
+def reply_to(page, exercise, text):
+    page.get_by_label(f"Answer {exercise}").fill(text)
+    page.keyboard.press("Enter")
+    return page.inner_text(f"#exercise-{exercise} .reply")
+
+
+def test_the_widgets_have_the_notebooks_settings(root):
+    cells = nbformat.read(root / "notebooks" / "08_lesson.ipynb", 4).cells
+    source = "\n".join(cell.source for cell in cells)
+    data = lesson_page.lesson_data(0)
+    setting = "budget={budget}, max_pool={max_pool}"
+    assert f"PlanExplorer(four, {setting.format(**data['explorer'])})" in source
+    assert f"GameBoard(lesson.Game(people, {setting.format(**data['game'])}," in source
+
+
+@pytest.mark.browser
+def test_each_answer_gets_the_notebooks_reply(opened):
+    for exercise, right in QUIZ.answers().items():
+        known = [hint.value for hint in hints_for(QUIZ, exercise)]
+        for value in right, right * 1.004, right * 1.02, 999, 0, -1, *known:
+            text = f"{value:.4g}"
+            assert reply_to(opened, exercise, text) == QUIZ.check(exercise, float(text))
+        assert reply_to(opened, exercise, " ") == QUIZ.check(exercise, None)
+        assert reply_to(opened, exercise, "<b>1</b>") == QUIZ.check(exercise, "one")
+    chance = QUIZ.answers()[4]
+    for text in f"{chance:.1%}", f"{chance:.3f}".replace(".", ","):
+        assert reply_to(opened, 4, text) == "Correct."
+
+
+@pytest.mark.browser
+def test_the_sliders_redraw_the_best_plan(opened):
+    utility, chances = QUIZ.people.utility[:4].tolist(), QUIZ.people.p_healthy[:4].tolist()
+
+    def check(budget, max_pool):
+        people = pt.Population(utility, chances, "ABCD")
+        methods = pt.optimal_dynamic, pt.optimal_overlapping
+        values = [method(people, budget, max_pool).expected_welfare() for method in methods]
+        shown = opened.locator("#explorer [role=status] b").all_inner_texts()
+        assert list(map(float, shown)) == pytest.approx(values, abs=0.005001)
+        return opened.inner_text("#explorer .tree")
+
+    trees = [check(2, 3)]
+    opened.get_by_label("tests", exact=True).press("ArrowRight")
+    trees.append(check(3, 3))
+    opened.get_by_label("largest pool").press("Home")
+    trees.append(check(3, 1))
+    utility[0], chances[1] = 0, 1
+    opened.get_by_label("A: utility").press("Home")
+    opened.get_by_label("B: healthy").press("End")
+    trees.append(check(3, 1))
+    assert len(set(trees)) == 4 and "A" not in trees[3] and "+" not in trees[3]
+
+
+@pytest.mark.browser
+def test_the_lessons_game_is_played_on_the_lessons_people(opened):
+    assert "<interactive" not in opened.inner_text("article")
+    for person in 0, 1:
+        opened.locator("#board .person").nth(person).click()
+    assert opened.inner_text("#board .worth") == f"{QUIZ.people.pool_value([0, 1]):.2f}"
