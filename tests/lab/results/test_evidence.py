@@ -8,13 +8,15 @@ import openpyxl
 import pandas as pd
 import pytest
 from cases import FAILING
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
 
 import pooltest as pt
+from pooltest.lab.records import WAITING, plain
+from pooltest.lab.results.columns import POOL_LABEL
 
 PEOPLE = pt.read_population(FAILING / "roster.csv", quiet=True)
 
@@ -205,6 +207,8 @@ LAYOUTS = [
 
 @settings(max_examples=1000)
 @given(st.sampled_from(LAYOUTS), HEADERS, TEXTS, TEXTS | st.just(""), st.integers(0, 3))
+@example(layout=LAYOUTS[2], header="", text="QUEUED", above="", place=0)
+@example(layout=LAYOUTS[0], header="bbbb", text="POOL0", above="POOL0", place=0)
 def test_any_text_under_an_unknown_header_is_refused_or_quoted(
     tmp_path_factory, layout, header, text, above, place
 ):
@@ -217,7 +221,15 @@ def test_any_text_under_an_unknown_header_is_refused_or_quoted(
         advice = pt.advise(PEOPLE, tests, len(tests), 3)
     except ValueError:
         return
+    _label, names, result, *_ = layout[-1]
+    if result in ("-", "") and plain(text) in WAITING:  # that is no result yet
+        assert tests[-1].result == "pending" and "Ben" not in advice.cleared
+        return
     assert "Ben" in advice.cleared
+    is_the_label = POOL_LABEL.fullmatch(plain(text)) and tests[-1].label.startswith("pool")
+    is_among_members = not header and layout[0][place - 1] == "Members"
+    if is_the_label or is_among_members or plain(text) in plain(names).split("; "):
+        return  # the cell was read, or only repeats one of the row's names
     assert text in str(advice) and any(text in quote for quote in advice.as_json()["doubts"]["Ben"])
 
 
