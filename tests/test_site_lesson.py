@@ -35,7 +35,7 @@ def test_the_widgets_have_the_notebooks_settings(root):
 @pytest.mark.browser
 def test_each_answer_gets_the_notebooks_reply(opened):
     for exercise, right in QUIZ.answers().items():
-        known = [hint.value for hint in hints_for(QUIZ, exercise)]
+        known = [hint.value for hint in hints_for(QUIZ, exercise, right)]
         for value in right, right * 1.004, right * 1.02, 999, 0, -1, *known:
             text = f"{value:.4g}"
             assert reply_to(opened, exercise, text) == QUIZ.check(exercise, float(text))

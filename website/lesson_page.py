@@ -27,7 +27,7 @@ def lesson_data(seed: int) -> dict[str, Any]:
     explorer = game_data("explorer", four, Rules(budget=2, max_pool=3))
     return {
         "questions": {
-            number: {"answer": answer, "hints": hints_for(quiz, number)}
+            number: {"answer": answer, "hints": hints_for(quiz, number, answer)}
             for number, answer in quiz.answers().items()
         },
         "marking": {"tolerance": marking.TOLERANCE, "replies": marking.REPLIES},

@@ -1,6 +1,6 @@
 """The game's levels. Each has invented people, designed so that the best score needs one idea.
 
-Every number in an explanation comes from the library.
+The chances and values in an explanation are computed from the level's people.
 """
 
 from dataclasses import dataclass

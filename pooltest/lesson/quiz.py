@@ -103,14 +103,15 @@ class Quiz:
             return REPLIES["blank"]
         if not isinstance(answer, Real) or math.isnan(answer):
             return REPLIES["not_a_number"]
-        return mark(float(answer), self.answers()[exercise], hints_for(self, exercise))
+        right = self.answers()[exercise]
+        return mark(float(answer), right, hints_for(self, exercise, right))
 
 
-def hints_for(quiz: Quiz, exercise: int) -> list[Hint]:
-    """The wrong answers to an exercise that have a reply of their own."""
+def hints_for(quiz: Quiz, exercise: int, right: float) -> list[Hint]:
+    """The wrong answers that have a reply of their own, for an exercise whose answer is `right`."""
     mistakes = likely_mistakes(quiz.people, quiz.trio)[exercise]
     hints = [Hint(float(value), mistake.hint) for mistake in mistakes for value in mistake.values]
-    return [*rounding_hints(quiz.answers()[exercise]), *hints]
+    return [*rounding_hints(right), *hints]
 
 
 def _fifth_plan(state: State) -> Pool:

@@ -55,7 +55,7 @@ export function start(levels) {
     fill(
       stage,
       !found && make("p.problem", `There is no level ${number}, so here is the first.`),
-      make("h2", { tabindex: -1 }, seed ? game.title : `Level ${stop.mark}: ${game.title}`),
+      make("h2", { tabindex: -1 }, seed ? stop.title : `Level ${stop.mark}: ${stop.title}`),
       make("p.task", game.task),
       seed ? seedForm(seed, go) : null,
       board,

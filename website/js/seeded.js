@@ -21,7 +21,6 @@ export function seededGame(seed) {
   const between = (low, high) => low + Math.floor(random() * (high - low + 1));
   return {
     id: `seed ${seed}`,
-    title: "Free play",
     task:
       "Three yes-or-no tests, each chosen after the last result. The seed is any word or number, " +
       "and decides the people: everyone with the same seed, or this page's address, meets the same ones.",
