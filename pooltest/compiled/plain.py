@@ -49,7 +49,7 @@ def metered_code(function: FunctionType) -> CodeType:
         if isinstance(node, ast.FunctionDef | ast.For | ast.While):
             node.body = _charge_for(node) + node.body
     module = compile(ast.Module([definition], []), path, "exec")
-    return next(code for code in module.co_consts if isinstance(code, CodeType))
+    return next(c for c in module.co_consts if getattr(c, "co_name", "") == function.__name__)
 
 
 def _charge_for(node: ast.stmt) -> list[ast.stmt]:
