@@ -10,7 +10,8 @@ import os
 import shutil
 import sys
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -21,18 +22,17 @@ PACKAGE = Path(__file__).parents[1]
 LONGEST_NAME = 150  # of the files that Numba makes, counted from the cache folder
 
 
-def _sources() -> dict[Path, bytes]:
-    """The text of every file that holds a kernel, or decides how kernels are compiled."""
-    sources = {}
+def _fingerprint() -> str:
+    """Of every file that holds a kernel, or decides how kernels are compiled."""
+    digest = hashlib.sha256()
     for path in sorted(PACKAGE.rglob("*.py")):
         text = path.read_bytes()
         if b"\n@compiled" in text or path.parent.name == "compiled":
-            sources[path] = text
-    return sources
+            digest.update(text)
+    return digest.hexdigest()[:16]
 
 
-SOURCES = _sources()  # read now, since the files may be edited while this process runs
-NAME = "kernels-" + hashlib.sha256(b"".join(SOURCES.values())).hexdigest()[:16]
+NAME = f"kernels-{_fingerprint()}"  # taken now, since the files may be edited while this process runs
 
 
 def _folders() -> list[Path]:
@@ -59,16 +59,41 @@ def _can_write(folder: Path) -> bool:
     return True
 
 
-def holds(function: FunctionType) -> bool:
-    """Whether some cache has this function, judged by Numba's file names without loading Numba."""
+def _files_of(folder: Path, function: FunctionType) -> list[Path]:
+    """The index and the code that Numba keeps for a function, found without loading Numba."""
     module = Path(function.__code__.co_filename).stem
     python = f"py{sys.version_info.major}{sys.version_info.minor}"
-    pattern = f"*/{module}.{function.__qualname__}-*.{python}*.nbi"
-    for folder in _folders():
-        with suppress(OSError):
-            if any(folder.glob(pattern)):
-                return True
-    return False
+    try:
+        return list(folder.glob(f"*/{module}.{function.__qualname__}-*.{python}*.nb[ic]"))
+    except OSError:
+        return []
+
+
+def holds(function: FunctionType) -> bool:
+    """Whether some cache has this function."""
+    return any(_files_of(folder, function) for folder in _folders())
+
+
+def erase(folder: Path, functions: Iterable[FunctionType]) -> None:
+    """Remove what `folder` has of these functions."""
+    for function in functions:
+        for path in _files_of(folder, function):
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(folder: Path, functions: Iterable[FunctionType]) -> Iterator[None]:
+    """Keep other processes from compiling these functions: Numba's cache is not safe for two writers.
+
+    Every process takes its locks in the same order, so no two can wait for each other.
+    """
+    from filelock import FileLock
+
+    with ExitStack() as held:
+        for name in sorted(f"{one.__module__}.{one.__name__}.lock" for one in functions):
+            with suppress(OSError, NotImplementedError):  # some network drives have no locks
+                held.enter_context(FileLock(folder / name))
+        yield
 
 
 def lasting_folder() -> Path | None:

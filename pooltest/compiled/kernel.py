@@ -1,25 +1,27 @@
 """The `@compiled` decorator, which compiles a function only when that pays.
 
-Compiling takes seconds, and small problems take milliseconds in plain Python. So a kernel rents
-before it buys: it runs as plain Python until it has spent an allowance of counted steps, over all its
-calls. The call that passes the allowance is undone and made again in compiled code, as are all later
-ones. The allowance is a share of what compiling would cost, so little is lost when the work turns out
-to be large. Both ways give the same bits, so the moment of the switch shows in no result.
+Compiling takes seconds, and small problems take milliseconds in plain Python. So a kernel runs as plain
+Python until its calls have taken a share of the time that compiling would, and is compiled from the
+next call on. A caller that may be about to make one large call says so, with `expect`.
+
+Both ways give the same bits, so the moment of the switch shows in no result.
 """
 
-import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, partial, update_wrapper
-from types import CodeType, FunctionType
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from functools import cache, cached_property
+from time import process_time
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from pooltest.checks import one_of
 from pooltest.compiled import cache as disk
-from pooltest.compiled.arithmetic import WHEN_COMPILED
-from pooltest.compiled.plain import METER, Snapshot, like_compiled, metered_code
+from pooltest.compiled.hot_loop import HotLoop
+from pooltest.compiled.interrupts import interrupts_held
 from pooltest.notices import notify
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,143 +29,80 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 SWITCH = "POOLTEST_COMPILE"  # the environment variable that forces one way
 CHOICES = ("auto", "always", "never")
 
-# Python takes about 100 million steps a second. Larger allowances spare more small work from
-# compiling, and waste more time before large work.
-STEPS_IF_CACHED = 4_000_000  # before Numba is loaded to fetch code that is compiled already
-STEPS_IF_UNCACHED = 50_000_000  # before anything is compiled
-STEPS_FOR_EACH_BYTE = 4_000  # more, for each byte of code that would have to be compiled
+# The seconds that a kernel may spend as plain Python. More spare more small work from compiling, and
+# waste more before large work.
+IF_CACHED = 0.1  # loading Numba and the cache takes about a second
+IF_UNCACHED = 0.4
+FOR_EACH_UNCACHED = 0.03  # more, for each of its family, which take about half a second to compile
+
+A_STEP = 1e-6  # the seconds of one round of a short loop, in plain Python
+A_SAMPLED_CALL = 1e-3  # the least that a call in a sample is taken to cost, before it has been made
 
 NO_NUMBA = (
     "pooltest: Numba cannot be imported ({}), so this runs as plain Python. The answers are the "
     "same, but large work takes about a hundred times as long"
 )
 
+_choice = ContextVar("choice", default="")  # in place of the environment's, inside `forced`
+_repeats = ContextVar("repeats", default=1)
+_plain_copies: dict[HotLoop, Any] = {}
 
-class Kernel:
-    """A function that can run in three forms: plain, plain with its steps counted, and compiled.
 
-    A call goes to `run`, which moves on from `_first_run` to `_rent` to the compiled form itself.
-    """
+class Kernel(HotLoop):
+    """A hot loop that chooses, before each call, whether to run as plain Python or compiled."""
 
-    everyone: list["Kernel"] = []
-    choice = ""  # in place of the environment's, inside `forced`
-    repeats = 1  # how many times each step counts, inside `repeated`
-
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        update_wrapper(self, function)
-        self.function = cast(FunctionType, function)
-        self.options = options
-        self.forms: dict[str, Callable[..., Any]] = {}
-        self.allowance = 0.0  # the steps that it may still take as plain Python
-        self.run: Callable[..., Any] = self._first_run
-        Kernel.everyone.append(self)
+    spent = 0.0  # seconds, in all its plain calls
+    expected = 0.0  # seconds, for its next plain call
+    native: Callable[..., Any] | None = None  # its compiled form, once it has switched
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.run(*arguments)
+        if self.native and _choice.get() != "never":
+            return self.native(*arguments)
+        if self._is_due() and _numba_works():
+            from pooltest.compiled.native import Native
 
-    def __reduce__(self) -> str:
-        return self.function.__qualname__  # by name, as a function is pickled
+            self.native = Native(self).call
+            return self.native(*arguments)
+        started = process_time()
+        with np.errstate(all="ignore"):  # compiled code gives no warnings
+            result = self.copy(_plain_copies)(*arguments)
+        self.spent += process_time() - started
+        return _unboxed(result)
 
-    def _first_run(self, *arguments: Any) -> Any:
-        """Choose how to start, and make the call."""
-        choice = Kernel.choice or one_of(SWITCH, os.environ.get(SWITCH) or "auto", CHOICES)
-        if choice == "never":
-            self.run = partial(like_compiled, self.form("plain"))
-        elif choice == "always" or (_numba_is_loaded() and disk.holds(self.function)):
-            self._buy()
-        elif disk.holds(self.function):
-            self.allowance = STEPS_IF_CACHED
-            self.run = self._rent
-        else:
-            self.allowance = self._cost_of_compiling()
-            self.run = self._rent
-        return self.run(*arguments)
+    def _is_due(self) -> bool:
+        """Whether it is time to switch."""
+        choice = _choice.get() or one_of(SWITCH, os.environ.get(SWITCH) or "auto", CHOICES)
+        if choice != "auto":
+            return choice == "always"
+        if self._is_cached and "pooltest.compiled.native" in sys.modules:
+            return True  # the slow part of loading is done
+        expected = max(cast(Kernel, member).expected for member in self.family)
+        cost = _repeats.get() * (self.spent + max(expected, A_SAMPLED_CALL))
+        if self._is_cached:
+            return cost > IF_CACHED
+        return cost > IF_UNCACHED + FOR_EACH_UNCACHED * len(self.family)
 
-    def _rent(self, *arguments: Any) -> Any:
-        """Make the call as plain Python. If the allowance runs out, undo it and buy."""
-        before = Snapshot(arguments)
-        granted = self.allowance / Kernel.repeats
-        METER.left = granted - before.steps
-        try:
-            return like_compiled(self.form("metered"), *arguments)
-        except METER.Spent:
-            before.restore()
-        finally:
-            self.allowance -= (granted - METER.left) * Kernel.repeats
-        self._buy()
-        return self.run(*arguments)
-
-    def _buy(self) -> None:
-        """Use compiled code from now on, if there is a compiler."""
-        if _numba_works():
-            self.run = self.form("compiled")
-        else:
-            self.run = partial(like_compiled, self.form("plain"))
-
-    def _cost_of_compiling(self) -> float:
-        """In steps: it grows with the code of this kernel and of all those that it calls."""
-        needed = {self}
-        waiting = [self]
-        while waiting:
-            for callee in waiting.pop().callees().values():
-                if callee not in needed:
-                    needed.add(callee)
-                    waiting.append(callee)
-        size = 0
-        for kernel in needed:
-            size += sum(len(code.co_code) for code in _with_inner(kernel.function.__code__))
-        return STEPS_IF_UNCACHED + STEPS_FOR_EACH_BYTE * size
-
-    def callees(self) -> dict[str, "Kernel"]:
-        """The kernels that this one calls, by the names that it knows them by."""
-        known = self.function.__globals__
-        callees = {}
-        for code in _with_inner(self.function.__code__):
-            for name in code.co_names:
-                if isinstance(known.get(name), Kernel):
-                    callees[name] = known[name]
-        return callees
-
-    def form(self, kind: str) -> Callable[..., Any]:
-        """A copy of the function, "plain", "metered" or "compiled", that calls copies of that kind."""
-        if kind in self.forms:
-            return self.forms[kind]
-        # The copy has its own globals, in which names can be bound to other forms.
-        known = self.function.__globals__ | {"METER": METER}
-        code = metered_code(self.function) if kind == "metered" else self.function.__code__
-        copy = FunctionType(code, known)
-        form: Callable[..., Any] = copy
-        if kind == "compiled":
-            from pooltest.compiled.native import to_numba
-
-            for name, value in known.items():
-                if isinstance(value, FunctionType):
-                    known[name] = WHEN_COMPILED.get(value, value)
-            form = to_numba(copy, self.options)
-        for name, callee in self.callees().items():
-            known[name] = form if callee is self else callee.form(kind)
-        return self.forms.setdefault(kind, form)
+    @cached_property
+    def _is_cached(self) -> bool:
+        return disk.holds(self.function)
 
 
-def _with_inner(code: CodeType) -> Iterator[CodeType]:
-    """A function's code, and that of the functions and comprehensions inside it."""
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _with_inner(constant)
-
-
-def _numba_is_loaded() -> bool:
-    return "pooltest.compiled.native" in sys.modules
+def _unboxed(value: Any) -> Any:
+    """With Python's own numbers, as compiled code returns them."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if type(value) is tuple:
+        return tuple(map(_unboxed, value))
+    return value
 
 
 @cache
 def _numba_works() -> bool:
     try:
-        import pooltest.compiled.native  # noqa: F401
+        with interrupts_held():
+            import pooltest.compiled.native  # noqa: F401
     except (ImportError, OSError) as error:
-        if multiprocessing.parent_process() is None:
-            notify(NO_NUMBA.format(error))
+        notify(NO_NUMBA.format(error))
         return False
     return True
 
@@ -187,28 +126,28 @@ def compiled_inline(function: Function) -> Function:
     return cast(Function, Kernel(function, inline="always"))
 
 
-@contextmanager
-def repeated(count: int) -> Iterator[None]:
+def expect(kernel: Callable[..., Any], steps: float) -> None:
+    """Say that the next call to reach `kernel` takes about `steps` rounds of a short loop.
+
+    If that is large, the kernel and those that call it are compiled first. Being wrong costs only time.
+    """
+    cast(Kernel, kernel).expected = steps * A_STEP
+
+
+def repeated(count: int) -> AbstractContextManager[None]:
     """Say that the work inside is a sample of `count` times as much, so that it can compile early."""
-    outer = Kernel.repeats
-    Kernel.repeats = outer * max(count, 1)
-    try:
-        yield
-    finally:
-        Kernel.repeats = outer
+    return _set(_repeats, _repeats.get() * max(count, 1))
+
+
+def forced(choice: str) -> AbstractContextManager[None]:
+    """Run every kernel inside as POOLTEST_COMPILE would with this value."""
+    return _set(_choice, one_of(SWITCH, choice, CHOICES))
 
 
 @contextmanager
-def forced(choice: str) -> Iterator[None]:
-    """Run every kernel inside as POOLTEST_COMPILE would with this value, as if for the first time."""
-    outer = Kernel.choice
-    runs = {kernel: (kernel.run, kernel.allowance) for kernel in Kernel.everyone}
-    Kernel.choice = one_of(SWITCH, choice, CHOICES)
-    for kernel in Kernel.everyone:
-        kernel.run = kernel._first_run
+def _set(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    before = variable.set(value)
     try:
         yield
     finally:
-        Kernel.choice = outer
-        for kernel in Kernel.everyone:
-            kernel.run, kernel.allowance = runs.get(kernel, (kernel._first_run, 0.0))
+        variable.reset(before)
