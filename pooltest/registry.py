@@ -62,17 +62,9 @@ OPTIONS: dict[str, dict[str, Any]] = {
 class Abilities:
     """What a lab run may ask of a method, beyond making a plan.
 
-    Attributes
-    ----------
-    plans_runs
-        The search for rounds chooses its pools when there are several, or some are pending.
-    only_runs
-        That search chooses even a single pool.
-    fixed_setting
-        It was trained for one number of people and one budget, and reads only the results. So it
-        must be given the roster and the budget as they are.
-    run_options
-        Its options that a lab run applies to the whole sheet: `max_uses` and `rounds`.
+    If it `plans_runs`, the search for rounds chooses its pools when there are several or some are pending;
+    if `only_runs`, even a single pool. One with a `fixed_setting` was trained for one N and B, and must be
+    given the roster and the budget as they are. Its `run_options` apply to the whole sheet.
     """
 
     plans_runs: bool = False
@@ -90,18 +82,7 @@ ABILITIES: dict[Method, Abilities] = {
 
 
 def abilities_of(method: Method) -> Abilities:
-    """What `method` can do in a lab run.
-
-    Parameters
-    ----------
-    method
-        Any method, or a `functools.partial` of one.
-
-    Returns
-    -------
-    Abilities
-        None of them for a function of the user's own, whatever it is called.
-    """
+    """What a method, or a partial of one, can do in a lab run: nothing special, if it is the user's own."""
     if isinstance(method, partial):
         return abilities_of(method.func)
     for ours, abilities in ABILITIES.items():  # not looked up, since a user's may be unhashable
@@ -111,45 +92,15 @@ def abilities_of(method: Method) -> Abilities:
 
 
 def options_of(method: Method) -> dict[str, Any]:
-    """The options that are set on `method`.
-
-    Parameters
-    ----------
-    method
-        Any method, or a `functools.partial` of one, such as `method_named` gives for a variant.
-
-    Returns
-    -------
-    dict
-        Each option's value, by its name.
-    """
+    """The options that are set on a partial of a method, such as `method_named` gives for a variant."""
     if isinstance(method, partial):
         return options_of(method.func) | method.keywords
     return {}
 
 
 def method_named(name: str, weights: str = "") -> Method:
-    """The method of this name, with its variant's options set.
+    """A method of `METHODS`, or a variant of one. A learned one reads the folder `weights`, if given.
 
-    Parameters
-    ----------
-    name : str
-        A key of `METHODS`, or a variant such as "ppo:4+".
-    weights : str
-        A folder of trained weights, for a learned method to read. Other methods ignore it.
-
-    Returns
-    -------
-    callable
-        A function from `(population, budget, max_pool)` to a `Plan`.
-
-    Raises
-    ------
-    ValueError
-        If the name is unknown. The message lists the known ones.
-
-    Examples
-    --------
     >>> options_of(method_named("ppo:4+"))
     {'variant': '4+'}
     """
@@ -163,18 +114,5 @@ def method_named(name: str, weights: str = "") -> Method:
 
 
 def accepts(method: Method, option: str) -> bool:
-    """Whether `method` has an option of this name.
-
-    Parameters
-    ----------
-    method
-        Any method.
-    option
-        A name such as "rng" or "weights".
-
-    Returns
-    -------
-    bool
-        True if it is among the method's arguments.
-    """
+    """Whether `method` has an option of this name, such as "rng" or "weights"."""
     return option in inspect.signature(method).parameters

@@ -13,14 +13,7 @@ SYMBOLS = {"budget": "B", "max_pool": "G"}  # as the axes give them
 class Samples:
     """The samples of one figure. Ask it about each panel in turn, for the words of that panel's title.
 
-    Attributes
-    ----------
-    lettered
-        Whether the figure has several panels, so that a note must say which it is about.
-    notes
-        For under the figure: a sentence for each panel whose title cannot say it all.
-    panels
-        How many it has been asked about.
+    `notes` gains a sentence for each panel whose title cannot say it all; if `lettered`, it says which.
     """
 
     lettered: bool

@@ -36,26 +36,9 @@ class Beliefs(NamedTuple):
 
 
 def beliefs_after(population: Population, history: History, assay: Assay) -> Beliefs:
-    """The beliefs that some results lead to.
+    """The beliefs that some results lead to. A chance is 0 or 1 only where the results prove it.
 
-    Parameters
-    ----------
-    population
-        The people.
-    history
-        The results so far, as (pool, positive) pairs.
-    assay
-        The test that gave them.
-
-    Returns
-    -------
-    Beliefs
-        Its chances are 0 or 1 only where the results prove it.
-
-    Raises
-    ------
-    ValueError
-        If the history is malformed, or impossible under this assay.
+    A history that is malformed, or impossible under this assay, is refused.
     """
     history = check_history(population, history)
     if assay.perfect:

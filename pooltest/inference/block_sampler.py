@@ -69,26 +69,10 @@ def _as_lists(table: Flags) -> tuple[Ints, Ints]:
 def run_chain(
     web: Web, infected: Flags, steps: int, rng: np.random.Generator, draws: Flags
 ) -> Floats:
-    """Move the chain on, and keep a draw after every `steps` steps.
+    """Move `infected`, which must fit the results, on in place. Fill a row of `draws` every `steps` blocks.
 
-    Parameters
-    ----------
-    web
-        The people and pools.
-    infected
-        The chain's state, which must fit the results. It is changed in place.
-    steps
-        Blocks redrawn between two draws.
-    rng
-        The source of randomness.
-    draws
-        Filled in with one state a row.
-
-    Returns
-    -------
-    Floats
-        The sum over the draws of each person's chance of being healthy given everyone else. Unlike
-        a count, this sees risks too small ever to be drawn.
+    Returns each person's chance of being healthy given everyone else, summed over the draws. Unlike a
+    count, that sees risks too small ever to be drawn.
     """
     infections = np.zeros(len(web.weight), np.int64)  # in each pool
     _count(web, np.arange(len(infected)), infected, 1, infections)

@@ -16,17 +16,10 @@ from pooltest.model.population import Floats
 
 
 class Clue(NamedTuple):
-    """A result that bears on people in doubt.
+    """A result that bears on `suspects`, the members of its pool who are in doubt.
 
-    Attributes
-    ----------
-    pool, positive
-        The test, as the history has it.
-    suspects
-        Its members who are in doubt.
-    weight
-        The log of how much likelier the result is if the pool holds an infection than if it does
-        not. It is below 0 for a negative, and infinite for a positive that cannot be false.
+    `weight` is the log of how much likelier the result is if the pool holds an infection than if not:
+    below 0 for a negative, and infinite for a positive that cannot be false.
     """
 
     pool: Pool
@@ -36,28 +29,9 @@ class Clue(NamedTuple):
 
 
 def settle(p_healthy: Floats, history: History, assay: Assay) -> tuple[Floats, list[Clue]]:
-    """Draw every conclusion that is certain.
+    """`p_healthy` with 1 or 0 wherever the results prove it, and the clues about everyone else.
 
-    Parameters
-    ----------
-    p_healthy
-        Everyone's prior chance of being healthy.
-    history
-        The results so far.
-    assay
-        The test that gave them.
-
-    Returns
-    -------
-    prior : Floats
-        `p_healthy`, with 1 for those proved healthy and 0 for those proved infected.
-    clues : list of Clue
-        The results that say something about the others.
-
-    Raises
-    ------
-    ValueError
-        If no state of health gives these results.
+    Results that no state of health gives are refused.
     """
     prior, tests, log_chance = without_sure_negatives(p_healthy, history, assay)
     if log_chance == -math.inf:
@@ -89,18 +63,7 @@ def rule_out(clues: list[Clue], pool: Pool) -> bool:
 
 
 def independent_groups(clues: list[Clue]) -> list[list[Clue]]:
-    """Split clues into as many groups as can be, with no suspect in two of them.
-
-    Parameters
-    ----------
-    clues
-        As `settle` gives them.
-
-    Returns
-    -------
-    list of list of Clue
-        Each group's clues, in their original order.
-    """
+    """Split clues into as many groups as can be, with no suspect in two. Each keeps their order."""
     places_of = defaultdict(list)
     for place, clue in enumerate(clues):
         for person in clue.suspects:

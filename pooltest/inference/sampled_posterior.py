@@ -56,23 +56,9 @@ def sampled_posterior(
 
 
 class Draws:
-    """Who is infected among the suspects of some clues, in each of many draws.
+    """Who is infected among the suspects of one or more clues from `settle`, in each of many draws.
 
-    Parameters
-    ----------
-    prior, clues
-        As `settle` gives them. There must be at least one clue.
-    rng
-        A seed or a random generator.
-    samples
-        The number of draws.
-
-    Attributes
-    ----------
-    people : list of int
-        The suspects, in order.
-    health : Floats
-        Their estimated chances of being healthy, which are never 0 or 1.
+    `people` lists the suspects, and `health` their estimated chances, which are never 0 or 1.
     """
 
     def __init__(

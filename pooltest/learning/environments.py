@@ -29,15 +29,7 @@ STOP = -1  # the last action
 def legal_actions(seen: Any) -> Any:
     """Which actions are legal: a bucket with someone in it, and stopping if the pool is not empty.
 
-    Parameters
-    ----------
-    seen : numpy.ndarray or torch.Tensor
-        One observation, or a row for each.
-
-    Returns
-    -------
-    numpy.ndarray or torch.Tensor
-        A flag for each action, along the last axis.
+    `seen` is an array or a tensor, of one observation or a row for each.
     """
     legal = seen[..., :POOL_UTILITY] > 0  # the buckets, and one more entry to overwrite
     legal[..., STOP] = seen[..., POOL_UTILITY] > 0
@@ -158,19 +150,7 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
 class BatchedPoolEnv(VecEnv):
     """`Episodes` as a stable-baselines3 `VecEnv`, which steps them all in one compiled call.
 
-    Parameters
-    ----------
-    episodes : Episodes
-        One for each environment. Each is restarted as soon as it ends.
-    reward_scale : float
-        Rewards are welfare times this.
-
-    Attributes
-    ----------
-    welfare : float
-        The total welfare of the episodes that have ended, for learning curves.
-    finished : int
-        The number of those episodes.
+    Rewards are welfare times `reward_scale`. For learning curves, `welfare` totals the `finished` episodes.
     """
 
     render_mode = None
@@ -185,47 +165,18 @@ class BatchedPoolEnv(VecEnv):
         self._no_infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
 
     def reset(self) -> Singles:
-        """Start every episode again, from a new seed if `seed` was called since the last reset.
-
-        Returns
-        -------
-        numpy.ndarray
-            The observations, a row for each episode.
-        """
+        """Start every episode again, from a new seed if `seed` was called since the last reset."""
         seed = self._seeds[0]  # one generator serves all the episodes
         self._reset_seeds()
         rng = self.episodes.rng if seed is None else np.random.default_rng(seed)
         return self.episodes.reset(rng)
 
     def step_async(self, actions: Any) -> None:
-        """Keep the actions for `step_wait`.
-
-        Parameters
-        ----------
-        actions : array_like of int
-            One for each episode.
-        """
+        """Keep the actions, one for each episode, for `step_wait`."""
         self._actions = actions
 
     def step_wait(self) -> tuple[Singles, Singles, Flags, list[dict[str, Any]]]:
-        """Take the actions, and restart the episodes that end.
-
-        Returns
-        -------
-        seen : numpy.ndarray
-            The observations after restarting.
-        rewards : numpy.ndarray
-            The scaled rewards.
-        ended : numpy.ndarray of bool
-            Which episodes ended.
-        infos : list of dict
-            An empty one for each episode.
-
-        Raises
-        ------
-        ValueError
-            If an action is missing or out of range.
-        """
+        """Take the actions, and restart the episodes that end. The observations are from after that."""
         rewards, ended = self.episodes.step(self._actions)
         self.welfare += float(rewards.sum())
         self.finished += int(ended.sum())

@@ -35,21 +35,7 @@ MAX_BUDGET = 5
 class Stage:
     """The PPO policy of one variant and pool size that plays when `budget` tests remain.
 
-    Parameters
-    ----------
-    variant : {"4", "4+", "5", "5+"}
-        As for `ppo`.
-    max_pool : int
-        The most people in one pool (G).
-    budget : int
-        The tests that remain (B).
-    folder : path, optional
-        Where its file is. By default, among the shipped weights.
-
-    Raises
-    ------
-    ValueError
-        If the variant is unknown, or the budget is over 50.
+    Its file is in `folder`, or by default among the shipped weights.
     """
 
     variant: str
@@ -87,17 +73,9 @@ class Stage:
         )
 
     def load(self) -> list[Weights]:
-        """Read this policy and those below it.
+        """The policies for budgets 2 to this one.
 
-        Returns
-        -------
-        list of Weights
-            The policies for budgets 2 to this one, each trained on top of those before it.
-
-        Raises
-        ------
-        ValueError
-            If a file is missing or damaged, or was trained on top of other policies.
+        One that is missing or damaged, or was not trained on top of those before it, is refused.
         """
         return list(remembered(_load, _files(self), self))
 

@@ -148,32 +148,10 @@ def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
 def train_policy(
     max_pool: int, bands: int, lower: Sequence[Weights], steps: int, seed: int, label: str = ""
 ) -> Weights:
-    """Train the PPO policy for budget `len(lower) + 2`, and record how.
+    """Train the PPO policy for budget `len(lower) + 2`, on top of `lower`, which play the later tests.
 
-    Parameters
-    ----------
-    max_pool : int
-        The most people in one pool (G).
-    bands : int
-        The number of bands of health (L).
-    lower : sequence of Weights
-        The trained policies for budgets 2, 3 and so on, which play the later tests.
-    steps : int
-        The actions to train on. It is rounded up to whole rollouts of 32,768.
-    seed : int
-        The run's seed, from which each budget gets its own.
-    label : str
-        If given, progress goes to standard error under this name, at each tenth of the run.
-
-    Returns
-    -------
-    Weights
-        The actor. Its `record["curve"]` holds pairs of steps and mean realized welfare.
-
-    Raises
-    ------
-    ValueError
-        If `max_pool`, `bands` or `steps` is out of range.
+    `steps` is rounded up to whole rollouts, and each budget gets its own seed from `seed`. With a `label`,
+    progress is reported under it.
     """
     started = time.process_time()
     budget = FIRST_BUDGET + len(lower)

@@ -40,30 +40,9 @@ def label(population: Population, budget: int, max_pool: int) -> Floats:
 def train_supervised(
     n: int, budget: int, max_pool: int, seed: int = 0, instances: int = INSTANCES
 ) -> Weights:
-    """Label random populations with their optimal plans, and fit the network to them.
+    """Fit the network to the optimal plans of `instances` uniformly random populations, for 1 to 6 tests.
 
-    Parameters
-    ----------
-    n : int
-        The number of people (N).
-    budget : int
-        The number of tests (B), from 1 to 6.
-    max_pool : int
-        The most people in one pool (G).
-    seed : int
-        Decides the populations, the first weights and the batches.
-    instances : int
-        The number of populations. Utilities and chances are uniform from 0 to 1.
-
-    Returns
-    -------
-    Weights
-        The model. Its `record["curve"]` holds the updates so far and the mean loss, for each epoch.
-
-    Raises
-    ------
-    ValueError
-        If an argument is out of range, or `optimal_dynamic` cannot solve the setting.
+    The result's `record["curve"]` holds the updates so far and the mean loss, for each epoch.
     """
     n = whole_number("people", n, least=1)
     budget = whole_number("budget", budget, 1, MAX_BUDGET)

@@ -32,14 +32,9 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A trained network.
+    """A trained network: linear `layers` in float32, with a ReLU between each and the next.
 
-    Parameters
-    ----------
-    layers : list of (matrix, bias)
-        Its linear layers, in float32. There is a ReLU between each and the next.
-    record : dict
-        What it is for and how it was trained, as plain data that JSON can hold.
+    `record` says what it is for and how it was trained, as plain data that JSON can hold.
     """
 
     layers: list[Layer]
@@ -47,20 +42,7 @@ class Weights:
 
     @classmethod
     def from_torch(cls, modules: Sequence[Any], record: dict[str, Any]) -> "Weights":
-        """Copy a network out of torch.
-
-        Parameters
-        ----------
-        modules : sequence of torch.nn.Module
-            Its parts, in order. Those without weights are skipped.
-        record : dict
-            The record of its training.
-
-        Returns
-        -------
-        Weights
-            A copy that needs no torch.
-        """
+        """A copy of a network that needs no torch. Of its `modules`, those without weights are skipped."""
         layers = []
         for module in modules:
             if hasattr(module, "weight"):
@@ -86,13 +68,7 @@ class Weights:
         return hashlib.sha256(self.flat.astype("<f4").tobytes()).hexdigest()[:16]
 
     def save(self, path: PathLike) -> None:
-        """Write the file atomically.
-
-        Parameters
-        ----------
-        path : path
-            The `.npz` file. One that is there already is replaced.
-        """
+        """Write the `.npz` file atomically, replacing any that is there."""
         arrays: dict[str, Any] = {"record": json.dumps(self.record), "format": FORMAT_VERSION}
         for number, (matrix, bias) in enumerate(self.layers):
             arrays[f"matrix{number}"] = matrix

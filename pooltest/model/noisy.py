@@ -23,31 +23,10 @@ IF_INFECTED = 1
 def noisy_posterior(
     p_healthy: Floats, history: History, assay: Assay, healthy: Pool = ()
 ) -> tuple[Floats, float]:
-    """Everyone's chance of being healthy given the results, and the log chance of those results.
+    """Everyone's chance of being healthy given the results, and their log chance: -inf if impossible.
 
-    Parameters
-    ----------
-    p_healthy
-        Everyone's prior chance of being healthy.
-    history
-        The results so far.
-    assay
-        The test that gave them.
-    healthy
-        People to suppose healthy. They leave the order of the sweep as it is, so a history that
-        is in reach without them is in reach with them.
-
-    Returns
-    -------
-    health : Floats
-        The posterior, which means nothing if the results are impossible.
-    log_chance : float
-        Minus infinity if they are.
-
-    Raises
-    ------
-    TangleError
-        If too many pools overlap.
+    Too many overlapping pools raise `TangleError`. Supposing some people `healthy` leaves the order of
+    the sweep as it is, so a history that is in reach without them is in reach with them.
     """
     supposed = p_healthy.copy()
     supposed[list(healthy)] = 1

@@ -197,27 +197,7 @@ def check_population(population: Any) -> None:
 
 
 def check_setting(population: Population, budget: int, max_pool: int) -> tuple[int, int]:
-    """Check the three arguments that every method takes.
-
-    Parameters
-    ----------
-    population
-        The people.
-    budget
-        The number of tests (B).
-    max_pool
-        The most people in one pool (G).
-
-    Returns
-    -------
-    tuple of int
-        The budget, and the largest pool capped at the population.
-
-    Raises
-    ------
-    ValueError
-        If `population` is not a Population, or a number is not whole or is too small.
-    """
+    """Check the three arguments that every method takes. `max_pool` comes back capped at the population."""
     check_population(population)
     size = len(population.utility)
     if type(budget) is int and type(max_pool) is int and budget >= 0 and 1 <= max_pool <= size:

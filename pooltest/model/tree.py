@@ -28,24 +28,10 @@ class Node:
 def walk_tree(
     start: State, decide: Decide, levels: float = math.inf, misreadings: bool = False
 ) -> Iterator[Node]:
-    """Every node from `start` on: depth first, and a positive branch before its negative one.
+    """Every node of the first `levels` levels: depth first, and a positive branch before its negative one.
 
-    Parameters
-    ----------
-    start
-        The state at the root.
-    decide
-        Gives the pool to test in a state, or None to stop.
-    levels
-        How many levels to visit, of which the root is the first. The last level of a full tree is
-        half of it, so it pays to leave out the leaves if they are not needed.
-    misreadings
-        Also follow readings that a perfect test could not give. See `as_believed`.
-
-    Yields
-    ------
-    Node
-        Each before those below it.
+    The last level of a full tree is half of it, so it pays to leave out leaves that are not needed.
+    `misreadings` also follows readings that a perfect test could not give: see `as_believed`.
     """
     waiting: list[tuple[State, Readings, float]] = [(start, (), 1.0)]
     while waiting:

@@ -17,30 +17,10 @@ FALLBACK = "The method has no useful pool left, so this is the best single test 
 def choose(
     people: Population, history: History, gate: Gate, asked: Request, notes: list[str]
 ) -> list[Pool]:
-    """The pools of the next lab run.
+    """The pools of the next lab run, which all pass `gate`: at most `asked.size`, and perhaps none.
 
-    Parameters
-    ----------
-    people
-        The roster.
-    history
-        The conclusive tests.
-    gate
-        Every pool must pass it.
-    asked
-        The method and the limits. There must be a test left.
-    notes
-        Gains a line for each way in which the run differs from what was asked.
-
-    Returns
-    -------
-    list of Pool
-        At most `asked.size` pools, and none if no pool was found that passes.
-
-    Raises
-    ------
-    ValueError
-        If the method refuses these people, or cannot choose several pools at once.
+    `history` has the conclusive tests, and a test must be left. `notes` gains a line for each way in
+    which the run differs from what was asked.
     """
     able = abilities_of(asked.method)
     utility = people.utility * (gate.room > 0)
@@ -61,18 +41,7 @@ def choose(
 
 
 def why_none(gate: Gate, asked: Request) -> str:
-    """Why `choose` has no pool to offer.
-
-    Parameters
-    ----------
-    gate, asked
-        As for `choose`.
-
-    Returns
-    -------
-    str
-        A key of `pooltest.lab.advice.report.REASONS`.
-    """
+    """Why `choose` has no pool to offer, as a key of `report.REASONS`."""
     if not asked.tests_left:
         return "budget_used"
     if not gate.utility.any():

@@ -19,20 +19,10 @@ EVEN_ODDS = 0.5 - 1e-9  # just under a half, so that rounding cannot let an exac
 
 @dataclass(frozen=True)
 class Gate:
-    """Decides which pools may be offered.
+    """Decides which pools may be offered, while the pools that are `out` are pending.
 
-    Attributes
-    ----------
-    utility
-        What clearing each person would add: 0 for the cleared and the certainly infected.
-    room
-        How many more pools each person may be in.
-    out
-        The pending pools.
-    beliefs
-        What the results so far imply.
-    assay
-        The test.
+    `utility` is what clearing each person would add: 0 for the cleared and the certainly infected.
+    `room` is how many more pools each may be in.
     """
 
     utility: Floats
@@ -65,19 +55,9 @@ class Gate:
         return not members <= cleared_anyway
 
     def admit(self, offers: Iterable[Pool], count: int) -> list[Pool]:
-        """Make a lab run from offers, taken in order and trimmed until they pass.
+        """A lab run of at most `count` pools, from offers taken in order and trimmed until they pass.
 
-        Parameters
-        ----------
-        offers
-            Pools that a method proposes, the best first.
-        count
-            The most pools that the run may have.
-
-        Returns
-        -------
-        list of Pool
-            Each has a negative that can be trusted, and adds something to all the others.
+        Each has a negative that can be trusted, and adds something to all the others.
         """
         run: list[Pool] = []
         for offer in offers:

@@ -30,25 +30,10 @@ Planner = Callable[[Population, State], Sequence[Pool]]
 def offers_of(
     planner: Planner, people: Population, history: History, gate: Gate, notes: list[str]
 ) -> Iterable[Pool]:
-    """The pools that a planner proposes, once the results are in a form that it can take.
+    """The pools that a planner for perfect tests proposes, best first. None has passed the gate yet.
 
-    Parameters
-    ----------
-    planner
-        Gives pools for some people in some state, as if tests were perfect.
-    people
-        Those who cannot be pooled have no utility.
-    history
-        The conclusive tests.
-    gate
-        Holds the beliefs and the assay.
-    notes
-        Gains a line if the results were too tangled to plan with.
-
-    Returns
-    -------
-    iterable of Pool
-        The best first. None has passed the gate yet.
+    Those who cannot be pooled must have no utility, and `history` only the conclusive tests. `notes`
+    gains a line if they were too tangled to plan with.
     """
     if gate.assay.perfect:
         planned = people

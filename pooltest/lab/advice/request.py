@@ -12,22 +12,9 @@ NO_CAP = 10**9  # more pools than anyone could be in
 
 @dataclass(frozen=True)
 class Request:
-    """What is asked of the next lab run.
+    """What is asked of the next lab run: `pools` pools, out of a `budget` of tests in all.
 
-    Attributes
-    ----------
-    method
-        Proposes the pools.
-    pools
-        How many are wanted.
-    budget
-        Tests in all.
-    spent
-        Tests on the sheet, the pending and inconclusive ones included.
-    max_pool
-        The most people in a pool.
-    max_uses
-        The user's cap on the pools that a person is ever in, if any.
+    `spent` counts pending and inconclusive tests too. `max_uses` caps the pools that a person is ever in.
     """
 
     method: Method

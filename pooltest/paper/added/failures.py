@@ -17,20 +17,10 @@ MOST_PLACES = 4  # more show more of the way there, and bury the error after a d
 
 
 def describe_error(error: BaseException, step: Callable[[], object] | None = None) -> str:
-    """Indented lines that give the error, and the place in the reader's code.
+    """Indented lines that give the error, and the place in the reader's code if any of it ran.
 
-    Parameters
-    ----------
-    error
-        What was raised.
-    step
-        Repeats the reader's last step. If the fault is in what that returned, no line of theirs is in
-        the traceback. So it is run again, to see which line returns.
-
-    Returns
-    -------
-    str
-        The place is left out if no code of the reader's ran.
+    A fault in what the reader's last `step` returned leaves no line of theirs in the traceback. So that
+    step is run again, to see which line returns.
     """
     cause = str(error)
     frames = traceback.walk_tb(error.__traceback__)

@@ -107,22 +107,7 @@ Policy = InMemory | InModule
 def policies_of(specs: Sequence[Spec], weights: str = "") -> list[Policy]:
     """The policies, each under a name of its own, and each known to load and take the usual arguments.
 
-    Parameters
-    ----------
-    specs
-        One that is given twice counts once.
-    weights
-        A folder of trained models, for our learned methods.
-
-    Returns
-    -------
-    list of Policy
-        In the order given.
-
-    Raises
-    ------
-    ValueError
-        If a name, file or function is unknown, or importing it fails.
+    A spec that is given twice counts once. `weights` is a folder of models for our learned methods.
     """
     policies: dict[str, Policy] = {}
     for at, spec in enumerate(specs):
