@@ -1,5 +1,9 @@
 """Shared examples, and Hypothesis strategies that lean on the edges: certainties, ties, one person."""
 
+import pkgutil
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +12,7 @@ import pytest
 from hypothesis import strategies as st
 
 import pooltest as pt
+from pooltest.compiled.kernel import Kernel
 from pooltest.paper import large_instances, small_instances
 
 WHOLE = st.integers(0, 3)
@@ -104,3 +109,13 @@ def unlike_the_papers(draw, most=7, budget=4):
 
 RATE = st.lists(st.sampled_from([1, 0.999, 0.93, 0.7, 0.55]), min_size=1, max_size=3)
 RATES = st.tuples(RATE, RATE)  # sensitivities and specificities, by pool size
+
+
+@cache
+def every_kernel():
+    found = set()
+    for module in pkgutil.walk_packages(pt.__path__, "pooltest."):
+        if "\n@compiled" in Path(find_spec(module.name).origin).read_text(encoding="utf-8"):
+            names = vars(import_module(module.name))
+            found |= {item for item in names.values() if isinstance(item, Kernel)}
+    return found

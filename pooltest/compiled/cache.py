@@ -32,7 +32,9 @@ def _fingerprint() -> str:
     return digest.hexdigest()[:16]
 
 
-NAME = f"kernels-{_fingerprint()}"  # taken now, since the files may be edited while this process runs
+NAME = (
+    f"kernels-{_fingerprint()}"  # taken now, since the files may be edited while this process runs
+)
 
 
 def _folders() -> list[Path]:

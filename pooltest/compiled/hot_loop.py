@@ -10,7 +10,7 @@ class HotLoop:
     """A marked function, and the options that Numba is to compile it with."""
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        update_wrapper(self, function)
+        update_wrapper(cast(Any, self), function)
         self.function = cast(FunctionType, function)
         self.options = options
 

@@ -7,6 +7,7 @@ next call on. A caller that may be about to make one large call says so, with `e
 Both ways give the same bits, so the moment of the switch shows in no result.
 """
 
+import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -102,7 +103,8 @@ def _numba_works() -> bool:
         with interrupts_held():
             import pooltest.compiled.native  # noqa: F401
     except (ImportError, OSError) as error:
-        notify(NO_NUMBA.format(error))
+        if multiprocessing.parent_process() is None:
+            notify(NO_NUMBA.format(error))
         return False
     return True
 
@@ -129,7 +131,8 @@ def compiled_inline(function: Function) -> Function:
 def expect(kernel: Callable[..., Any], steps: float) -> None:
     """Say that the next call to reach `kernel` takes about `steps` rounds of a short loop.
 
-    If that is large, the kernel and those that call it are compiled first. Being wrong costs only time.
+    If that is large, the kernel and those that call it are compiled first. Being wrong costs only time,
+    so an estimate need only be within a factor of ten.
     """
     cast(Kernel, kernel).expected = steps * A_STEP
 

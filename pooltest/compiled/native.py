@@ -4,6 +4,7 @@ Numba would compile in the middle of any call that brings new types. We stop it 
 `Native._prepare`, which keeps other processes out of the cache and gets past a cache that fails.
 """
 
+import multiprocessing
 import os
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+import filelock  # noqa: F401 - now, so that it holds up its locks for a fork only after our wait below
 import numba
 from numba.core import event
 
@@ -113,7 +115,7 @@ def _dispatcher_of(
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.fspath(folder or "")
     try:
-        return numba.njit(cache=bool(folder), error_model="numpy", **options)(function)  # type: ignore[no-any-return]
+        return numba.njit(cache=bool(folder), error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = theirs
 
@@ -121,7 +123,7 @@ def _dispatcher_of(
 @contextmanager
 def _compiling(notice: str) -> Iterator[None]:
     """Let Numba compile our kernels, and explain the pause once."""
-    if notice not in _said:
+    if notice not in _said and multiprocessing.parent_process() is None:
         _said.add(notice)
         notify(notice)
     before = _may_compile.set(True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from pooltest.checks import one_of
+from pooltest.compiled import expect
 from pooltest.inference.conic import conic_pool
 from pooltest.inference.pool_search import search_joint_pool, search_pool
 from pooltest.model.history import Pool, State
@@ -56,6 +57,7 @@ JOINT_STEPS = 2e6  # more find the best pool among more near-equal suspects, and
 
 def joint_pool(state: State, max_pool: int, max_steps: float = JOINT_STEPS) -> Pool:
     """The best pool by its joint chance of being negative in `state`, or the best in `max_steps`."""
+    expect(search_joint_pool, len(state.positives) ** 3)  # sets of suspects, with a sweep for each
     pool = search_joint_pool(state.utility, state.p_healthy, state.positives, max_pool, max_steps)
     return tuple(pool.tolist())
 

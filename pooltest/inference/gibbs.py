@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.checks import Seed, real_number, seed_of, whole_number
-from pooltest.compiled import compiled, compiled_inline, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, expect
 from pooltest.model.draws import uniform
 from pooltest.model.history import History, State
 from pooltest.model.population import Floats, Ints, Population
@@ -97,6 +97,7 @@ def gibbs_posterior(
     state = State.of(population, history)
     if settings == EARLY and not stop_early:
         settings = AUTHORS
+    expect(sample_marginals, 10 * settings.max_iterations * len(state.positives))
     return sample_marginals(state.p_healthy, state.positives, settings, seed_of(rng), 0)
 
 

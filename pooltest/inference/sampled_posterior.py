@@ -3,6 +3,7 @@
 import numpy as np
 
 from pooltest.checks import Seed, seed_of, whole_number
+from pooltest.compiled import expect
 from pooltest.inference.block_sampler import Web, run_chain, web_of
 from pooltest.inference.clues import Clue, settle, suspects_in
 from pooltest.model.assay import PERFECT
@@ -67,6 +68,7 @@ class Draws:
         self.people = suspects_in(clues)
         web = web_of(prior, self.people, clues)
         generator = np.random.default_rng(seed_of(rng))
+        expect(run_chain, 100 * (DRAWS_A_CALL + samples) * _steps_a_draw(web))
         state = _burnt_in_state(web, generator)
         self._infected, health = _take_draws(web, state, samples, generator)
         self._half_a_draw = 0.5 / samples  # the chance given to what was never seen

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline, compiled_lean, exp, log
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, exp, expect, log
 from pooltest.model.population import Flags, Floats, Ints
 
 # The longest table: 128 MB. Twice as long would admit about one more tangled pool, at twice the time.
@@ -221,6 +221,18 @@ def sweep_cost(p_healthy: Floats, positives: Ints) -> int:
     sweep = plan_sweep(p_healthy, positives)
     patterns = sweep[-1, END] if len(sweep) else 0
     return int(patterns) + PLANNING_STEPS * len(positives)
+
+
+FEW_POSITIVES = 40  # with no more entries in `positives`, no sweep takes long in plain Python
+
+
+def expect_sweeps(p_healthy: Floats, positives: Ints) -> None:
+    """If these pools are tangled, have all that sweeps over them compiled first."""
+    if len(positives) > FEW_POSITIVES:
+        try:
+            expect(run_sweep, 3 * sweep_cost(p_healthy, positives))
+        except TangleError:  # a part of them may still be within reach
+            expect(run_sweep, MAX_PATTERNS)
 
 
 @compiled

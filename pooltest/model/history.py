@@ -116,6 +116,7 @@ class State(NamedTuple):
             state = state.after(pool, positive)
         if state.history:
             state._check_possible(population)
+            chance.expect_sweeps(state.p_healthy, state.positives)
         return state
 
     def after(self, pool: Pool, positive: bool) -> "State":

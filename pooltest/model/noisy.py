@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean, log
+from pooltest.compiled import compiled, compiled_lean, expect, log
 from pooltest.model.assay import Assay
 from pooltest.model.chance import END, JOINS, PERSON, START, plan_sweep
 from pooltest.model.history import History, Pool
@@ -35,6 +35,8 @@ def noisy_posterior(
         return health, log_chance
     sweep = _plan_with_markers(health, tests, healthy)
     weights = np.array([assay.chances(len(pool), positive) for pool, positive in tests])
+    for one_way in _forward, _backward:
+        expect(one_way, sweep[-1, END])
     table, log_chance_of_tests = _forward(health, sweep, weights)
     if log_chance_of_tests != -math.inf:
         _backward(health, sweep, weights, table)

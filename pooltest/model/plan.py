@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
+from pooltest.compiled import expect
 from pooltest.drawing.style import counted, plan_label
 from pooltest.model import audit as auditing
 from pooltest.model import picture, welfare
 from pooltest.model.assay import Assay, check_assay
+from pooltest.model.branches import follow
 from pooltest.model.history import ITERABLE, History, Pool, State, check_pool
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
@@ -276,6 +278,8 @@ class Plan:
         if self.pools is not None:
             return welfare.of_static_pools(self.population, self.pools)
         if self.walk and 0 < self.budget <= LONGEST_WALK:
+            a_branch = 3 * len(self.population) * self.max_pool
+            expect(follow, a_branch << self.budget)  # every walk calls `follow`
             return self.walk(*self._start(), UNKNOWN)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 

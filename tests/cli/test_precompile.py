@@ -1,9 +1,8 @@
 import os
 
 import pytest
+from cases import every_kernel
 from processes import POOLTEST, run
-
-from pooltest.compiled.kernel import Kernel
 
 
 @pytest.mark.slow
@@ -12,7 +11,7 @@ def test_nothing_is_left_to_compile_afterwards(root, tmp_path):
     assert str(tmp_path / "cache") in run(*POOLTEST, "compile", env=env).stdout
     before = set(tmp_path.rglob("*.nbc"))
     made = {path.name.partition("-")[0] for path in before}
-    for kernel in Kernel.everyone:
+    for kernel in every_kernel():
         name = f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"
         assert name in made or "inline" in kernel.options
 

@@ -62,3 +62,76 @@ def test_an_administrators_cache_serves_a_user_who_can_write_only_temporary_file
     assert not list(Path(tmp_path, "temporary").iterdir())
     shutil.rmtree(tmp_path / "shared")
     assert "in each run" in ask(tmp_path / "temporary").stderr
+
+
+ASK = """
+import pooltest as pt
+people = pt.Population([1, 1], [0.5, 0.5])
+print(pt.State.of(people, [((0,), False)]).p_healthy, pt.State.of(people, [((1,), True)]).positives)
+print(pt.optimal_disjoint(pt.Population([1, 2, 3], [0.9, 0.8, 0.7]), 2, 2).pools)
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, ({0}, {0}))
+"""
+
+
+def ask(folder, script=ASK, way="always"):
+    env = os.environ | {"POOLTEST_COMPILE": way, "NUMBA_CACHE_DIR": str(folder)}
+    return run(sys.executable, "-B", "-c", script, env=env)
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cache")
+    assert ask(folder).stdout == (right := ask(folder, way="never").stdout)
+    return folder, right
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda content: b""),
+        ("nbc", lambda content: b""),
+        ("nbc", lambda content: content[: len(content) // 2]),
+        ("nbi", lambda content: b"not a cache"),
+    ],
+)
+def test_a_damaged_cache_is_rebuilt(suffix, damage, filled, tmp_path):
+    shutil.copytree(filled[0], tmp_path / "cache")
+    for path in tmp_path.rglob(f"*.{suffix}"):
+        path.write_bytes(damage(path.read_bytes()))
+    first = ask(tmp_path / "cache")
+    assert first.stdout == filled[1] and "compiling" in first.stderr
+    again = ask(tmp_path / "cache")
+    assert again.stdout == filled[1] and again.stderr == ""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(files.WINDOWS, reason="it has no limit on a file's size")
+@pytest.mark.parametrize("room", [0, 5000])  # for no file; for an index, but not for its code
+def test_a_cache_on_a_full_disk_is_done_without(room, filled, tmp_path):
+    full = ask(tmp_path, FULL_DISK.format(room) + ASK)
+    assert full.stdout == filled[1] and "in each run" in full.stderr
+    assert ask(tmp_path).stdout == filled[1]  # and what it left misleads no later run
+
+
+@pytest.mark.slow
+def test_an_install_without_its_source_runs_both_ways(root, filled, tmp_path):
+    shutil.copytree(
+        root / "pooltest", tmp_path / "pooltest", ignore=shutil.ignore_patterns("__*__")
+    )
+    shutil.copytree(root / "data", tmp_path / "data")
+    run(sys.executable, "-m", "compileall", "-q", "-b", tmp_path / "pooltest")
+    for path in tmp_path.rglob("*.py"):
+        path.unlink()
+    start = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n"
+    readme = (
+        (root / "README.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+    )
+    said = ask(tmp_path, f"{start}{readme}print(pt.__file__[-4:], plan.expected_welfare())", "auto")
+    suffix, welfare = said.stdout.split()
+    assert suffix == ".pyc" and float(welfare) == pytest.approx(3.96)
+    assert ask(tmp_path, start + ASK).stdout == filled[1]

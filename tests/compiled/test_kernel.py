@@ -1,6 +1,7 @@
 """Plain Python and compiled code give the same bits, and each is used where it should be."""
 
 import inspect
+import itertools
 import os
 import pickle
 import sys
@@ -8,13 +9,13 @@ import warnings
 
 import numpy as np
 import pytest
-from cases import RATES, histories, problems, unlike_the_papers
+from cases import RATES, every_kernel, histories, problems, unlike_the_papers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from processes import POOLTEST, run
 
 import pooltest as pt
-from pooltest.compiled import cache, forced, kernel, repeated
+from pooltest.compiled import forced, kernel, repeated
 from pooltest.inference.clues import settle
 from pooltest.inference.sampled_posterior import Draws
 from pooltest.learning.episodes import Episodes
@@ -115,34 +116,86 @@ def plan():
     return whole_plan("in_rounds", (small_instances(6, 1)[0].population, 3, 3))
 
 
+@pytest.fixture
+def afresh(monkeypatch):
+    """Every kernel as on a fresh install, with a clock on which each plain call takes `tick` seconds."""
+
+    def start(tick):
+        monkeypatch.setattr(kernel, "process_time", itertools.count(step=tick).__next__)
+        for one in every_kernel():
+            for name, value in ("native", None), ("spent", 0), ("expected", 0):
+                monkeypatch.setattr(one, name, value)
+            monkeypatch.setitem(vars(one), "_is_cached", False)
+        return forced("auto")
+
+    return start
+
+
+def switched():
+    return {one.__name__ for one in every_kernel() if one.native}
+
+
 @pytest.mark.parametrize("work", [sample, train, plan])
-@pytest.mark.parametrize("allowance", [3e3, 3e4, 3e5, 1e12])
-def test_a_switch_in_the_middle_of_a_call_changes_nothing(work, allowance, monkeypatch):
-    """These kernels write in their arguments, or draw from a generator, before they are stopped."""
-    monkeypatch.setattr(cache, "holds", lambda function: False)
-    monkeypatch.setattr(kernel, "STEPS_IF_UNCACHED", allowance)
-    monkeypatch.setattr(kernel, "STEPS_FOR_EACH_BYTE", 0)
-    both_ways(work, "auto", "always")
+@pytest.mark.parametrize("tick", [0, 0.3, 10])
+def test_the_moment_of_the_switch_changes_nothing(work, tick, afresh):
+    """These kernels write in their arguments, or draw from a generator."""
+    with afresh(tick):
+        mixed = repr(work())
+    assert mixed == both_ways(work)
 
 
-def test_many_small_calls_compile_and_so_does_a_sample_of_many(monkeypatch):
-    monkeypatch.setattr(cache, "holds", lambda function: False)
-    monkeypatch.setattr(kernel, "STEPS_IF_UNCACHED", 1e5)
-
-    def is_compiled_after(calls):
-        with forced("auto"):
+def test_many_small_calls_compile_and_so_does_a_sample_of_many(afresh):
+    def switched_after(calls):
+        with afresh(tick=1e-3):
             for _ in range(calls):
                 pool_utility(np.ones(3), np.arange(3))
-            return pool_utility.run is pool_utility.form("compiled")
+        return switched()
 
-    assert not is_compiled_after(10) and is_compiled_after(2000)
+    assert not switched_after(10) and switched_after(2000) == {"pool_utility"}
     with repeated(200):
-        assert is_compiled_after(10)
+        assert switched_after(10)
+    with repeated(10_000):
+        assert switched_after(1)
+
+
+def crowd(n, prevalence=0.5, levels=True):
+    people = large_instances(1, n=n, prevalence=prevalence)[0].population
+    return people if levels else pt.Population(np.linspace(1, 2, n), people.p_healthy)
+
+
+PLATE = [(tuple(range(row * 8, row * 8 + 8)), True) for row in range(8)]
+PLATE += [(tuple(range(column, 64, 8)), True) for column in range(8)]
+
+
+@pytest.mark.parametrize(
+    ("name", "work"),
+    [
+        ("_fill", lambda: pt.optimal_disjoint(crowd(14, 0.05, levels=False), 3, 5)),
+        ("_swap_until_stable", lambda: pt.refined_disjoint(crowd(1000, 0.05), 30, 10)),
+        ("_search", lambda: pt.refined_overlapping(crowd(130, 0.01), 8, 10)),
+        ("climb", lambda: pt.lookahead(crowd(130, 0.01), 6, 10).next_pool()),
+        ("_first_test", lambda: pt.optimal_dynamic(crowd(10), 3, 5).next_pool()),
+        ("_three_tests", lambda: pt.optimal_dynamic(crowd(50), 3, 3)),
+        ("_welfare", lambda: pt.greedy_dynamic(crowd(5000), 5, 10).expected_welfare()),
+        (
+            "_welfare",
+            lambda: pt.greedy_dynamic(crowd(50), 5, 5, posterior="gibbs").expected_welfare(),
+        ),
+        ("marginals", lambda: pt.posterior(crowd(64), PLATE)),
+        ("_forward", lambda: pt.posterior(crowd(64), PLATE, pt.Assay(0.9, 0.9))),
+        ("run_chain", lambda: pt.sampled_posterior(crowd(64), PLATE)),
+        ("sample_marginals", lambda: pt.gibbs_posterior(crowd(64), PLATE)),
+    ],
+)
+def test_one_large_call_is_not_left_to_plain_python(name, work, afresh):
+    with afresh(tick=0):
+        work()
+    assert name in switched()
 
 
 def test_kernels_use_our_exp_and_log_and_pickle_by_name():
-    assert len(kernel.Kernel.everyone) > 50
-    for one in kernel.Kernel.everyone:
+    assert len(every_kernel()) > 50
+    for one in every_kernel():
         source = inspect.getsource(one.function)
         assert "np.exp" not in source and "np.log" not in source and "math." not in source, source
         assert pickle.loads(pickle.dumps(one)) is one
@@ -151,6 +204,7 @@ def test_kernels_use_our_exp_and_log_and_pickle_by_name():
 SMALL = """
 import sys, pooltest as pt
 from pooltest.cli.app import app
+pt.compiled.kernel.process_time = float  # a stopped clock, so that a busy machine changes nothing
 people = pt.Population([1, 3, 2, 4, 1, 2], [0.9, 0.6, 0.8, 0.7, 0.95, 0.85])
 for name in set(pt.METHODS) - {"milp", "supervised", "ppo"}:
     pt.METHODS[name](people, 3, 4).expected_welfare()

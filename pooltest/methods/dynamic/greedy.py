@@ -14,7 +14,7 @@ gives no thought to the tests that come later, which `lookahead` does.
 from functools import partial
 
 from pooltest.checks import Seed, one_of, seed_of
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, expect
 from pooltest.inference.best_pool import Solver, joint_pool, single_test_solver
 from pooltest.inference.gibbs import AUTHORS, EARLY, Gibbs, sample_marginals
 from pooltest.inference.marginals import marginals
@@ -22,7 +22,7 @@ from pooltest.inference.pool_search import search_pool
 from pooltest.model.branches import follow
 from pooltest.model.draws import STRIDE
 from pooltest.model.history import Pool, State
-from pooltest.model.plan import Plan
+from pooltest.model.plan import LONGEST_WALK, Plan
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 # For each choice of `posterior`, the settings of the Gibbs sampler. The exact one needs none.
@@ -97,6 +97,9 @@ def greedy_dynamic(
     walk = None
     if single_test == "exact":  # the conic solver cannot be called from compiled code
         walk = partial(_welfare, budget, max_pool, sampler, seed)
+    if sampler:
+        suspects = min(budget * max_pool, len(population))
+        expect(_welfare, 3 * sampler.max_iterations * suspects << min(budget, LONGEST_WALK))
     return Plan(population, budget, max_pool, rule, "greedy_dynamic", walk=walk)
 
 

@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.checks import whole_number
+from pooltest.compiled import expect
 from pooltest.inference.best_pool import joint_pool
 from pooltest.inference.ranking import TIE, contenders
 from pooltest.methods.dynamic.greedy_network import shipped_network
@@ -277,6 +278,7 @@ def _ration(settings: Settings, shortlist: Shortlist, tests: int) -> tuple[int, 
     while tests > 2 and affordable_rollouts(tests) < FEWEST_ROLLOUTS:
         tests -= 1
     rollouts = min(affordable_rollouts(tests), MOST_ROLLOUTS * settings.breadth)
+    expect(rollout, 4 * rollouts * (searches << tests))
     return tests, max(rollouts, 2)  # greedy's pool, and at least one rival
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled_lean
+from pooltest.compiled import compiled_lean, expect
 from pooltest.model.population import Floats, Ints
 
 MOST_PEOPLE = 62  # so that a mask, even shifted by one, fits a signed 64-bit number
@@ -63,6 +63,7 @@ def list_pools(utility: Floats, p_healthy: Floats, max_pool: int) -> PoolList:
     value = total * chance
 
     best_apart = np.empty(len(mask))
+    expect(_fill_best_apart, len(mask) ** 2 / 2000)  # most pools find one early
     _fill_best_apart(mask, value, best_apart)
     # The bound on two tests is linear in the first pool's chance, which earlier results can move
     # anywhere between its prior and 0. So it is highest at one of those two ends.

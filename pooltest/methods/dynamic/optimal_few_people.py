@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, expect
 from pooltest.inference.best_pool import joint_pool
 from pooltest.inference.marginals import marginals
 from pooltest.inference.ranking import TIE, sorted_pool
@@ -49,6 +49,8 @@ def best_next_pool(budget: int, max_pool: int, state: State) -> Pool:
         return tuple(people[:1].tolist())
     check_size(len(people), tests, max_pool)
 
+    expect(_tables, (len(people) + len(state.positives)) << len(people))
+    expect(_first_test, _unpruned_steps(len(people), tests, max_pool) / 200)  # most are pruned
     joint, utility, prior_value = _tables(state.utility, state.p_healthy, state.positives, people)
     masks = all_pools(len(people), max_pool)
     order = np.argsort(-prior_value[masks], kind="stable")

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pooltest.compiled import compiled_inline, compiled_lean
+from pooltest.compiled import compiled_inline, compiled_lean, expect
 from pooltest.inference.ranking import TIE
 from pooltest.methods.dynamic.optimal_candidates import (
     MOST_PEOPLE,
@@ -92,6 +92,7 @@ class FewTests:
             return
         self.pools = list_pools(state.utility[self.people], state.p_healthy[self.people], max_pool)
         positive = (1 << len(suspects)) - 1  # the suspects come first among the people
+        expect(_two_tests, len(self.pools.mask) ** tests / 2000)  # nearly all are pruned
         self.best_value, self.best_pool, steps = _two_tests(self.pools, 0, positive, 0.0, limit)
         if steps > limit:
             raise TooLargeError

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, expect
 from pooltest.inference.ranking import TIE
 from pooltest.methods.static.shortcuts import best_first, disjoint_shortlist, plainly_best
 from pooltest.model.history import Pool
@@ -64,7 +64,8 @@ def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan
 
 def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool]:
     levels = _levels(population, budget, max_pool)
-    _check_size([len(level) for level in levels], budget, max_pool)
+    steps = _steps([len(level) for level in levels], budget, max_pool)
+    expect(_fill, steps / 20)  # most states are never reached
 
     queue: list[int] = []  # the levels, end to end
     firsts = [0]  # where each level starts in the queue
@@ -121,11 +122,11 @@ MAX_TABLE = 20_000_000  # states times tests, at 12 bytes each
 MAX_STEPS = 5e9  # states times tests times the pools open to each
 
 
-def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
-    """Refuse a programme that is too large, given the number of people at each level."""
+def _steps(counts: list[int], budget: int, max_pool: int) -> float:
+    """The size of the programme, given the number of people at each level. Too large is refused."""
     cells = budget * math.prod(count + 1 for count in counts)
     if cells * cells <= MAX_STEPS:  # there are never more pools than states
-        return
+        return cells * min(cells, math.comb(len(counts) + max_pool, len(counts)))
     if cells <= MAX_TABLE:
         pools_by_size = np.ones(1)
         for count in counts:
@@ -133,8 +134,9 @@ def _check_size(counts: list[int], budget: int, max_pool: int) -> None:
             pools_by_size = np.convolve(pools_by_size, ways_to_take)[: max_pool + 1]
         # Of all subsets of people, only 3^n of the 4^n pairs of state and pool are disjoint.
         share_open = min(1.0, 4 * 0.75 ** counts.count(1))
-        if cells * (pools_by_size.sum() * share_open) <= MAX_STEPS:
-            return
+        steps = cells * float(pools_by_size.sum() * share_open)
+        if steps <= MAX_STEPS:
+            return steps
     raise ValueError(
         f"optimal_disjoint cannot finish with {sum(counts)} contenders at {len(counts)} utility "
         f"levels, budget {budget} and pools of {max_pool}; use refined_disjoint instead"

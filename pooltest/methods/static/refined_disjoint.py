@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pooltest.compiled import compiled
+from pooltest.compiled import compiled, expect
 from pooltest.inference.ranking import TIE, contenders
 from pooltest.methods.static.greedy_disjoint import greedy_pools
 from pooltest.methods.static.individual import singles
@@ -107,6 +107,7 @@ def _refine(
         pooled[first : first + len(pool)] = pool
     bench = sorted(set(people.tolist()) - set(pooled)) + [nobody] * max_pool
     seats = np.array(pooled + bench)
+    expect(_swap_until_stable, 25 * len(pooled) * len(seats))  # a few passes over every pair
     _swap_until_stable(utility, p_healthy, seats, budget, max_pool)
 
     pools = []

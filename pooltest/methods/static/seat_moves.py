@@ -25,6 +25,9 @@ NO_ROW = -1
 NO_PLACE = -1
 UNMEASURED = np.inf  # in place of what a pool adds, until its next turn
 
+# Dividing by a smaller chance could make rounding error pass for a gain, and a climb go round in a circle.
+LEAST_DIVISOR = 1e-4
+
 
 class Measures(NamedTuple):
     """What was found of each pool at its last turn, from which moves are estimated."""
@@ -72,14 +75,15 @@ def measure_pool(search: Search, row: int) -> None:
     seen_empty_seat = False
     for place in range(search.max_pool):
         person = seating.seats[row, place]
+        health = search.posterior[person]
+        independent = seating.uses[person] == 1 and search.valuer.corrections.tags[person] == 0
         if person == nobody:
             # Empty seats are all alike, so no estimate is allowed to favour any but the first.
             added_without = -np.inf if seen_empty_seat else added
             p_negative_without = p_negative
             seen_empty_seat = True
-        elif seating.uses[person] == 1 and search.valuer.corrections.tags[person] == 0:
+        elif independent and health > LEAST_DIVISOR:
             # They are in no other pool, now or positive before, so their chance just divides out.
-            health = search.posterior[person]
             p_negative_without = p_negative / health
             added_without = added / health - search.valuer.utility[person] * p_negative_without
         else:

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline, compiled_lean
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, expect
 from pooltest.inference.marginals import marginals
 from pooltest.inference.ranking import contenders
 from pooltest.methods.static.seat_moves import (
@@ -93,6 +93,8 @@ class RoundSearch:
         for pool in (*out, *pools):
             seated += pool + (nobody,) * (width - len(pool))
         seats = np.array(seated, np.int64).reshape(-1, width)
+        a_climb = seats.size * (len(self.people) + seats.size)  # every seat against every person
+        expect(_search, 10 * min((restarts + 1) * a_climb, max_steps))
         value = _search(
             state.utility,
             state.p_healthy,
@@ -136,7 +138,7 @@ def _search(
     """
     n_rows, width = best.shape
     health = with_nobody(marginals(p_healthy, positives), 1.0)
-    least_gain = 0.0
+    least_gain = 1e-310  # below this, floats have too few digits to show a gain
     for person in range(len(utility)):
         least_gain = max(least_gain, LEAST_GAIN * utility[person] * health[person])
     measures = Measures(
