@@ -1,7 +1,8 @@
 """Programs and notebooks written for an earlier release keep working.
 
 A file in `released/` lists what one release offered: each import path with its names, their arguments
-and members; each command's options; and each notebook's parameters. Add a file at each release.
+and members; each command's options; each notebook's parameters; and the names that each module defined.
+At each release, add a file with `tools/record_release.py`.
 """
 
 import inspect
@@ -66,22 +67,70 @@ def test_commands_and_notebook_parameters(release):
         assert set(parameters) <= set(parameters_of(name))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("release", "name"), of_every_release("notebooks"))
-def test_the_released_notebooks_run_unchanged(release, name, root, tmp_path):
+def code_of(notebook):
+    return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def released_notebook(release, name, root):
     shown = subprocess.run(
         ["git", "show", f"{release}:notebooks/{name}.ipynb"], cwd=root, capture_output=True
     )
     if shown.returncode:
         pytest.skip(f"this copy of the project has no commit {release}")
-    (tmp_path / f"{name}.ipynb").write_bytes(shown.stdout)
+    return nbformat.reads(shown.stdout.decode(), 4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("release", "name"), of_every_release("notebooks"))
+def test_the_released_notebooks_run_unchanged(release, name, root, tmp_path):
+    released = released_notebook(release, name, root)
+    current = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4)
+    if code_of(released) == code_of(current):
+        pytest.skip("it has the code of today's notebook, which nbval runs")
+    for other, its_name in of_every_release("notebooks"):
+        comes_first = its_name == name and other < release
+        if comes_first and code_of(released) == code_of(released_notebook(other, name, root)):
+            pytest.skip(f"it has the code of {other}'s, which is run")
+    nbformat.write(released, tmp_path / f"{name}.ipynb")
     run(*POOLTEST, "reproduce", f"{name}.ipynb", "--quick", "--jobs", 1, cwd=tmp_path)
     ran = nbformat.read(tmp_path / "build" / f"{name}.ipynb", 4)
-    released = nbformat.reads(shown.stdout.decode(), 4)
     assert {cell.source for cell in released.cells} <= {cell.source for cell in ran.cells}
 
 
+# Tuning constants and helpers that an old module has lost. No notebook, manual or front door had them.
+NEVER_OFFERED = {
+    "drawing.trees": "LEVELS ROWS ROW GAP LETTER",
+    "inference.noisy_sampling": "EFFORT NoisyDraws",
+    "inference.sampling": "MOST_OPEN CHUNK as_lists",
+    "lab.arrivals": "NO ARRIVAL",
+    "lab.choosing": "PLANNING_COST TOGETHER AS_IF_INDEPENDENT",
+    "lab.columns": "OURS SPARE way_out refuse_other_names",
+    "lab.forecasts": "FEWEST",
+    "lab.pools": "ONE_RUN",
+    "learning.evolution": "SETTINGS VALIDATION",
+    "learning.imitation": "HIDDEN",
+    "learning.imitation_training": "BATCH",
+    "methods.bound": "WORK MARGIN",
+    "methods.climb": "PROMISING rescored",
+    "methods.few_tests": "QUICK BATCH CORE",
+    "methods.optimal": "SMALL",
+    "methods.rollout": "THRIFT PROMISING WIDTH ROLLOUTS FEWEST WORK SHORTLIST_FROM CLOSE",
+    "methods.round_search": "WORK BETTER",
+    "methods.rounds": "BRANCHES FEW TRIALS SPLITS THRIFT SWAPS",
+    "methods.simple_static": "plainly_best disjoint_shortlist best_first",
+    "paper.comparison": "LUCK",
+    "presentation.results": "COLUMNS",
+    "presentation.run": "CLAIMS_HEADING",
+    "presentation.style": "COLOURS OTHER colour canvas",
+    "presentation.tables": "LATEX",
+    "presentation.trees": "LEVELS ROWS ROW GAP LETTER",
+}
+
+
 @pytest.mark.parametrize("old", _old_paths.MOVED)
-def test_an_old_module_can_be_imported(old):
-    names = [name for name in vars(import_module(f"pooltest.{old}")) if not name.startswith("_")]
-    assert names or not _old_paths.MOVED[old]
+def test_an_old_module_has_the_names_that_it_defined(old):
+    path = f"pooltest.{old}"
+    versions = [each["modules"][path] for each in RELEASED.values() if path in each["modules"]]
+    assert versions, "no release had this module"
+    lost = set().union(*versions) - set(vars(import_module(path)))
+    assert lost == set(NEVER_OFFERED.get(old, "").split())
