@@ -76,33 +76,36 @@ def _read_archive(
     has_formulas = any(b"</f>" in part for part in parts)
     if has_formulas:
         unsaved = _sheets(content, saved_values=False)
-        for (_, rows), (_, formulas) in zip(saved, unsaved, strict=True):
+        for (*_, rows), (*_, formulas) in zip(saved, unsaved, strict=True):
             _show_unsaved_formulas(rows, formulas)
 
     sheets = {}
-    for sheet, rows in saved:
+    for title, path, rows in saved:
         # openpyxl's quick mode skips these, and its full mode has no limit on its work.
-        source = archive.read(sheet._worksheet_path)
+        source = archive.read(path)
         _mark_hidden(rows, source)
         _mark_struck_parts(rows, source)
         _fill_merged(rows, source)
-        _add_comments(rows, archive, sheet._worksheet_path)
-        sheets[sheet.title] = rows
+        _add_comments(rows, archive, path)
+        sheets[title] = rows
     return sheets
 
 
-def _sheets(content: bytes, saved_values: bool) -> Iterator[tuple[Any, list[Cells]]]:
-    import openpyxl
+def _sheets(content: bytes, saved_values: bool) -> Iterator[tuple[str, str, list[Cells]]]:
+    """Each visible worksheet's title, its path in the archive, and its rows."""
+    from openpyxl.reader.excel import ExcelReader
 
+    # This is all that `load_workbook` does, but only the reader can say where each sheet is stored.
     file = io.BytesIO(content)
-    book = openpyxl.load_workbook(file, read_only=True, data_only=saved_values, rich_text=True)
-    for sheet in book.worksheets:
+    reader = ExcelReader(file, read_only=True, data_only=saved_values, rich_text=True)
+    reader.read()
+    links = [link for _, link in reader.parser.find_sheets() if link.target in reader.valid_files]
+    paths = [link.target for link in links if "chartsheet" not in link.Type]
+    for sheet, path in zip(reader.wb.worksheets, paths, strict=True):
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs store a wrong size, which would drop rows
-            yield (
-                sheet,
-                [_cells(row[:MAX_COLUMNS]) for row in islice(sheet.iter_rows(), ROWS_IN_EXCEL)],
-            )
+            rows = islice(sheet.iter_rows(), ROWS_IN_EXCEL)
+            yield sheet.title, path, [_cells(row[:MAX_COLUMNS]) for row in rows]
 
 
 def _cells(row: tuple[Any, ...]) -> Cells:
