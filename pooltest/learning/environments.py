@@ -1,6 +1,6 @@
 """Two views of `Episodes`: a batched one for training, and a Gymnasium one to experiment with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -163,11 +163,17 @@ class BatchedPoolEnv(VecEnv):
         actions = gymnasium.spaces.Discrete(episodes.n_actions)
         super().__init__(len(episodes.board.seen), _observation_space(episodes), actions)
         self._no_infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        self._next_seed: int | None = None
+
+    def seed(self, seed: int | None = None) -> Sequence[int | None]:
+        """Seed the next reset. One generator serves all the episodes, so only the first seed is used."""
+        seeds = super().seed(seed)
+        self._next_seed = seeds[0]
+        return seeds
 
     def reset(self) -> Singles:
         """Start every episode again, from a new seed if `seed` was called since the last reset."""
-        seed = self._seeds[0]  # one generator serves all the episodes
-        self._reset_seeds()
+        seed, self._next_seed = self._next_seed, None
         rng = self.episodes.rng if seed is None else np.random.default_rng(seed)
         return self.episodes.reset(rng)
 
@@ -190,7 +196,7 @@ class BatchedPoolEnv(VecEnv):
         """There is nothing to release."""
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+        return [getattr(self, attr_name)] * self._count(indices)
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
         setattr(self, attr_name, value)
@@ -199,4 +205,10 @@ class BatchedPoolEnv(VecEnv):
         return [method(*args, **kw) for method in self.get_attr(method_name, indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
-        return [False for _ in self._get_indices(indices)]
+        return [False] * self._count(indices)
+
+    def _count(self, indices: int | Iterable[int] | None) -> int:
+        """How many environments are meant: one, several, or by default all."""
+        if indices is None:
+            return int(self.num_envs)
+        return 1 if isinstance(indices, int) else len(list(indices))

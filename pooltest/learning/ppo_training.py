@@ -81,11 +81,6 @@ def _of_actions(log_p: torch.Tensor, actions: torch.Tensor) -> torch.Tensor:
     return log_p.gather(1, actions[:, None])[:, 0]
 
 
-class _BatchedPPO(PPO):
-    def _update_info_buffer(self, infos: Any, dones: Any = None) -> None:
-        """Skip a Python loop over every environment: ours keeps its own statistics."""
-
-
 CURVE_POINTS = 100  # more show finer detail, each with more noise
 PROGRESS_REPORTS = 10
 
@@ -124,7 +119,7 @@ def fit_policy(
 
 
 def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
-    return _BatchedPPO(
+    return PPO(
         MaskedPolicy,
         env,
         learning_rate=lambda remaining: LEARNING_RATE * max(remaining, LEAST_RATE_SHARE),

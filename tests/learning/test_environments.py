@@ -6,7 +6,8 @@ from gymnasium.utils.env_checker import check_env as gymnasium_check
 from stable_baselines3.common.env_checker import check_env as sb3_check
 
 from pooltest.learning import buckets
-from pooltest.learning.environments import PoolEnv
+from pooltest.learning.environments import BatchedPoolEnv, PoolEnv
+from pooltest.learning.episodes import Episodes
 
 
 def test_the_observation_is_bucket_counts_and_the_pool_so_far():
@@ -28,3 +29,18 @@ def test_the_environment_passes_both_checkers():
         warnings.simplefilter("error")
         gymnasium_check(PoolEnv(), skip_render_check=True)
         sb3_check(PoolEnv())
+
+
+def test_a_seed_decides_the_next_reset_of_a_batch_and_no_later_one():
+    env = BatchedPoolEnv(Episodes(4, 5, 5, []))
+    assert env.seed(7) == [7, 8, 9, 10]
+    first, second = env.reset(), env.reset()
+    env.seed(7)
+    assert (env.reset() == first).all() and (second != first).any()
+
+
+@pytest.mark.parametrize(("indices", "count"), [(None, 4), (0, 1), ([1, 3], 2)])
+def test_a_batch_answers_for_each_environment_that_is_meant(indices, count):
+    env = BatchedPoolEnv(Episodes(4, 5, 5, []), reward_scale=0.5)
+    assert env.get_attr("reward_scale", indices) == [0.5] * count
+    assert env.env_is_wrapped(object, indices) == [False] * count
