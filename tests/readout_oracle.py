@@ -3,6 +3,7 @@
 from itertools import combinations, product
 from math import prod
 
+import numpy as np
 from hypothesis import strategies as st
 
 import pooltest as pt
@@ -100,3 +101,18 @@ def best(people, budget, max_pool, readout, deduce):
         )
 
     return value(worlds(people, readout), [])
+
+
+def full_of_ties(seed, most):
+    """People among whom many pools are worth the same, exactly or but for rounding."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(2, most + 1)
+    utility = rng.choice([[1, 1, 2, 4], [0.3, 0.1 + 0.2, 0.6, 0.9]])
+    health = rng.choice([[0.25, 0.5, 0.5, 1], [0.4, 0.8, 0.7 + 0.1, 0.8]])
+    return pt.Population(rng.choice(utility, size), rng.choice(health, size))
+
+
+def agrees_with_the_core(plan, core):
+    """Assert that a plan for a binary readout takes the pools of one of the core's."""
+    for history, _, pool in nodes(plan):
+        assert pool == core.next_pool([(tested, bool(reading)) for tested, reading in history])

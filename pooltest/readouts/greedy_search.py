@@ -11,8 +11,9 @@ from functools import lru_cache, partial
 import numpy as np
 
 from pooltest.inference.pool_search import search_pool
+from pooltest.inference.ranking import TIE
 from pooltest.model.history import Pool
-from pooltest.model.population import Floats, Population, check_setting
+from pooltest.model.population import Floats, Ints, Population, check_setting
 from pooltest.readouts import tallies
 from pooltest.readouts.kinds import Count, Readout
 from pooltest.readouts.knowledge import MOST_LINKED, Group, Knowledge
@@ -73,12 +74,13 @@ def greedy(
         raise ValueError(f"readouts.greedy takes pools of at most {LARGEST_POOL}, not {max_pool}")
     # Only a count can deduce from how many are marked. Otherwise all that matters is whether any is.
     top = readout._highest(max_pool) if deduce and isinstance(readout, Count) else 1
-    rule = partial(_choose, population, max_pool, top, bool(deduce))
+    is_binary = readout._highest(max_pool) == 1
+    rule = partial(_choose, population, max_pool, top, bool(deduce), is_binary)
     return ReadoutPlan(population, budget, max_pool, readout, deduce, rule, "Greedy")
 
 
 def _choose(
-    population: Population, max_pool: int, top: int, deduce: bool, known: Knowledge
+    population: Population, max_pool: int, top: int, deduce: bool, is_binary: bool, known: Knowledge
 ) -> Choice | None:
     utility = population.utility.copy()
     utility[list(known.cleared)] = 0
@@ -96,7 +98,13 @@ def _choose(
     people += fresh
 
     parts = _fresh_parts(population, fresh, max_pool, top)
-    mask, gain = tallies.best_union(tested, parts, shift, utility[people], max_pool, deduce)
+    by_bit = np.array(people, np.int64)
+    # Richer readings often make tested people tie. Their indices do not settle that, since it would
+    # change the welfares that notebook 12 has published.
+    unranked = 0 if is_binary else (1 << shift) - 1
+    mask, gain = tallies.best_union(
+        tested, parts, shift, by_bit, unranked, utility[by_bit], max_pool, deduce
+    )
     pool = sorted(person for bit, person in enumerate(people) if mask >> bit & 1)
     return Choice(tuple(pool), gain) if pool else None
 
@@ -136,22 +144,36 @@ def _by_promise(people: Sequence[int], utility: Floats, health: Floats, max_pool
     best = search_pool(utility, health, max_pool)
     promise = health * (utility + utility[best].sum())
     promise[best] = np.inf
-    return sorted(people, key=lambda person: -promise.item(person))
+    return sorted(people, key=lambda person: (-promise.item(person), person))
 
 
 # A tree asks for the same things in many branches. Larger caches keep more arrays alive.
 remembered = lru_cache(maxsize=128)
 
 
+def _ranks(values: Floats) -> Ints:
+    """Whole numbers in the same order as `values`: 0 for 0, and equal where only rounding differs."""
+    ascending = np.sort(np.append(values, 0))
+    steps = ascending[1:][ascending[1:] > ascending[:-1] * (1 + TIE)]
+    return np.searchsorted(steps, values, side="right")
+
+
+@remembered
+def _standing(population: Population) -> tuple[Ints, Ints]:
+    """Ranks in utility and in health, which say who beats whom. Among equals the lower index does."""
+    is_certain = population.p_healthy == 1  # which no chance equals, since any reading clears them
+    return _ranks(population.utility), _ranks(population.p_healthy) + is_certain
+
+
 @remembered
 def _shortlist(population: Population, tested: frozenset[int], max_pool: int) -> Pool:
     """The untested whom fewer than `max_pool` others beat, healthiest first."""
-    utility = population.utility.tolist()
+    utility, health = _standing(population)
     shortlist = []
-    highest: list[float] = []  # the `max_pool` highest utilities so far
-    for person in np.lexsort((-population.utility, -population.p_healthy)).tolist():
+    highest: list[int] = []  # the `max_pool` highest utilities so far
+    for person in np.lexsort((-utility, -health)).tolist():
         to_beat = highest[0] if len(highest) == max_pool else 0
-        if utility[person] > to_beat and person not in tested and population.p_healthy[person] > 0:
+        if utility[person] > to_beat and person not in tested and health[person] > 0:
             shortlist.append(person)
             highest = sorted([*highest, utility[person]])[-max_pool:]
     return tuple(shortlist)
@@ -160,7 +182,7 @@ def _shortlist(population: Population, tested: frozenset[int], max_pool: int) ->
 @remembered
 def _fresh_parts(population: Population, fresh: Pool, max_pool: int, top: int) -> Tallies:
     """The sets of `fresh` that leave out nobody who beats one of their members."""
-    utility = population.utility[list(fresh)]
+    utility = _standing(population)[0][list(fresh)]
     bits = 1 << np.arange(len(fresh), dtype=np.int64)
     beats = (bits < bits[:, None]) & (
         utility >= utility[:, None]

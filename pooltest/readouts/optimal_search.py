@@ -9,12 +9,11 @@ from itertools import combinations, product
 
 import numpy as np
 
+from pooltest.inference.ranking import TIE
 from pooltest.model.population import Flags, Floats, Population, check_setting
 from pooltest.readouts.kinds import Readout
 from pooltest.readouts.knowledge import Knowledge
 from pooltest.readouts.plan import Choice, ReadoutPlan, check_readout
-
-TIE = 1e-12  # a later pool must be better by this share, so that rounding never chooses
 
 
 def optimal(
@@ -147,7 +146,7 @@ class _Search:
         gains = np.add.reduceat(chances * (clears * to_gain).sum(axis=1), self.starts[:-1])
 
         if np.count_nonzero(at_stake) <= tests:  # test each alone, and no healthy person is missed
-            alone = at_stake.argmax()
+            alone = np.flatnonzero(at_stake)[0]
             return float(at_stake.sum()), Choice(self.pools[alone], float(gains[alone]))
         values = gains.copy()
         if tests > 1:
@@ -158,7 +157,7 @@ class _Search:
                 for at in possible:
                     later, _ = self._best(worlds & self.worlds[at], cleared | clears[at], tests - 1)
                     values[place] += later
-        first = np.argmax(values >= values.max() * (1 - TIE))
+        first = np.argmax(values >= values.max() * (1 - TIE))  # `pools` is in the order for ties
         return float(values[first]), Choice(self.pools[first], float(gains[first]))
 
     def _outcomes(self, worlds: Flags) -> tuple[Floats, Flags]:

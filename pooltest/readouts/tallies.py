@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pooltest.compiled import compiled, compiled_lean
+from pooltest.inference.ranking import TIE
 from pooltest.model.population import Floats, Ints
 
 IMPOSSIBLE = -1  # in place of the people proved. It has every bit set, so `&` passes it over
-TIE = 1e-12  # gains within this share are equal, and the smaller pool wins
 
 
 class Tallies(NamedTuple):
@@ -171,11 +171,35 @@ def _gain(tallies: Tallies, pool: int, utility: Floats) -> float:
     return gain
 
 
+@compiled_lean
+def _wins_tie(pool: int, rival: int, people: Ints, unranked: int) -> bool:
+    """Whether a pool is the smaller, or else has the lowest index among those in only one of the two."""
+    if _size(pool) != _size(rival):
+        return _size(pool) < _size(rival)
+    if (pool ^ rival) & unranked:
+        return False
+    lowest = -1
+    for bit in range(len(people)):
+        if (pool ^ rival) >> bit & 1 and (lowest < 0 or people[bit] < people[lowest]):
+            lowest = bit
+    return lowest >= 0 and pool >> lowest & 1 == 1
+
+
 @compiled
 def best_union(
-    tested: Tallies, fresh: Tallies, shift: int, utility: Floats, max_pool: int, deduce: bool
+    tested: Tallies,
+    fresh: Tallies,
+    shift: int,
+    people: Ints,
+    unranked: int,
+    utility: Floats,
+    max_pool: int,
+    deduce: bool,
 ) -> tuple[int, float]:
     """The best pool of one part of tested people and one of fresh ones, and its gain.
+
+    `people` and `utility` give each bit's index in the population, and its worth. Of tied pools of
+    one size that differ in a bit of `unranked`, the first found stays.
 
     Most unions are ruled out by a ceiling. Fresh members only blur what the tested part would prove
     alone. And unless they are certain, they are proved healthy only if the tested part could not have
@@ -214,7 +238,7 @@ def best_union(
             if gain < best_gain * (1 - TIE):
                 continue
             members = tested.members[i] | fresh.members[j] << shift
-            if gain > best_gain * (1 + TIE) or _size(members) < _size(best):
+            if gain > best_gain * (1 + TIE) or _wins_tie(members, best, people, unranked):
                 best = members
                 best_gain = gain
     return best, best_gain

@@ -117,3 +117,35 @@ def test_a_fresh_person_can_be_proved_healthy_by_more_than_the_lowest_reading():
     history = [((0, 1), 1), ((1, 2), 1)]
     assert plan.next_pool(history) == (0, 2, 3)
     assert plan.cleared([*history, ((0, 2, 3), 2)]) == {1, 3}
+
+
+@pytest.mark.parametrize(
+    ("utility", "health"), [([2, 1], [0.5, 1]), ([0.3, 0.1 + 0.2], [0.5, 0.5])]
+)
+def test_a_tie_goes_to_the_lower_index(utility, health):
+    assert readouts.greedy(pt.Population(utility, health), 1, 1, Count(most=1)).next_pool() == (0,)
+
+
+@pytest.mark.parametrize("readout", [Count(1), Bands([1])])
+def test_a_binary_readout_breaks_ties_as_greedy_joint_does(readout):
+    for seed in range(100):
+        people, max_pool = oracle.full_of_ties(seed, 7), 1 + seed % 4
+        plan = readouts.greedy(people, 3, max_pool, readout, deduce=False)
+        oracle.agrees_with_the_core(plan, pt.greedy_joint(people, 3, max_pool))
+
+
+@pytest.mark.parametrize("readout", [Count(), Count(2), Bands([0.5, 0.5])])
+def test_ties_go_to_the_smaller_pool_and_then_to_the_lower_indices(readout):
+    for seed in range(40):
+        people, max_pool = oracle.full_of_ties(seed, 5), 1 + seed % 3
+        for history, fitting, pool in oracle.nodes(readouts.greedy(people, 3, max_pool, readout)):
+            if pool:
+                after = {
+                    other: oracle.worth_after(people, readout, True, fitting, history, other)
+                    for other in oracle.pools(people, max_pool)
+                }
+                best = [other for other in after if after[other] > max(after.values()) - 1e-12]
+                tested = {person for members, _ in history for person in members}
+                assert len(pool) == min(map(len, best))
+                rivals = [other for other in best if tested.isdisjoint(set(other) ^ set(pool))]
+                assert pool == min(rivals, key=lambda other: (len(other), other))

@@ -66,3 +66,10 @@ def test_it_reaches_the_stated_sizes_and_refuses_the_next(n, budget, readout):
     for more in n + 2, 5000:
         with pytest.raises(ValueError, match="past the limit"):
             readouts.optimal(paper.small_instances(more, 1)[0].population, budget, more, readout)
+
+
+def test_a_binary_readout_breaks_ties_as_optimal_dynamic_does():
+    for seed in range(60):
+        people, max_pool = oracle.full_of_ties(seed, 5), 1 + seed % 3
+        plan = readouts.optimal(people, 3, max_pool, Count(1), deduce=False)
+        oracle.agrees_with_the_core(plan, pt.optimal_dynamic(people, 3, max_pool))
