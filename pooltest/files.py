@@ -1,11 +1,11 @@
-"""Where the shipped files are, and how to write a file without ever leaving half of one."""
+"""Where the shipped files are, and how to write files without ever leaving half of the work."""
 
 import os
 import shutil
 import sys
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -55,39 +55,79 @@ def stamp(path: PathLike) -> tuple[int, ...]:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Replace `path` in one step, keeping its permissions, its group and its owner.
+    """Replace `path` in one step, or raise an OSError and leave it unchanged.
 
-    The group and the owner are kept as far as the system allows this user to set them.
-
-    Parameters
-    ----------
-    path
-        The file, which need not exist. A symbolic link is followed.
-    content
-        What it is to hold. Text is written as UTF-8.
-
-    Raises
-    ------
-    OSError
-        If it cannot be written. It is then unchanged.
+    Text is written as UTF-8, and a link is followed. Permissions, group and owner are kept where allowed.
     """
     target = Path(os.path.realpath(as_path(path)))
-    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+    draft = _hidden_beside(target)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            _copy_ownership(target, draft)  # first, since a change of owner can clear mode bits
-            shutil.copymode(target, draft)
+        _write_draft(draft, target, content)
         draft.replace(target)
     except OSError as error:
         raise type(error)(f"cannot write {path}, so it is unchanged: {explained(error)}") from None
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        _discard(draft)
+
+
+def write_together(contents: Mapping[Path, str | bytes | None]) -> None:
+    """As `write_atomically`, for all of these files or none. A content of None removes its file.
+
+    Every draft is written first. The rest is renaming, which takes no room and so can be undone.
+    """
+    targets = {
+        path: path if content is None else Path(os.path.realpath(path))
+        for path, content in contents.items()
+    }
+    drafts = {path: _hidden_beside(target) for path, target in targets.items()}
+    earlier = {path: _hidden_beside(target) for path, target in targets.items() if target.is_file()}
+    try:
+        with ExitStack() as undo:  # each step's undoing is noted first, as Ctrl-C can come between
+            for path, content in contents.items():
+                undo.callback(_discard, drafts[path])
+                if content is not None:
+                    _write_draft(drafts[path], targets[path], content)
+            for path, target in targets.items():
+                if path in earlier:
+                    undo.callback(_put_back, earlier[path], target)
+                    target.replace(earlier[path])
+                else:
+                    undo.callback(_discard, target)
+                if contents[path] is not None:
+                    drafts[path].replace(target)
+            undo.pop_all()
+    except OSError as error:
+        stranded = [f"{name} is now {old}" for name, old in earlier.items() if old.exists()]
+        outcome = "and the earlier " + ", ".join(stranded) if stranded else "so no file is changed"
+        raise type(error)(f"cannot write {path}, {outcome}: {explained(error)}") from None
+    for old in earlier.values():
+        _discard(old)
+
+
+def _hidden_beside(target: Path) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _put_back(earlier: Path, target: Path) -> None:
+    if earlier.exists():
+        earlier.replace(target)
+
+
+def _write_draft(draft: Path, target: Path, content: str | bytes) -> None:
+    """Put `content` on the disk, in a file that is fit to take the place of `target`."""
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("xb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+    if target.exists():
+        _copy_ownership(target, draft)  # first, since a change of owner can clear mode bits
+        shutil.copymode(target, draft)
 
 
 def _copy_ownership(source: Path, draft: Path) -> None:
@@ -107,7 +147,7 @@ LOCK_RETRY = 0.01  # seconds; shorter takes a freed lock sooner, and asks the sy
 
 
 @contextmanager
-def locked(path: PathLike) -> Iterator[None]:
+def locked(path: PathLike, timeout: float | None = None) -> Iterator[None]:
     """Keeps everyone else, whichever user they are, from updating `path` at the same time.
 
     Where the system can, it locks the folder itself, which leaves no file behind.
@@ -116,20 +156,21 @@ def locked(path: PathLike) -> Iterator[None]:
 
     target = Path(os.path.realpath(as_path(path)))
     target.parent.mkdir(parents=True, exist_ok=True)
+    timeout = timeout or LOCK_TIMEOUT
     with ExitStack() as held:
-        if not _lock_folder(target.parent, held):
+        if not _lock_folder(target.parent, held, timeout):
             lock_file = target.with_name(f".{target.name}.lock")
-            held.enter_context(FileLock(lock_file, timeout=LOCK_TIMEOUT, mode=0o666))
+            held.enter_context(FileLock(lock_file, timeout=timeout, mode=0o666))
         yield
 
 
-def _lock_folder(folder: Path, held: ExitStack) -> bool:
+def _lock_folder(folder: Path, held: ExitStack, timeout: float) -> bool:
     """Lock `folder` until `held` closes. False if this system or drive cannot."""
     if sys.platform == "win32":
         return False
     import fcntl
 
-    deadline = time.monotonic() + LOCK_TIMEOUT
+    deadline = time.monotonic() + timeout
     try:
         handle = os.open(folder, os.O_RDONLY)
     except OSError:

@@ -252,6 +252,8 @@ class Run:
         ------
         ValueError
             If the `claims.csv` or `manifest.json` that is there already is damaged.
+        OSError
+            If a file cannot be written. None has then changed.
         """
         ours = claims_table(claims)
         if self.out:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pooltest.files import locked, write_atomically
+from pooltest.files import locked, write_atomically, write_together
 from pooltest.paper.added.answer import is_about_added
 
 SHARED_FILES = ("claims.csv", "manifest.json")  # each notebook replaces only its own part of these
@@ -26,13 +26,10 @@ def publish(folder: Path, files: Mapping[str, str | bytes]) -> None:
 
     The caller holds the folder's lock.
     """
-    before = read_manifest(folder)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    outdated = before.keys() - read_manifest(folder).keys()
-    for path in folder.iterdir():
-        if path.name in outdated and is_about_added(path.name):
-            path.unlink()
+    unlisted = read_manifest(folder).keys() - json.loads(files.get("manifest.json", "{}")).keys()
+    outdated = [p for p in folder.glob("*") if p.name in unlisted and is_about_added(p.name)]
+    written = {folder / name: content for name, content in files.items()}
+    write_together({**dict.fromkeys(outdated), **written})
 
 
 @contextmanager

@@ -1,0 +1,86 @@
+"""`figures/` is all old or all new, whichever step of writing it fails."""
+
+import errno
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+
+from pooltest.paper.added.answer import is_about_added
+from pooltest.paper.claims import Claim
+from pooltest.paper.run import Run
+from pooltest.paper.runner.publishing import staged
+
+OLD = ["figure2.png", "table3.csv", "gains_added.csv"]
+NEW = ["figure2.png", "table3.csv", "table4.csv"]
+
+
+def finish(out, seed, names):
+    run = Run("04_budget_sweep", {"seed": seed, "n_jobs": 1, "out_dir": out})
+    run.files = dict.fromkeys(names, f"from seed {seed}")
+    run.finish([Claim("4", "a claim", str(seed), True)])
+
+
+def finish_on_stage(out, seed, names):
+    with staged(out) as stage:
+        finish(stage, seed, names)
+
+
+def files(out):
+    return {path.name: path.read_bytes() for path in (out / "figures").iterdir()}
+
+
+def failing(function, fails, error, afterwards=False):
+    """`function`, but those calls whose number `fails` raise, in place of its work or just after."""
+    calls = itertools.count()
+
+    def faulty(*arguments):
+        if not fails(next(calls)):
+            return function(*arguments)
+        if afterwards:
+            function(*arguments)
+        raise error
+
+    return faulty
+
+
+@pytest.mark.parametrize("write", [finish, finish_on_stage])
+@pytest.mark.parametrize(
+    ("owner", "name", "error"),
+    [
+        (os, "fsync", OSError(errno.ENOSPC, "No space left on device")),
+        (Path, "replace", PermissionError(errno.EACCES, "Access is denied")),
+        (Path, "replace", KeyboardInterrupt()),
+    ],
+    ids=["a full disk", "a file open in Excel", "Ctrl-C"],
+)
+def test_a_fault_at_any_step_changes_nothing(tmp_path, monkeypatch, write, owner, name, error):
+    monkeypatch.setattr(os, "fsync", lambda _: None)  # which is slow
+    finish(tmp_path / "fresh", 1, NEW)
+    finish(tmp_path, 0, OLD)
+    before = files(tmp_path)
+    assert is_about_added(OLD[-1])  # so it is to be removed
+    for step in itertools.count():
+        with monkeypatch.context() as patch:
+            afterwards = isinstance(error, KeyboardInterrupt)
+            patch.setattr(
+                owner, name, failing(getattr(owner, name), step.__eq__, error, afterwards)
+            )
+            try:
+                write(tmp_path, 1, NEW)
+            except type(error):
+                assert files(tmp_path) == before
+            else:
+                break
+    assert step >= len(before) and files(tmp_path) == files(tmp_path / "fresh")
+
+
+def test_an_earlier_file_that_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):
+    finish(tmp_path, 0, ["table3.csv"])
+    error = PermissionError(errno.EACCES, "Access is denied")
+    monkeypatch.setattr(Path, "replace", failing(Path.replace, lambda call: call > 0, error))
+    with pytest.raises(PermissionError, match="the earlier .*table3.csv is now") as raised:
+        finish(tmp_path, 1, ["table3.csv"])
+    (kept,) = tmp_path.glob("figures/.*.tmp")
+    assert kept.read_text() == "from seed 0" and kept.name in str(raised.value)
