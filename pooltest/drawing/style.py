@@ -41,6 +41,8 @@ COLUMN_LABELS = {
     "p_healthy": "chance of being healthy",
 }
 
+TABLE_WIDTH = 250  # characters; wider cuts fewer claims short, but lets long texts flood a notebook
+
 
 def label(method: str) -> str:
     """The readable name of a method, as figures and tables show it.
@@ -106,7 +108,7 @@ def setting_words(
 
 
 def use_style() -> None:
-    """Set how figures and tables look. Tables show every row, so that nbval checks them all."""
+    """Set how figures and tables look. The reader's cells share these settings, so no limit is lifted."""
     import matplotlib.pyplot as plt
     import pandas as pd
 
@@ -118,20 +120,21 @@ def use_style() -> None:
         "axes.spines.right": False,
         "legend.frameon": False,
         "legend.fontsize": 9,
-        "text.parse_math": False,  # names with dollar signs stay text
         "pdf.fonttype": 42,
     })  # fmt: skip
-    for option in "max_rows", "max_columns", "max_colwidth":
-        pd.set_option(f"display.{option}", None)
-    pd.set_option("display.width", 250)
+    for option in "display.width", "display.max_colwidth":
+        if (width := pd.get_option(option)) is not None:
+            pd.set_option(option, max(width, TABLE_WIDTH))
     pd.set_option("display.html.use_mathjax", False)
     if shell := ipython_shell():
         shell.display_formatter.formatters["text/html"].for_type(pd.DataFrame, table_html)
 
 
-def table_html(table: Any) -> str:
+def table_html(table: Any) -> str | None:
     """A DataFrame that JupyterLab will not typeset. Before pandas 3, only older MathJax is told."""
-    html = str(table._repr_html_())
-    if "mathjax_ignore" in html:
+    from IPython.core.formatters import HTMLFormatter
+
+    html: str | None = HTMLFormatter()(table)  # a new one, which has only pandas' own way
+    if html is None or "mathjax_ignore" in html:
         return html
     return html.replace("tex2jax_ignore", "tex2jax_ignore mathjax_ignore", 1)

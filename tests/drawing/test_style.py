@@ -1,10 +1,13 @@
 import html
 import re
 
+import matplotlib.pyplot as plt
 import nbformat
+import pandas as pd
 import pytest
 
-from pooltest.drawing.style import label
+from pooltest.drawing.style import label, table_html
+from pooltest.paper.run import Run
 from pooltest.paper.runner.parameters import NOTEBOOKS
 from pooltest.registry import METHODS, OPTIONS
 
@@ -55,3 +58,24 @@ def test_no_committed_table_or_picture_shows_a_code_name(root, name):
             for _, text in re.findall(r"<(th|td|text)\b[^>]*>(.*?)</\1>", markup, re.S):
                 found |= code_names(html.unescape(text))
     assert not found
+
+
+def test_a_run_leaves_a_readers_large_tables_summarised():
+    long = pd.DataFrame({"welfare": range(140_000)})
+    wordy = pd.DataFrame({"text": ["a" * 100_000]})
+    with pd.option_context("display.max_columns", 20):  # as in a notebook
+        Run("01_examples", {"out_dir": ""})
+        for table in long, long[:5000].T, wordy:
+            assert len(table_html(table)) < 5000 and len(repr(table)) < 5000
+
+
+def test_a_run_leaves_a_readers_wider_tables_and_mathematics():
+    with pd.option_context("display.max_colwidth", None, "display.width", 999), plt.rc_context():
+        Run("01_examples", {"out_dir": ""})
+        assert (pd.options.display.max_colwidth, pd.options.display.width) == (None, 999)
+        assert plt.Text(text="$10^2$").get_parse_math()
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_no_committed_table_hides_a_part_from_nbval(root, name):
+    assert "...</t" not in (root / "notebooks" / f"{name}.ipynb").read_text(encoding="utf-8")
