@@ -22,25 +22,8 @@ def as_finished(
 ) -> Iterator[tuple[Key, Result]]:
     """Each call's key and result, as soon as it is ready.
 
-    Parameters
-    ----------
-    calls
-        Functions of no arguments, each under a key.
-    n_jobs
-        How many processes; 0 or -1 uses every core. They end if this one does, even if it is killed.
-    scheduler
-        The address of a Dask scheduler, whose workers then run the calls. Results come back to this
-        process, so the workers need pooltest but no shared disk to write to.
-
-    Yields
-    ------
-    tuple
-        A key, and what its call returned.
-
-    Raises
-    ------
-    ValueError
-        If `n_jobs` is below -1, or no scheduler answers.
+    The calls run on a Dask `scheduler`'s workers, or else in `n_jobs` processes, which end if this one
+    does. 0 or -1 uses every core.
     """
     jobs = whole_number("n_jobs", n_jobs, least=-1) or -1  # joblib's number for every core
     waiting = deque(calls.items())

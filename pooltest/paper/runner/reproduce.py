@@ -77,25 +77,7 @@ def reproduce(
 
 
 def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
-    """Run each notebook, and print a summary.
-
-    Parameters
-    ----------
-    runs
-        From `plan_runs`.
-    out
-        Where `figures/` and `build/` go.
-
-    Returns
-    -------
-    dict of str to DataFrame
-        The tables that these notebooks wrote.
-
-    Raises
-    ------
-    ValueError
-        If a notebook fails.
-    """
+    """Run each notebook, print a summary, and return the tables that they wrote to `out`."""
     from pooltest.paper.runner.scheduler import run_notebooks  # papermill is slow to load
 
     (out / "build").mkdir(parents=True, exist_ok=True)
@@ -110,25 +92,7 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
 
 
 def check_against_shipped(runs: Sequence[Job], out: Path | None) -> dict[str, pd.DataFrame]:
-    """Run afresh, and compare each table with the shipped one.
-
-    Parameters
-    ----------
-    runs
-        From `plan_runs`.
-    out
-        Where to run, or None for a temporary folder.
-
-    Returns
-    -------
-    dict of str to DataFrame
-        The fresh tables.
-
-    Raises
-    ------
-    ValueError
-        If a table differs, or none is written, or `out` holds the shipped ones.
-    """
+    """Run afresh, in `out` or a temporary folder. A table unlike the shipped one is a ValueError."""
     shipped_folder = shipped("figures")
     notebooks = [run.source.stem for run in runs]
     if out and (out / "figures").resolve() == shipped_folder.resolve():

@@ -18,29 +18,7 @@ class Job(NamedTuple):
 
 
 def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> list[Job]:
-    """What to run.
-
-    Parameters
-    ----------
-    names
-        Notebooks, by number, name or the path of a copy. None at all means every one.
-    given
-        Parameters. Each goes to those of the notebooks that have it.
-    quick
-        Whether to use fewer instances, where `given` does not say how many.
-
-    Returns
-    -------
-    list of Job
-        One for each notebook, in the order asked for.
-
-    Raises
-    ------
-    ValueError
-        If a notebook or a parameter is unknown, or a value is not allowed.
-    MissingExtraError
-        If the request needs packages that are not installed.
-    """
+    """A job for each named notebook, or for all. Each takes those of `given` that it has a use for."""
     asked_for = listed(names) or list(NOTEBOOKS)
     sources = list(dict.fromkeys(_find(str(name)) for name in asked_for))  # each once
     values = _checked(given, sources)

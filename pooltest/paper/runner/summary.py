@@ -16,20 +16,7 @@ from pooltest.paper.runner.publishing import read_manifest
 
 
 def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
-    """Print what some notebooks wrote, and their claims.
-
-    Parameters
-    ----------
-    notebooks
-        Their names. What other notebooks left in the same folder is not mentioned.
-    out
-        The folder that holds `build/` and `figures/`.
-
-    Returns
-    -------
-    dict of str to DataFrame
-        The tables that they wrote, by the name of the file.
-    """
+    """Print what these notebooks wrote to `out`, and their claims. Return their tables, by file."""
     folder = out / "figures"
     entries = _entries(folder, notebooks)
     # The claims are listed once for each notebook, as "claims.csv#01_examples".
