@@ -1,14 +1,17 @@
 """Progress and notices go to whoever is watching, and never into a saved notebook's outputs.
 
-| Who is watching            | Progress is                                      |
+Progress is a list of `Line`s: one for a lone bar, or one for each notebook of a batch. `showing` draws it.
+
+| Who is watching            | The lines are                                    |
 |----------------------------|--------------------------------------------------|
-| `pooltest reproduce`       | reported through a file, and drawn by it         |
-| a person in Jupyter        | an output, rewritten in place and then emptied   |
-| a person at a terminal     | a bar, erased at the end                         |
-| a log                      | a plain line now and then                        |
+| `pooltest reproduce`       | reported as events, which it shows among its own |
+| a person in Jupyter        | bars in an output, which is emptied at the end   |
+| a person at a terminal     | bars, erased at the end                          |
+| a log                      | printed now and then                             |
 | papermill or nbval, alone  | not shown                                        |
 """
 
+import io
 import json
 import multiprocessing
 import os
@@ -16,47 +19,34 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from contextvars import ContextVar, copy_context
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextvars import copy_context
 from dataclasses import dataclass, field
-from typing import Any, TextIO
+from typing import Any, Literal, NamedTuple
 
-REPORTS = "POOLTEST_REPORTS"  # the file through which a kernel reports to `pooltest reproduce`
-TERMINAL = "POOLTEST_TERMINAL"  # set for a kernel that should write to the terminal it started from
+from pooltest.text import duration, plain_text
 
-# All in seconds. Shorter pauses answer sooner, but flicker on quick work and lengthen logs.
-FIRST_DRAWING = 0.4
-NEXT_DRAWING = 0.2
-FIRST_LOG_LINE = 5.0
-NEXT_LOG_LINE = 60.0
+REPORTS = "POOLTEST_REPORTS"  # set for a kernel whose standard error `pooltest reproduce` reads
+EVENT = "pooltest-event:"  # tells an event from whatever else is written there
 
-# The share comes first, so that a narrow terminal cuts off only the end of the words.
-BAR = "{percentage:3.0f}% |{bar:10}| {desc} [{elapsed}<{remaining}]"
+# Seconds before the first drawing, and between later ones. Shorter pauses answer sooner, but flicker
+# on quick work and lengthen logs.
+PAUSES = 0.4, 0.2
+LOG_PAUSES = 5.0, 60.0
+WIDEST = 110  # columns; wider cuts fewer words short, but wraps in a small Jupyter window
 
-_inside_bar = ContextVar("inside_bar", default=False)
-
-Draw = Callable[[], None]
+_in_use = threading.Lock()  # held while progress is shown, since two displays would collide
 
 
-def watcher() -> TextIO | None:
-    """The stream that a person is watching, or None in a notebook that a program is running."""
-    if os.environ.get(TERMINAL):
-        return sys.__stderr__
-    request = _jupyter_request()
-    # JupyterLab offers to answer input(); papermill and nbval do not.
-    if request and not request["content"].get("allow_stdin"):
-        return None
-    return sys.stderr
+class Line(NamedTuple):
+    """One piece of work, what it is doing, and the share of that which is done, if it is known."""
+
+    name: str
+    doing: str
+    share: float | None = None
 
 
-def in_jupyter() -> bool:
-    """Whether what the watcher sees is the output of a notebook's cell."""
-    return bool(_jupyter_request()) and not os.environ.get(TERMINAL)
-
-
-def can_redraw(stream: TextIO) -> bool:
-    """Whether `stream` is a terminal that can go back over what it has shown."""
-    return stream.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
+Draw = Callable[[list[Line]], None]
 
 
 def ipython_shell() -> Any:
@@ -66,40 +56,34 @@ def ipython_shell() -> Any:
     return sys.modules["IPython"].get_ipython()
 
 
-def _jupyter_request() -> Any:
-    """The message that asked for the current cell to be run, or None outside a notebook."""
-    return getattr(ipython_shell(), "parent_header", None)
+def watcher() -> Literal["batch", "jupyter", "terminal", "log", "nobody"]:
+    """Who is watching: a row of the table above."""
+    if os.environ.get(REPORTS):
+        return "batch"
+    kernel: Any = getattr(ipython_shell(), "kernel", None)
+    if hasattr(kernel, "get_parent") and (request := kernel.get_parent()):
+        # JupyterLab offers to answer input(); papermill and nbval do not.
+        return "jupyter" if request["content"].get("allow_stdin") else "nobody"
+    if sys.stderr is None:
+        return "nobody"
+    can_redraw = sys.stderr.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
+    return "terminal" if can_redraw else "log"
 
 
 def notify(text: str) -> None:
-    """Tell the watcher, if there is one.
-
-    Parameters
-    ----------
-    text
-        What to say. `pooltest reproduce` shows each distinct text once in a whole run.
-    """
-    stream = watcher()
-    if os.environ.get(REPORTS):
-        report(os.environ[REPORTS], notice=text)
-    elif stream and can_redraw(stream) and "tqdm" in sys.modules:
-        sys.modules["tqdm"].tqdm.write(text, file=stream)  # above any bar, not through it
-    elif stream:
-        print(text, file=stream, flush=True)
+    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run."""
+    who = watcher()
+    if who == "batch":
+        report({"notice": text})
+    elif who != "nobody":
+        sys.stderr.write(f"{text}\n")
+        sys.stderr.flush()
 
 
-def report(path: str | os.PathLike[str], **news: Any) -> None:
-    """Add a line of JSON to a file that `pooltest reproduce` is reading.
-
-    Parameters
-    ----------
-    path
-        The file. If it cannot be written the news is dropped, since it is not worth failing for.
-    **news
-        A `notice`, or new values for fields of `paper.runner.status.Status`.
-    """
-    with suppress(OSError), open(path, "a", encoding="utf-8") as file:
-        file.write(json.dumps(news) + "\n")
+def report(event: dict[str, Any], descriptor: int = 2) -> None:
+    """Add an event to a kernel's standard error. On a full disk it is not worth failing for."""
+    with suppress(OSError):
+        os.write(descriptor, f"{EVENT}{json.dumps(event)}\n".encode())
 
 
 @dataclass
@@ -116,161 +100,156 @@ class Progress:
         """Count `n` more units as done."""
         self.n += n
 
+    def lines(self) -> list[Line]:
+        """What there is to show of it."""
+        doing = f"{self.n:,} of {self.total:,} {self.unit}s done"
+        if 0 < self.n < self.total:
+            left = (time.monotonic() - self.started) * (self.total - self.n) / self.n
+            doing += f", {duration(max(left, 1))} left"
+        return [Line(self.label, doing, self.n / max(self.total, 1))]
+
 
 @contextmanager
 def progress_bar(total: int, label: str, unit: str, show: bool = True) -> Iterator[Progress]:
-    """Show the watcher how far the work inside has come, unless it ends at once.
-
-    A thread draws, so progress appears even while the first unit waits for the compiler. Work inside
-    another bar, or in a worker process, is part of something that is shown already, and adds nothing.
-
-    Parameters
-    ----------
-    total
-        How many units of work there are.
-    label
-        What is being done, in words, such as "comparing 7 methods on 10,000 instances".
-    unit
-        What is counted, in the singular.
-    show
-        False shows nothing.
-
-    Yields
-    ------
-    Progress
-        Call its `update` as units are done.
-    """
+    """Show how far the work inside has come. `label` says what it is, and `unit` is in the singular."""
     progress = Progress(total, label, unit)
-    if not show or _inside_bar.get() or multiprocessing.parent_process():
+    with showing(progress.lines) if show else nullcontext():
         yield progress
+
+
+@contextmanager
+def showing(lines: Callable[[], list[Line]]) -> Iterator[None]:
+    """Keep drawing `lines()` while the work inside lasts, unless it ends at once.
+
+    A thread draws, so progress appears even while the work waits for the compiler. Work inside other
+    work, or in a worker process, is part of something that is shown already, and adds nothing.
+    """
+    who = watcher()
+    if who == "nobody" or multiprocessing.parent_process() or not _in_use.acquire(blocking=False):
+        yield
         return
-    outside = _inside_bar.set(True)
-    try:
-        with _shown(progress):
-            yield progress
-    finally:
-        _inside_bar.reset(outside)
-
-
-def _shown(progress: Progress) -> AbstractContextManager[None]:
-    if os.environ.get(REPORTS):
-        return _reported(progress, os.environ[REPORTS])
-    stream = watcher()
-    if stream is None:
-        return nullcontext()
-    if in_jupyter():
-        return _in_cell(progress)
-    if can_redraw(stream):
-        return _in_terminal(progress, stream)
-    return _in_log(progress, stream)
-
-
-@contextmanager
-def _reported(progress: Progress, path: str) -> Iterator[None]:
-    def draw() -> None:
-        report(path, work=progress.label, share=progress.n / max(progress.total, 1))
-
-    try:
-        with _repeating(draw, FIRST_DRAWING, NEXT_DRAWING):
-            yield
-    finally:
-        report(path, work="", share=0.0)
-
-
-@contextmanager
-def _in_cell(progress: Progress) -> Iterator[None]:
-    from tqdm import tqdm  # here, since a thread that competes with the work imports very slowly
-
-    output = CellOutput()
-
-    def draw() -> None:
-        elapsed = time.monotonic() - progress.started
-        bar = tqdm.format_meter(
-            progress.n, progress.total, elapsed, prefix=progress.label, bar_format=BAR
-        )
-        output.show(bar)
-
-    try:
-        with _repeating(draw, FIRST_DRAWING, NEXT_DRAWING):
-            yield
-    finally:
-        output.show("")
-
-
-@contextmanager
-def _in_terminal(progress: Progress, stream: TextIO) -> Iterator[None]:
-    from tqdm import tqdm
-
-    bar: Any = None  # not made until the work has lasted, since it draws itself at once
-
-    def draw() -> None:
-        nonlocal bar
-        if bar is None:
-            bar = tqdm(
-                desc=progress.label,
-                total=progress.total,
-                file=stream,
-                bar_format=BAR,
-                leave=False,
-                dynamic_ncols=True,
-            )
-        bar.n = progress.n
-        bar.refresh()
-
-    try:
-        with _repeating(draw, FIRST_DRAWING, NEXT_DRAWING):
-            yield
-    finally:
-        if bar is not None:
-            bar.close()
-
-
-def _in_log(progress: Progress, stream: TextIO) -> AbstractContextManager[None]:
-    def draw() -> None:
-        count = f"{progress.n:,} of {progress.total:,} {progress.unit}s done"
-        print(f"{progress.label}: {count}", file=stream, flush=True)
-
-    return _repeating(draw, FIRST_LOG_LINE, NEXT_LOG_LINE)
-
-
-@contextmanager
-def _repeating(draw: Draw, first_pause: float, later_pause: float) -> Iterator[None]:
-    """Call `draw` after each pause, on another thread, for as long as the work inside lasts."""
     ended = threading.Event()
 
-    def keep_drawing() -> None:
-        pause = first_pause
+    def keep_drawing(draw: Draw) -> None:
+        pause, later_pause = LOG_PAUSES if who == "log" else PAUSES
         while not ended.wait(pause):
-            draw()
+            draw(lines())
             pause = later_pause
 
-    # The context tells Jupyter which cell the thread's output belongs to.
-    thread = threading.Thread(target=copy_context().run, args=[keep_drawing], daemon=True)
-    with suppress(RuntimeError):  # Python in a browser has no threads, and goes without progress
-        thread.start()
+    with ExitStack() as at_the_end:
+        at_the_end.callback(_in_use.release)
+        draw = at_the_end.enter_context(_DISPLAYS[who]())
+        # The context tells Jupyter which cell the thread's output belongs to.
+        thread = threading.Thread(target=copy_context().run, args=[keep_drawing, draw], daemon=True)
+        try:
+            with suppress(RuntimeError):  # Python in a browser has no threads, so shows nothing
+                thread.start()
+                at_the_end.callback(thread.join)
+            yield
+        finally:
+            ended.set()
+
+
+@contextmanager
+def _as_events() -> Iterator[Draw]:
     try:
-        yield
+        yield lambda lines: report({"lines": lines})
     finally:
-        ended.set()
-        if thread.is_alive():
-            thread.join()
+        report({"lines": []})
 
 
-class CellOutput:
-    """Text below a Jupyter cell that is rewritten in place. Unlike a stream, it keeps no history."""
+@contextmanager
+def _in_log() -> Iterator[Draw]:
+    def draw(lines: list[Line]) -> None:
+        for name, doing, share in lines:
+            percent = "" if share is None else f" ({int(100 * share)}%)"
+            notify(_one_line(f"{name}: {doing}{percent}"))
 
-    def __init__(self) -> None:
-        self.handle: Any = None
-        self.text = ""
+    yield draw
 
-    def show(self, text: str) -> None:
-        """Replace what is shown with `text`. The output is not made until there is some."""
-        from IPython.display import display
 
-        if text == self.text:
-            return
-        self.text = text
-        if self.handle:
-            self.handle.update({"text/plain": text}, raw=True)
+@contextmanager
+def _in_terminal() -> Iterator[Draw]:
+    from rich.live import Live
+
+    console, bars = _painter(file=sys.stderr, force_terminal=True)
+    # Once it has started, whatever is written to `sys.stderr` appears above the bars.
+    live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+
+    def draw(lines: list[Line]) -> None:
+        if not live.is_started:
+            live.start()
+            console.show_cursor()  # or Ctrl-Z would leave the shell without one
+        live.update(bars(lines), refresh=True)
+
+    try:
+        yield draw
+    finally:
+        live.stop()
+
+
+@contextmanager
+def _in_cell() -> Iterator[Draw]:
+    """Plain text, rewritten in place. Rich's own display would leave a widget in the notebook."""
+    from IPython.display import display
+
+    console, bars = _painter(file=io.StringIO(), width=WIDEST, color_system=None)
+    output: Any = None
+
+    def draw(lines: list[Line]) -> None:
+        nonlocal output
+        with console.capture() as picture:
+            console.print(bars(lines))
+        text = {"text/plain": picture.get().rstrip()}
+        if output:
+            output.update(text, raw=True)
         else:
-            self.handle = display({"text/plain": text}, raw=True, display_id=True)
+            output = display(text, raw=True, display_id=True)
+
+    try:
+        yield draw
+    finally:
+        if output:
+            draw([])
+
+
+_DISPLAYS = {"batch": _as_events, "log": _in_log, "terminal": _in_terminal, "jupyter": _in_cell}
+
+
+def _painter(**options: Any) -> tuple[Any, Callable[[list[Line]], Any]]:
+    """A rich console, and a function that turns lines into bars that fit it."""
+    # Here, since a thread that competes with the work imports very slowly.
+    from rich import progress
+    from rich.console import Console
+    from rich.constrain import Constrain
+    from rich.table import Column
+
+    console = Console(force_jupyter=False, **options)
+    cut: Any = "crop" if console.options.ascii_only else "ellipsis"
+
+    def words(template: str, ratio: int) -> progress.TextColumn:
+        column = Column(ratio=ratio, no_wrap=True, overflow=cut)
+        return progress.TextColumn(template, markup=False, table_column=column)
+
+    def bars(lines: list[Line]) -> Constrain:
+        picture = progress.Progress(
+            words("{task.description}", ratio=4),
+            words("{task.fields[doing]}", ratio=5),
+            progress.BarColumn(bar_width=None, table_column=Column(ratio=1)),
+            progress.TaskProgressColumn(table_column=Column(width=len("100%"))),
+            console=console,
+            expand=True,
+            disable=True,  # it is drawn by the caller, and not by itself
+        )
+        for name, doing, share in lines:
+            total, done = (None, 0) if share is None else (100, int(100 * share))
+            picture.add_task(_one_line(name), total=total, completed=done, doing=_one_line(doing))
+        # With room for the "^C" that a terminal adds, which must not wrap.
+        return Constrain(picture, min(console.width - 3, WIDEST))
+
+    return console, bars
+
+
+def _one_line(text: str) -> str:
+    """Without control characters, which the headings of an edited notebook might hold."""
+    return plain_text(text, len(text))

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import sys
 import threading
 
@@ -8,7 +9,7 @@ from processes import wait_for
 from watchers import Terminal, jupyter, screen
 
 from pooltest import notices
-from pooltest.notices import notify, progress_bar
+from pooltest.notices import Line, notify, progress_bar, showing
 
 
 @pytest.fixture
@@ -18,8 +19,9 @@ def watch(monkeypatch):
     def watch(stream, pause=0.01):
         monkeypatch.setenv("TERM", "xterm")
         monkeypatch.setattr(sys, "stderr", stream)
-        for name in "FIRST_DRAWING", "NEXT_DRAWING", "FIRST_LOG_LINE", "NEXT_LOG_LINE":
-            monkeypatch.setattr(notices, name, pause)
+        monkeypatch.setenv("COLUMNS", "200")
+        for name in "PAUSES", "LOG_PAUSES":
+            monkeypatch.setattr(notices, name, (pause, pause))
         return stream
 
     return watch
@@ -28,12 +30,54 @@ def watch(monkeypatch):
 def test_a_bar_appears_before_any_unit_is_done_and_leaves_only_notices(watch):
     terminal = watch(Terminal())
     with progress_bar(4, "counting sheep", "sheep") as bar:
-        wait_for(lambda: "  0% |" in terminal.getvalue(), 30)
+        wait_for(lambda: "  0%" in terminal.getvalue(), 30)
         notify("a notice")
         bar.update(3)
-        wait_for(lambda: " 75% |" in terminal.getvalue(), 30)
+        wait_for(lambda: " 75%" in terminal.getvalue(), 30)
     assert bar.n == 3 and "counting sheep" in terminal.getvalue()
-    assert screen(terminal.getvalue(), 200) == ["a notice"]
+    assert screen(terminal.getvalue(), 200) == ["a notice"] and sys.stderr is terminal
+
+
+@pytest.mark.parametrize("width", [40, 80, 200])
+def test_a_terminal_has_a_row_for_each_line_whose_words_are_cut_to_fit(watch, monkeypatch, width):
+    terminal = watch(Terminal())
+    monkeypatch.setenv("COLUMNS", str(width))
+    work = "comparing 7 methods on 10,000 instances"
+    lines = [Line("03 Table 2: fifty people", work, 0.999), Line("11 [red]Tests\x1b[2K", "resting")]
+
+    def rows(count):
+        return wait_for(lambda: len(seen := screen(terminal.getvalue(), width)) == count and seen)
+
+    with showing(lambda: list(lines)):
+        rows(2)
+        notify("[bold]compiling")
+        notice, first, second = rows(3)
+        assert first.startswith("03 Table") and "comparing" in first and first.endswith(" 99%")
+        assert second.startswith("11 [red]") and "resting" in second and "%" not in second
+        assert width < 200 or work in first
+        lines.pop()
+        wait_for(lambda: screen(terminal.getvalue(), width) == [notice, first], 30)
+    assert screen(terminal.getvalue(), width) == ["[bold]compiling"]
+
+
+def test_a_terminal_that_cannot_redraw_is_a_log(watch, monkeypatch):
+    watch(Terminal())
+    assert notices.watcher() == "terminal"
+    monkeypatch.setenv("TERM", "dumb")
+    assert notices.watcher() == "log"
+
+
+@pytest.mark.parametrize("kind", [Terminal, io.StringIO])
+def test_work_goes_on_in_a_python_without_threads(watch, monkeypatch, kind):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    stream = watch(kind())
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with progress_bar(2, "counting", "step") as bar:
+        bar.update(2)
+        notify("a notice")
+    assert stream.getvalue() == "a notice\n"
 
 
 @pytest.mark.parametrize("kind", [Terminal, io.StringIO])
@@ -54,21 +98,20 @@ def test_a_log_gets_plain_lines_and_only_of_the_outermost_work(watch):
     ):
         bar.update(1500)
         wait_for(lambda: log.getvalue().count("1,500") > 5, 30)
-    lines = set(log.getvalue().split("\n")) - {"", "counting: 0 of 2,000 steps done"}
-    assert lines == {"counting: 1,500 of 2,000 steps done"}
+    allowed = r"counting: (0 of 2,000 steps done \(0%\)|1,500 of 2,000 steps done, .* left \(75%\))"
+    assert all(re.fullmatch(allowed, line) for line in log.getvalue().split("\n")[:-1])
 
 
-def test_a_kernel_of_a_batch_reports_and_draws_nothing(watch, monkeypatch, tmp_path):
+def test_a_kernel_of_a_batch_reports_and_draws_nothing(capfd, watch, monkeypatch):
     terminal = watch(Terminal())
-    reports = tmp_path / "reports"
-    monkeypatch.setenv(notices.REPORTS, str(reports))
+    monkeypatch.setenv(notices.REPORTS, "1")
     notify("two\nlines")
-    with progress_bar(4, "counting", "step") as bar:
-        bar.update()
-        wait_for(lambda: "0.25" in reports.read_text(), 30)
-    news = [json.loads(line) for line in reports.read_text().splitlines()]
-    assert news[0] == {"notice": "two\nlines"}
-    assert news[-2:] == [{"work": "counting", "share": 0.25}, {"work": "", "share": 0}]
+    assert capfd.readouterr().err == f'{notices.EVENT}{{"notice": "two\\nlines"}}\n'
+    with showing(lambda: [Line("counting", "sheep", 0.25)]):
+        written = wait_for(lambda: capfd.readouterr().err, 30)
+    written += capfd.readouterr().err
+    events = [json.loads(line.removeprefix(notices.EVENT)) for line in written.splitlines()]
+    assert events[-2:] == [{"lines": [["counting", "sheep", 0.25]]}, {"lines": []}]
     assert terminal.getvalue() == ""
 
 
@@ -82,13 +125,11 @@ def test_in_jupyter_a_sweep_shows_while_its_first_instance_waits_and_leaves_noth
         "    return pt.individual(*setting)"
     )
     sweep = "paper.Runner().compare(paper.large_instances(40), [stuck, 'individual'], 2, 2);"
-    by_program = (
-        "with notices.progress_bar(1, 'resting', 'nap'): time.sleep(3 * notices.FIRST_DRAWING)"
-    )
+    by_program = "with notices.progress_bar(1, 'resting', 'nap'): time.sleep(3 * notices.PAUSES[0])"
     with jupyter(tmp_path) as run_cell:
         run_cell(setup)
         first, *later = run_cell(sweep, on_output=lambda _: (tmp_path / "seen").touch())
         assert run_cell(by_program, person=False) == []
     assert first[0] == "display_data"
-    assert "  0% |" in first[1] and "comparing 2 methods on 40 instances" in first[1]
+    assert "  0%" in first[1] and "comparing 2 methods on 40 instances" in first[1]
     assert {kind for kind, _ in later} == {"update_display_data"} and later[-1][1] == ""

@@ -8,18 +8,17 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
-from papermill.engines import NBClientEngine, papermill_engines
 
-from pooltest.files import write_atomically
-from pooltest.notices import REPORTS, TERMINAL, report
-from pooltest.paper.runner.status import Inbox
+from pooltest.files import PathLike, write_atomically
+from pooltest.notices import REPORTS, report
+from pooltest.text import plain_text
 
 
 class _ThisPython(KernelSpecManager):
@@ -30,7 +29,7 @@ class _ThisPython(KernelSpecManager):
         self.env = dict(env)
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        # Leaving the kernel's own standard error alone keeps workers' output out of the notebook.
+        # Leaving the kernel's standard error alone keeps events and stray output out of the notebook.
         options = [
             "--IPKernelApp.capture_fd_output=False",
             "--log-level=ERROR",
@@ -42,31 +41,17 @@ class _ThisPython(KernelSpecManager):
 
 
 class _Manager(AsyncKernelManager):
-    """Starts a kernel whose progress and stray output go to `inbox`, or else to our terminal."""
+    """Starts a kernel whose events and stray output go to `events`, and notes its process."""
 
-    def __init__(self, env: Mapping[str, str], inbox: Inbox | None) -> None:
-        channel = {REPORTS: str(inbox.reports)} if inbox else {TERMINAL: "1"}
-        super().__init__(kernel_spec_manager=_ThisPython({**env, **channel}))
-        self.inbox = inbox
+    def __init__(self, env: Mapping[str, str], events: BinaryIO) -> None:
+        super().__init__(kernel_spec_manager=_ThisPython({**env, REPORTS: "1"}))
+        self.events = events
+        self.pid: int | None = None
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        if self.inbox is None:
-            await super().start_kernel(**options)
-            return
-        with self.inbox.output.open("ab") as output:
-            await super().start_kernel(stdout=output, stderr=output, **options)
-
-
-class _Engine(NBClientEngine):
-    """Hands `keep` the notebook that is being filled in, which papermill returns only on success."""
-
-    @classmethod
-    def execute_managed_notebook(cls, nb_man: Any, *args: Any, keep: Any, **options: Any) -> Any:
-        keep(nb_man.nb)
-        return super().execute_managed_notebook(nb_man, *args, **options)
-
-
-papermill_engines.register("pooltest", _Engine)
+        await super().start_kernel(stdout=self.events, stderr=self.events, **options)
+        assert self.provisioner
+        self.pid = (await self.provisioner.get_provisioner_info())["pid"]
 
 
 class Kernels:
@@ -74,7 +59,7 @@ class Kernels:
 
     def __init__(self, env: Mapping[str, str] | None = None) -> None:
         self.env = env or {}
-        self.managers: list[AsyncKernelManager] = []
+        self.managers: list[_Manager] = []
         self.stopped = False
 
     def stop(self) -> None:
@@ -89,30 +74,20 @@ def execute(
     target: Path,
     parameters: Mapping[str, Any],
     kernels: Kernels | None = None,
-    inbox: Inbox | None = None,
+    events: PathLike = os.devnull,
 ) -> None:
-    """Run a notebook in a kernel of its own, which ends with it, as do its workers.
+    """Run `source` in a kernel that ends with it, and save it as `target`, even if it fails.
 
-    Parameters
-    ----------
-    source
-        The notebook.
-    target
-        Where to save it with its outputs, even if it fails.
-    parameters
-        The values to inject.
-    kernels
-        The batch that the kernel belongs to, and is stopped with.
-    inbox
-        Where to report progress. Without one, the kernel shows its own.
-
-    Raises
-    ------
-    ValueError
-        If the notebook is unreadable, or a cell fails, or the kernel dies. It names the cell.
+    Progress is added to the file `events`. A failing cell raises a ValueError that names it.
     """
     batch = kernels or Kernels()
-    manager = _Manager(batch.env, inbox)
+    with open(events, "ab") as stream:
+        _execute(source, target, parameters, batch, _Manager(batch.env, stream))
+
+
+def _execute(
+    source: Path, target: Path, parameters: Mapping[str, Any], batch: Kernels, manager: _Manager
+) -> None:
     batch.managers.append(manager)
     executed: Any = None  # the notebook, with its outputs so far
 
@@ -123,8 +98,8 @@ def execute(
     def before_cell(cell_index: int, **_: Any) -> None:
         if batch.stopped:  # while this kernel was starting
             raise DeadKernelError
-        if inbox:
-            _report_place(inbox, executed.cells, cell_index)
+        if executed.cells[cell_index].cell_type == "code":
+            report(_place(executed.cells, cell_index), manager.events.fileno())
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
@@ -132,12 +107,11 @@ def execute(
             _read(source),  # papermill would take a path for a format string
             output_path=None,
             parameters=dict(parameters),
-            engine_name="pooltest",
             kernel_name="python3",
             progress_bar=False,
             km=manager,
             on_cell_start=before_cell,
-            keep=keep,
+            on_notebook_start=keep,  # papermill returns it only on success
             store_widget_state=False,
         )
     except papermill.PapermillExecutionError as error:
@@ -163,36 +137,21 @@ def _failure(error: papermill.PapermillExecutionError, source: Path, target: Pat
     )
 
 
-def title_of(source: Path) -> str:
-    """A notebook's first heading.
-
-    Parameters
-    ----------
-    source
-        The notebook.
-
-    Returns
-    -------
-    str
-        Empty if it has no heading.
-
-    Raises
-    ------
-    ValueError
-        If it is unreadable.
-    """
-    headings = _headings(_read(source).cells)
-    return headings[0] if headings else ""
+def heading_of(source: Path) -> str:
+    """A notebook's number and first heading, such as "07 Beyond greedy"."""
+    number, _, name = source.stem.partition("_")
+    titles = _headings(_read(source).cells) or [name.replace("_", " ")]
+    return plain_text(f"{number} {titles[0]}", most=100)
 
 
-def _report_place(inbox: Inbox, cells: Sequence[Any], index: int) -> None:
-    """Say which cell of code is starting, and under which heading."""
+def _place(cells: Sequence[Any], index: int) -> dict[str, str]:
+    """The event that says which cell of code is starting, and under which heading."""
     is_code = [cell.cell_type == "code" for cell in cells]
-    if not is_code[index]:
-        return
     sections = _headings(cells[:index])[1:]  # the first heading is the title
-    section = sections[-1] if sections else "setting up"
-    report(inbox.reports, section=section, cell=sum(is_code[: index + 1]), cells=sum(is_code))
+    return {
+        "cell": f"cell {sum(is_code[: index + 1])}/{sum(is_code)}",
+        "section": sections[-1] if sections else "setting up",
+    }
 
 
 def _headings(cells: Sequence[Any]) -> list[str]:
@@ -209,11 +168,11 @@ def _read(source: Path) -> Any:
         raise ValueError(f"{source} is not a readable notebook: {error}") from None
 
 
-def _kill(manager: AsyncKernelManager) -> None:
+def _kill(manager: _Manager) -> None:
     """End a kernel and its workers."""
     import psutil
 
-    pid = getattr(manager.provisioner, "pid", None)
+    pid = manager.pid
     if pid is None:
         return  # it never started
     with suppress(psutil.Error):  # it has already ended

@@ -1,90 +1,131 @@
 """Running notebooks side by side, on lanes.
 
 A notebook spends much of its time on one core: starting, compiling, drawing. So two run at once, and
-the sweeps of one fill the cores that the other leaves idle. Three kinds of thing are at work:
+the sweeps of one fill the cores that the other leaves idle.
 
-- A kernel is a process that runs one notebook, and writes its progress to an `Inbox`.
-- A lane is a thread that starts one kernel at a time, and waits for it to end.
-- The calling thread does everything else, in the loop of `run_notebooks`. It alone touches the queue
-  and the display, so nothing needs a lock.
-
-The first failure, or Ctrl-C, leaves the loop as an exception, and that ends every kernel.
+A lane is a thread that starts one kernel at a time, and waits for it to end. The kernel's standard error
+is a file of events, which the calling thread follows. The first failure, or Ctrl-C, leaves its loop as an
+exception, and that ends every kernel.
 """
 
+import json
 import signal
 import tempfile
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import joblib
 
-from pooltest.notices import NEXT_DRAWING
-from pooltest.paper.runner.display import Display, display_for
-from pooltest.paper.runner.kernel import Kernels, execute, title_of
+from pooltest.files import locked
+from pooltest.notices import EVENT, Line, notify, showing, watcher
+from pooltest.paper.runner.kernel import Kernels, execute, heading_of
 from pooltest.paper.runner.request import Job
-from pooltest.paper.runner.status import Inbox, Status
 from pooltest.parallel import BUSY
+from pooltest.text import duration
 
 # More lanes would fill more idle cores, but each notebook's sweeps already start a worker on every one.
 MOST_LANES = 2
+NEXT_LOOK = (
+    0.2  # seconds; shorter shows the kernels' events sooner, and takes more from their cores
+)
+LAST_WRITES = 5.0  # seconds; longer lets a slower disk finish, and can delay Ctrl-C for as long
+THE_PAPER = ("01", "02", "03", "04", "05", "06")
 
 
-class _Running(NamedTuple):
-    """A notebook that is on a lane."""
+class _Running:
+    """A notebook on a lane, and what its events have said. Unlike a pipe, a file never blocks them."""
 
-    outcome: Future[None]  # done when its kernel has ended, and holds the error if it failed
-    inbox: Inbox
+    def __init__(self, job: Job, scratch: Path) -> None:
+        self.job = job
+        self.heading = heading_of(job.source)
+        self.events = Path(tempfile.mkdtemp(dir=scratch), "events")
+        self.events.touch()
+        self.bytes_read = 0
+        self.started = time.monotonic()
+        self.cell, self.section = "starting", ""
+        self.bars: list[Line] = []
 
+    def line(self) -> Line:
+        """Its cell, and then its progress bar if it has one, or else the last heading that it passed."""
+        work, _, share = (self.bars or [Line(self.section, "")])[0]
+        return Line(self.heading, f"{self.cell} {work}", share)
 
-@dataclass
-class _Batch:
-    """The notebooks that are not finished yet, and what they run on."""
-
-    waiting: deque[Job]
-    lanes: int
-    out: Path
-    scratch: Path  # a temporary folder
-    threads: ThreadPoolExecutor
-    display: Display
-    kernels: Kernels = field(default_factory=Kernels)
-    running: dict[int, _Running] = field(default_factory=dict)  # by lane
-
-    @property
-    def busy_file(self) -> Path:
-        """While this exists, a notebook's sweeps start no workers: see `parallel.as_finished`."""
-        return self.scratch / "busy"
+    def follow(self, said: set[str], ended: bool) -> None:
+        """Take in the new events. Pass on notices not yet `said`, and stray text such as a crash's."""
+        with self.events.open("rb") as file:
+            file.seek(self.bytes_read)
+            new = file.read()
+        if not ended:
+            new = new[: new.rfind(b"\n") + 1]  # whole lines only
+        self.bytes_read += len(new)
+        for line in new.decode("utf-8", "replace").splitlines():
+            stray, _, encoded = line.partition(EVENT)
+            if stray:
+                notify(stray)
+            with suppress(ValueError):  # there is no event, or a full disk cut it short
+                match json.loads(encoded):
+                    case {"notice": text} if text not in said:
+                        said.add(text)
+                        notify(text)
+                    case {"cell": cell, "section": section}:
+                        self.cell, self.section = cell, section
+                    case {"lines": lines}:
+                        self.bars = [Line(*fields) for fields in lines]
 
 
 def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
-    """Run every job, and show their progress.
+    """Run every job, the paper's first, and show their progress. A failure raises a ValueError."""
+    waiting = deque(sorted(jobs, key=lambda job: not _is_the_papers(job)))
+    running: dict[Future[None], _Running] = {}
+    finished: list[Job] = []
+    said: set[str] = set()
+    lanes = count_lanes(jobs)
+    in_log = watcher() == "log"  # which cannot see lines come and go, and so is told
 
-    Parameters
-    ----------
-    jobs
-        The notebooks, with their parameters.
-    out
-        The folder that holds `build/` and `figures/`.
+    def lines() -> list[Line]:
+        in_all = Line("In all", f"{len(finished)} of {len(jobs)} done", len(finished) / len(jobs))
+        return [notebook.line() for notebook in list(running.values())] + [in_all]
 
-    Raises
-    ------
-    ValueError
-        If a notebook is unreadable, or one of its cells fails, or its kernel dies.
-    """
-    with _open_batch(jobs, out) as batch:
-        while batch.waiting or batch.running:
-            _fill_free_lanes(batch)
-            if len(batch.running) < batch.lanes:  # a lane has run out of notebooks
-                _release_workers(batch)
-            _draw(batch)
-            _wait_a_moment(batch)
-            for lane in list(batch.running):
-                _attend_to(batch, lane)
+    with ExitStack() as stack:
+        stack.enter_context(_termination_as_interrupt())
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        stack.enter_context(showing(lines))
+        # With a notebook on every core, workers would only compete: see `parallel.as_finished`.
+        busy = scratch / "busy"
+        if 1 < lanes == joblib.cpu_count():
+            busy.touch()
+        kernels = Kernels({BUSY: str(busy)})
+        threads = ThreadPoolExecutor(lanes)
+        stack.callback(threads.shutdown, wait=False)
+        stack.callback(_stop, kernels, out)
+
+        while waiting or running:
+            if len(waiting) + len(running) < lanes:
+                busy.unlink(missing_ok=True)
+            while waiting and len(running) < lanes:
+                notebook = _Running(waiting.popleft(), scratch)
+                running[threads.submit(_execute, notebook, out, kernels)] = notebook
+                if in_log:
+                    notify(f"{notebook.heading} - started")
+            ended, _ = wait(running, timeout=NEXT_LOOK, return_when=FIRST_COMPLETED)
+            for outcome, notebook in list(running.items()):
+                notebook.follow(said, outcome in ended)
+                if outcome not in ended:
+                    continue
+                outcome.result()  # raises if the notebook failed
+                finished.append(running.pop(outcome).job)
+                if in_log:
+                    took = duration(time.monotonic() - notebook.started)
+                    count = f"{len(finished)} of {len(jobs)} finished"
+                    notify(f"{notebook.heading} - done in {took} ({count})")
+                left = [job for job in jobs if job not in finished]
+                if left and _is_the_papers(notebook.job) and not any(map(_is_the_papers, left)):
+                    notify(_where_the_paper_is(notebook.job, out))
 
 
 def count_lanes(jobs: Sequence[Job]) -> int:
@@ -97,89 +138,32 @@ def count_lanes(jobs: Sequence[Job]) -> int:
     return min(MOST_LANES, joblib.cpu_count())
 
 
-@contextmanager
-def _open_batch(jobs: Sequence[Job], out: Path) -> Iterator[_Batch]:
-    """A batch that leaves no kernel, temporary file or display behind, however it ends."""
-    lanes = count_lanes(jobs)
-    with (
-        _termination_as_interrupt(),
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
-        closing(display_for(len(jobs))) as display,
-    ):
-        batch = _Batch(deque(jobs), lanes, out, Path(scratch), ThreadPoolExecutor(lanes), display)
+def _is_the_papers(job: Job) -> bool:
+    return job.source.name.startswith(THE_PAPER)
+
+
+def _where_the_paper_is(job: Job, out: Path) -> str:
+    written = "The paper's tables and figures are written to"
+    if stage := job.parameters.get("out_dir"):  # see `publishing.staged`
+        return f"{written} {Path(stage, 'figures')}, and move to {out / 'figures'} at the end"
+    return f"{written} {out / 'figures'}. The other notebooks go beyond it."
+
+
+def _execute(notebook: _Running, out: Path, kernels: Kernels) -> None:
+    source, given = notebook.job
+    parameters = {"out_dir": str(out.resolve())} | given
+    execute(source, out / "build" / source.name, parameters, kernels, notebook.events)
+
+
+def _stop(kernels: Kernels, out: Path) -> None:
+    """End the kernels, but not while one has put only some of its files in place."""
+    with ExitStack() as held:
         try:
-            if lanes > 1 and len(jobs) >= lanes and joblib.cpu_count() == lanes:
-                _hold_back_workers(batch)
-            yield batch
+            if kernels.managers:
+                with suppress(OSError):
+                    held.enter_context(locked(out / "figures", timeout=LAST_WRITES))
         finally:
-            batch.kernels.stop()
-            batch.threads.shutdown(wait=False)
-
-
-def _hold_back_workers(batch: _Batch) -> None:
-    """With a notebook on every core, the workers of their sweeps would only compete with them."""
-    batch.busy_file.touch()
-    batch.kernels.env = {BUSY: str(batch.busy_file)}
-
-
-def _release_workers(batch: _Batch) -> None:
-    """Let the remaining notebook's workers have the core of a lane that has nothing left to do."""
-    batch.busy_file.unlink(missing_ok=True)
-
-
-def _fill_free_lanes(batch: _Batch) -> None:
-    """Start a waiting notebook on each free lane."""
-    for lane in range(batch.lanes):
-        if batch.waiting and lane not in batch.running:
-            batch.running[lane] = _start(batch, _next_job(batch.waiting, lane))
-
-
-def _next_job(waiting: deque[Job], lane: int) -> Job:
-    """Take a job from this lane's end of the queue.
-
-    Neighbours in the queue need the same compiled code. On different lanes, one would wait for the
-    other to compile it. So the lanes start at opposite ends.
-    """
-    if lane == 0:
-        return waiting.popleft()
-    return waiting.pop()
-
-
-def _start(batch: _Batch, job: Job) -> _Running:
-    """Hand a notebook to a thread, which runs it in a kernel."""
-    status = Status(job.source.stem, title_of(job.source))
-    inbox = Inbox(Path(tempfile.mkdtemp(dir=batch.scratch)), status)
-    target = batch.out / "build" / job.source.name
-    parameters = {"out_dir": str(batch.out.resolve())} | job.parameters
-    outcome = batch.threads.submit(execute, job.source, target, parameters, batch.kernels, inbox)
-    batch.display.begin(status)
-    return _Running(outcome, inbox)
-
-
-def _draw(batch: _Batch) -> None:
-    """Show the running notebooks in the order of their lanes, so that none jumps about."""
-    statuses = [batch.running[lane].inbox.status for lane in sorted(batch.running)]
-    batch.display.draw(statuses)
-
-
-def _wait_a_moment(batch: _Batch) -> None:
-    """Sleep until a notebook ends, or it is time to draw again."""
-    outcomes = [running.outcome for running in batch.running.values()]
-    wait(outcomes, timeout=NEXT_DRAWING, return_when=FIRST_COMPLETED)
-
-
-def _attend_to(batch: _Batch, lane: int) -> None:
-    """Pass on what a lane's kernel has said. If it has ended, free the lane, or raise its failure."""
-    outcome, inbox = batch.running[lane]
-    ended = outcome.done()  # asked first, so that its last words are among those read
-    for notice in inbox.read_reports():
-        batch.display.notice(notice)
-    for line in inbox.read_output(ended):
-        batch.display.say(line)
-    if ended:
-        outcome.result()  # raises if the notebook failed
-        del batch.running[lane]
-        batch.display.finish(inbox.status)
+            kernels.stop()
 
 
 @contextmanager

@@ -14,10 +14,14 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from processes import POOLTEST, has_ended, interruptible, wait_for
 from watchers import jupyter, screen
 
+from pooltest import notices
+from pooltest.files import locked
+from pooltest.paper.runner import scheduler
 from pooltest.paper.runner.request import Job
-from pooltest.paper.runner.scheduler import count_lanes
+from pooltest.paper.runner.scheduler import count_lanes, run_notebooks
 
 slow = pytest.mark.slow
+WRITTEN = "The paper's tables and figures are written"
 
 # It goes on until the test has seen its progress.
 COUNTING = """
@@ -60,8 +64,96 @@ def test_lanes(monkeypatch, second, cores, lanes):
     assert count_lanes([Job(Path("a"), {}), second]) == lanes
 
 
+@pytest.fixture
+def pretend(monkeypatch, tmp_path):
+    """Runs a batch on two lanes, with a function in place of each notebook's kernel."""
+
+    def pretend(numbers, execute, **parameters):
+        monkeypatch.setattr("joblib.cpu_count", lambda: 2)
+        monkeypatch.setattr(scheduler, "NEXT_LOOK", 0.01)
+        monkeypatch.setattr(scheduler, "execute", execute)
+        sources = [tmp_path / notebook(tmp_path, f"{number}_x", "") for number in numbers.split()]
+        run_notebooks([Job(source, parameters) for source in sources], tmp_path)
+
+    return pretend
+
+
+def test_the_paper_runs_first_on_both_lanes_and_is_announced_when_it_is_whole(
+    pretend, monkeypatch, tmp_path
+):
+    said = []
+    monkeypatch.setattr(scheduler, "notify", said.append)
+
+    def execute(source, *_):
+        if source.stem == "03_x":  # it outlasts the rest of the paper
+            wait_for(lambda: "12 The title of 12_x - started" in said, 30)
+        if source.stem == "12_x":
+            wait_for(lambda: any(line.startswith(WRITTEN) for line in said), 30)
+
+    pretend("12 03 07 06 01", execute)
+    assert [line[:2] for line in said if line.endswith("started")] == ["03", "06", "01", "12", "07"]
+    (place,) = (n for n, line in enumerate(said) if line.startswith(WRITTEN))
+    assert said[place - 1].startswith("03 The title of 03_x - done")
+    assert str(tmp_path / "figures") in said[place]
+
+
+@pytest.mark.parametrize("numbers", ["01 02", "07 08"])
+def test_the_paper_is_announced_only_beside_other_notebooks(pretend, capsys, numbers):
+    pretend(numbers, lambda *_: None)
+    said = capsys.readouterr().err
+    assert "2 of 2 finished" in said and WRITTEN not in said
+
+
+def test_a_staged_paper_is_announced_where_it_is(pretend, capsys, tmp_path):
+    pretend("08 01", lambda *_: None, n_jobs=1, out_dir=str(tmp_path / "stage"))
+    assert f"{WRITTEN} to {tmp_path / 'stage' / 'figures'}, and move" in capsys.readouterr().err
+
+
+def test_events_are_read_once_and_only_when_whole(tmp_path, capsys):
+    job = Job(tmp_path / notebook(tmp_path, "07_x", ""), {})
+    running, said = scheduler._Running(job, tmp_path), set()
+    with running.events.open("ab", buffering=0) as file:
+        file.write(f'{notices.EVENT}{{"cut sh\nstray'.encode())
+        notices.report({"cell": "cell 2/9", "section": "Lookahead"}, file.fileno())
+        notices.report({"notice": "compiling"}, file.fileno())
+        file.write(b"two \xff")
+    for _ in range(2):
+        running.follow(said, ended=False)
+    assert capsys.readouterr().err == "stray\ncompiling\n"
+    assert running.line() == ("07 The title of 07_x", "cell 2/9 Lookahead", None)
+    running.follow(said, ended=True)
+    assert capsys.readouterr().err == "two \ufffd\n"
+
+
+def test_a_failure_does_not_end_a_kernel_that_is_putting_its_files_in_place(pretend, monkeypatch):
+    steps = []
+
+    def asking(*arguments, **options):
+        steps.append("asked for the lock")
+        return locked(*arguments, **options)
+
+    def execute(source, target, parameters, kernels, events):
+        if source.stem == "01_x":
+            wait_for(lambda: steps, 30)
+            raise ValueError("a cell failed")
+        with locked(Path(parameters["out_dir"], "figures")):
+            kernels.managers.append("a kernel")
+            steps.append("renaming")
+            wait_for(lambda: len(steps) > 1, 30)
+            steps.append("renamed")
+
+    monkeypatch.setattr(scheduler, "locked", asking)
+    monkeypatch.setattr(scheduler, "LAST_WRITES", 60)
+    monkeypatch.setattr(scheduler.Kernels, "stop", lambda _: steps.append("killed"))
+    with pytest.raises(ValueError, match="a cell failed"):
+        pretend("01 02", execute)
+    assert steps == ["renaming", "asked for the lock", "renamed", "killed"]
+
+
 @slow
-def test_a_log_has_plain_lines_each_notice_once_and_a_count_that_rises(tmp_path):
+def test_a_log_has_plain_lines_each_notice_once_and_a_count_that_rises(tmp_path, monkeypatch):
+    # Under pytest, ipykernel would leave standard error alone even if it were not told to.
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")
     (tmp_path / "seen").touch()
     code = COUNTING + "os.write(2, b'stray\\routput');"
     names = [
@@ -86,12 +178,17 @@ def test_a_log_has_plain_lines_each_notice_once_and_a_count_that_rises(tmp_path)
 @slow
 @pytest.mark.parametrize(
     ("ending", "status", "last_words"),
-    [("success", 0, "Executed"), ("failure", 1, "error:"), ("interrupt", 130, "Stopped.")],
+    [
+        ("success", 0, "Executed"),
+        ("failure", 1, "error:"),
+        ("SIGINT", 130, "Stopped."),
+        ("SIGTERM", 130, "Stopped."),
+    ],
 )
 def test_a_narrow_terminal_is_left_clean(tmp_path, ending, status, last_words):
     pty = pytest.importorskip("pty")
     code = COUNTING + f"assert {ending!r} == 'success'"
-    names = [notebook(tmp_path, name, code) for name in ("01_examples", "08_lesson")]
+    names = [notebook(tmp_path, name, code) for name in ("01_examples", "06_posteriors")]
     ours, theirs = pty.openpty()
     env = os.environ | {"TERM": "xterm", "COLUMNS": "40"}
     process = interruptible(
@@ -101,8 +198,8 @@ def test_a_narrow_terminal_is_left_clean(tmp_path, ending, status, last_words):
     written = b""
     while b"25%" not in written:
         written += os.read(ours, 4096)
-    if ending == "interrupt":
-        process.send_signal(signal.SIGINT)
+    if ending.startswith("SIG"):
+        process.send_signal(getattr(signal, ending))
     else:
         (tmp_path / "seen").touch()
     with suppress(OSError):  # how Linux says that the other end has closed
@@ -111,7 +208,7 @@ def test_a_narrow_terminal_is_left_clean(tmp_path, ending, status, last_words):
     os.close(ours)
     assert process.wait() == status
     display, found, _ = written.decode().partition(last_words)
-    assert found and "3/3 counting" in re.sub(r"\x1b\[\d+m", "", display)
+    assert found and "cell 3/3 count" in re.sub(r"\x1b\[\d+m", "", display)
     assert screen(display, 40) == ["a notice"]
 
 
