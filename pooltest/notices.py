@@ -236,14 +236,17 @@ def _painter(**options: Any) -> tuple[Any, Callable[[list[Line]], Any]]:
             words("{task.description}", ratio=4),
             words("{task.fields[doing]}", ratio=5),
             progress.BarColumn(bar_width=None, table_column=Column(ratio=1)),
-            progress.TaskProgressColumn(table_column=Column(width=len("100%"))),
+            progress.TextColumn("{task.fields[percent]:>4}", table_column=Column(width=4)),
             console=console,
             expand=True,
             disable=True,  # it is drawn by the caller, and not by itself
         )
         for name, doing, share in lines:
-            total, done = (None, 0) if share is None else (100, int(100 * share))
-            picture.add_task(_one_line(name), total=total, completed=done, doing=_one_line(doing))
+            done = int(100 * (share or 0))
+            percent = "" if share is None else f"{done}%"
+            picture.add_task(
+                _one_line(name), completed=done, doing=_one_line(doing), percent=percent
+            )
         # With room for the "^C" that a terminal adds, which must not wrap.
         return Constrain(picture, min(console.width - 3, WIDEST))
 

@@ -37,6 +37,7 @@ class _ThisPython(KernelSpecManager):
         ]
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
         env = self.env | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an old ipykernel warns of its debugger
         return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
 
 
