@@ -2,11 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CONSTRAINTS := constraints$(if $(findstring Darwin x86_64,$(shell uname -sm)),-intel-mac).txt
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary -c $(CONSTRAINTS)
+TESTED := 3.11 3.12 3.13 3.14
+NEWEST := $(lastword $(TESTED))
+REMEDY := pooltest is tested on Python $(firstword $(TESTED)) to $(NEWEST). Remove .venv, and run: make PYTHON=python3.13
+# Wheels only: building NumPy or LLVM from source takes an hour, and then usually fails.
+PIP := -m pip install --quiet --disable-pip-version-check --only-binary :all: -c $(CONSTRAINTS)
+install = $(BIN)/python $(PIP) -e "$(1)" || { \
+	echo "If pip found no matching distribution, the pinned packages have no wheels for $$($(BIN)/python -V) on this machine." >&2; \
+	echo "$(REMEDY)" >&2; exit 1; }
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml $(CONSTRAINTS)
 
-.PHONY: paper lab check test lint lint-site lowest bench browser notebooks site
+.PHONY: paper lab check test lint lint-site lowest newest bench browser notebooks site
 
 paper: .venv/base  # every table and figure
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -15,7 +22,7 @@ lab: .venv/lab  # the notebooks, in JupyterLab, with the docs and any handouts i
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks $(ARGS)
 
 check: lint  # the quick tests, for daily work
-	$(PYTEST) -n 2 -m "not slow and not browser" $(ARGS)
+	$(PYTEST) -n 2 --dist worksteal -m "not slow and not browser" $(ARGS)
 
 test: lint  # everything but the browser
 	$(PYTEST) -n 2 --dist worksteal $(ARGS)
@@ -32,6 +39,12 @@ lowest: | $(BIN)/python  # the quick tests and the lesson, on the oldest version
 	build/lowest/bin/pip install --quiet -c build/lowest/floors.txt -e ".[test]"
 	build/lowest/bin/pooltest reproduce 08 --quick --out build/lowest
 	build/lowest/bin/python -m pytest -m "not slow and not browser" $(ARGS)
+
+newest:  # the tests that need no torch, and a quick paper, on the newest Python that we name
+	python=$$(tools/find_python $(NEWEST)) && "$$python" -m venv build/newest
+	build/newest/bin/python $(PIP) -e ".[test-base]"
+	build/newest/bin/pooltest reproduce --quick --out build/newest/quick
+	build/newest/bin/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 bench: .venv/test  # speed and memory, as ratios
 	$(BIN)/python tests/benchmark.py $(ARGS)
@@ -50,7 +63,7 @@ notebooks: .venv/test  # figures/ and the notebooks' committed outputs, after a 
 	$(BIN)/python tools/refresh_notebooks.py
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("pooltest needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("$(REMEDY)")'
 	$(PYTHON) -m venv .venv
 
 website/node_modules: website/package-lock.json
@@ -58,9 +71,11 @@ website/node_modules: website/package-lock.json
 	@touch $@
 
 .venv/base: $(PINS) | $(BIN)/python
-	$(INSTALL) -e .
+	@echo "Installing pooltest into .venv"
+	@$(call install,.)
 	@touch $@
 
 .venv/test .venv/lab .venv/site .venv/browser: $(PINS) | $(BIN)/python
-	$(INSTALL) -e ".[$(@F)]"
+	@echo "Installing pooltest[$(@F)] into .venv"
+	@$(call install,.[$(@F)])
 	@touch $@ .venv/base

@@ -1,12 +1,13 @@
 """The benchmark's sections that run this checkout and the last release by turns, in whole processes.
 
-Set POOLTEST_BASELINE to compare with another commit.
+Set POOLTEST_BASELINE to compare with another commit. A limit of NOISE only guards against a loss.
 """
 
 import json
 import os
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import partial
@@ -16,7 +17,8 @@ import nbformat
 from measuring import ROOT, ratio, release, seconds
 from processes import POOLTEST, run
 
-BASELINE = os.environ.get("POOLTEST_BASELINE", "ccbde2e")
+BASELINE = os.environ.get("POOLTEST_BASELINE", "a005ede")
+NOISE = 1.25  # the same code, timed twice on a shared machine, can differ by nearly this much
 README = (ROOT / "README.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
 FIVE_METHODS = """
 import numpy as np, pooltest as pt
@@ -48,34 +50,34 @@ def both():
     return release(BASELINE), {"cwd": ROOT, "env": os.environ}
 
 
+def by_turns(command, turns, warm):
+    """The least seconds now and at the baseline, and all that this checkout said on the side."""
+    times, said = ([], []), ""
+    with tempfile.TemporaryDirectory() as folder:
+        for turn in range(turns + warm):
+            for side, where in enumerate(both()):
+                took, words = timed(where, Path(folder, f"{side}-{0 if warm else turn}"), *command)
+                times[side].append(took)
+                said += words if side else ""
+    return min(times[1][warm:]), min(times[0][warm:]), said
+
+
 def first_minutes():
     for what, script in (
         ("The README's example", README),
         ("Five methods on six people", FIVE_METHODS),
     ):
-        with tempfile.TemporaryDirectory() as folder:
-            before, now = (
-                timed(where, Path(folder, str(at)), sys.executable, "-c", script)
-                for at, where in enumerate(both())
-            )
-        assert "compil" not in now[1], now[1]
-        ratio(f"{what}, with an empty cache: {BASELINE} / now", before[0], now[0], 15)
+        now, before, said = by_turns((sys.executable, "-c", script), turns=5, warm=False)
+        assert "compil" not in said, said
+        ratio(f"{what}, with an empty cache: now / {BASELINE}", now, before, most=2)
 
     for what, command in (
         ("`next --pools 4` on the example roster", ONE_LARGE),
         ("A loop over 10,000 small instances", (sys.executable, "-c", MANY_SMALL)),
     ):
-        with tempfile.TemporaryDirectory() as folder:
-            rounds = [
-                [
-                    timed(where, Path(folder, str(at)), *command)[0]
-                    for at, where in enumerate(both())
-                ]
-                for _ in range(6)
-            ]
-        ratio(f"{what}, with an empty cache: now / {BASELINE}", *rounds[0][::-1], most=1.2)
-        before, now = map(min, zip(*rounds[1:], strict=True))
-        ratio(f"{what}, compiled already: now / {BASELINE}", now, before, most=1.2)
+        for cache, turns, warm in ("with an empty cache", 2, False), ("compiled already", 5, True):
+            now, before, _ = by_turns(command, turns, warm)
+            ratio(f"{what}, {cache}: now / {BASELINE}", now, before, most=NOISE)
 
     with tempfile.TemporaryDirectory() as folder:
         imports, *others = handout_cells(Path(folder))
@@ -100,21 +102,28 @@ def handout_cells(folder):
     return [took(cell.metadata.papermill) for cell in cells[first:last]]
 
 
-IN_BOTH = [f"{number:02}" for number in range(1, 12)]  # the notebooks that the last release has too
+def finishing_times(where, folder):
+    """When each notebook of a full run from an empty cache was saved, in seconds from the start."""
+    started = time.time()
+    timed(where, Path(folder, "cache"), *POOLTEST, "reproduce", "--out", folder)
+    saved = Path(folder).glob("build/*.ipynb")
+    return {int(path.name[:2]): path.stat().st_mtime - started for path in saved}
 
 
 def whole_paper():
-    cold, everything = [], []
+    ends = []
     for where in both():
         with tempfile.TemporaryDirectory() as folder:
-            reproduce = partial(
-                timed, where, Path(folder, "cache"), *POOLTEST, "reproduce", "--out", folder
-            )
-            cold.append(reproduce("01", "02", "03", "04", "05", "06")[0])
-            reproduce(*IN_BOTH[6:], "--quick")  # to compile the rest
-            everything.append(reproduce(*IN_BOTH)[0])
-    ratio(f"Notebooks 01 to 06, with an empty cache: {BASELINE} / now", *cold, 1.2)
-    ratio(f"Notebooks 01 to 11, compiled already: now / {BASELINE}", *everything[::-1], most=1.1)
+            ends.append(finishing_times(where, folder))
+    before, now = (max(end[number] for number in range(1, 7)) for end in ends)
+    ratio(
+        f"Until 01 to 06 have finished, in a full run from an empty cache: {BASELINE} / now",
+        before,
+        now,
+        1.3,
+    )
+    before, now = (max(end.values()) for end in ends)
+    ratio(f"The whole of that run: now / {BASELINE}", now, before, most=NOISE)
 
 
 WARM = """
@@ -161,7 +170,7 @@ def warm():
     ]
     for name in turns[0][0]:
         before, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
-        ratio(f"{name}, compiled already: now / {BASELINE}", now, before, most=1.1)
+        ratio(f"{name}, compiled already: now / {BASELINE}", now, before, most=NOISE)
     starts = [
         [
             seconds(partial(run, sys.executable, "-c", "import pooltest", **where))
@@ -170,7 +179,7 @@ def warm():
         for _ in range(5)
     ]
     before, now = map(min, zip(*starts, strict=True))
-    ratio(f"`import pooltest`: now / {BASELINE}", now, before, most=1.1)
+    ratio(f"`import pooltest`: now / {BASELINE}", now, before, most=NOISE)
 
 
 EVERY_METHOD = """
@@ -193,4 +202,4 @@ def compiling():
 
     with ThreadPoolExecutor(2) as threads:
         before, now = threads.map(from_nothing, both())
-    ratio(f"Compiling every method: now / {BASELINE}", now, before, most=1.1)
+    ratio(f"Compiling every method: now / {BASELINE}", now, before, most=NOISE)

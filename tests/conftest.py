@@ -1,5 +1,6 @@
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,11 @@ from hypothesis import HealthCheck, settings
 
 import pooltest as pt
 from pooltest.cli.app import main
+
+# `make newest` goes without the `learning` extra.
+collect_ignore = []
+if not find_spec("torch"):
+    collect_ignore = ["learning/test_environments.py", "learning/test_ppo_training.py"]
 
 matplotlib.use("Agg")
 settings.register_profile(

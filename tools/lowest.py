@@ -9,4 +9,4 @@ project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text
 extras = project["optional-dependencies"]
 for requirement in [*project["dependencies"], *extras["learning"], *extras["dask"]]:
     name, _, floor = requirement.partition(">=")
-    print(f"{name.partition('[')[0]}=={floor}")
+    print(f"{name.partition('[')[0]}=={floor.partition(',')[0]}")

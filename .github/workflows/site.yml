@@ -17,12 +17,31 @@ jobs:
           fetch-depth: 0 # the tests run the notebooks of the last release
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: | # the last is `python3`; .ci/run uses both
+            3.14
+            3.11
       - run: .ci/run
       - run: make site
       - uses: actions/upload-pages-artifact@v3
         with:
           path: build/site
+
+  systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.14"]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: python -m pip install --only-binary ":all:" -c constraints.txt .
+      - run: pooltest reproduce 01 02 03 --quick --out build/quick
+      - run: pooltest next data/example_roster.csv --budget 8 --max-pool 10 --pools 4
 
   publish:
     if: github.event_name == 'push'

@@ -115,7 +115,10 @@ def compiled(function: Function) -> Function:
 
 
 def compiled_lean(function: Function) -> Function:
-    """`compiled`, for a function that makes no array: it skips counting references to them."""
+    """`compiled`, for a function that makes no array: it skips counting references to them.
+
+    The option is private to Numba. It is kept since `refined_overlapping` is 1.5 times as fast with it.
+    """
     return cast(Function, Kernel(function, _nrt=False))
 
 

@@ -90,6 +90,6 @@ def test_numbas_private_option_still_drops_the_counting_of_references():
         return np.zeros(1)[0]
 
     options = tallies._worth.options
-    assert numba.njit(makes_one)() == 0
-    with pytest.raises(Exception, match="NRT required"):
+    with pytest.raises(numba.TypingError):
         numba.njit(**options)(makes_one)()
+    assert numba.njit(makes_one)() == 0

@@ -1,11 +1,11 @@
 import oracle
+import pytest
 from cases import CHANCE, UTILITY, close
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pooltest as pt
 from pooltest.learning.supervised import SETTINGS, model_path
-from pooltest.learning.supervised_training import train_supervised
 from pooltest.paper.instances import small_instances
 
 
@@ -20,6 +20,9 @@ def test_supervised_plans_are_legal(setting, rows):
 
 
 def test_a_retrained_supervised_model_imitates_the_optimum(tmp_path):
+    pytest.importorskip("torch")
+    from pooltest.learning.supervised_training import train_supervised
+
     train_supervised(3, 2, 3, instances=1000).save(model_path(3, 2, 3, tmp_path))
     populations_ = [people for people, *_ in small_instances(3, 200)]
     ours = sum(pt.supervised(p, 2, 3, weights=tmp_path).expected_welfare() for p in populations_)

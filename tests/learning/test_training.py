@@ -1,8 +1,11 @@
+import pytest
 from cases import PEOPLE
 
 import pooltest as pt
 from pooltest.learning.ppo_stages import Stage
 from pooltest.learning.training import train_grid
+
+pytest.importorskip("torch")
 
 
 def test_training_skips_finished_stages_and_never_overwrites_them(cli, tmp_path):
