@@ -100,6 +100,7 @@ def test_hostile_names_survive_a_round_trip_as_text(cli, advice):
         assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(file) for cell in row)
 
 
+@pytest.mark.slow
 def test_thirty_tests_on_the_pilot(cli, advice, reference, pilot):
     ill = set(np.random.default_rng(0).choice(pilot.names, 6, replace=False))
     pilot_advice = {"roster": reference / "pilotdata.csv", "budget": 30, "max_pool": 10}

@@ -49,6 +49,7 @@ def test_the_shipped_network_is_the_best_of_three_seeds_on_validation():
     assert len(seeds) == 3 and best.flat.tolist() == shipped_network().tolist()
 
 
+@pytest.mark.slow
 def test_training_learns_and_its_weights_play(cli):
     assert cli("train", "--greedy", "--steps", 25, "--out", "mine", "-j", 1).out.count("wrote") == 4
     assert learning.load_network("mine").record["validation_gain_percent"] > 0.2

@@ -6,7 +6,7 @@ from cases import METHODS
 from pandas.testing import assert_frame_equal
 
 import pooltest as pt
-from pooltest.compiled.kernel import Kernel
+from pooltest.compiled import kernel
 from pooltest.paper.instances import large_instances
 from pooltest.paper.sweep import Runner
 
@@ -69,7 +69,7 @@ def test_the_trial_instance_alone_stands_for_the_whole_sweep():
     repeats = []
 
     def noting(*setting):
-        repeats.append(Kernel.repeats)
+        repeats.append(kernel._repeats.get())
         return pt.individual(*setting)
 
     Runner().compare(large_instances(40), [noting], 2, 2)
