@@ -64,7 +64,8 @@ class Plan:
     walk
         Compiled code that gives the same welfare as following `rule`, only faster.
     batch
-        Given a `State`, it returns the pool of `rule` and the rest of that pool's round.
+        Given a `State`, it returns the pool of `rule` and the rest of that pool's round. A copy that
+        `dataclasses.replace` makes with another rule or setting loses this, `walk` and `pools`.
 
     Raises
     ------
@@ -92,12 +93,27 @@ class Plan:
     report: Mapping[str, Any] = field(default_factory=dict)
     walk: Walk | None = None
     batch: Callable[[State], list[Pool]] | None = None
+    _made_for: tuple[Any, ...] = field(
+        default=(), kw_only=True
+    )  # which `dataclasses.replace` copies
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         budget, max_pool = check_setting(self.population, self.budget, self.max_pool)
         object.__setattr__(self, "budget", budget)
         object.__setattr__(self, "max_pool", max_pool)
+        made_for = self.population, budget, max_pool, self.rule, self.pools
+        if self._made_for and self._made_for != made_for:
+            self._keep_to_the_rule()
+        object.__setattr__(self, "_made_for", (*made_for[:-1], self.pools))
+
+    def _keep_to_the_rule(self) -> None:
+        """Drop the shortcuts that an altered copy has inherited, since they are another plan's."""
+        pools = None
+        if isinstance(self.rule, partial) and self.rule.func is _in_order:
+            fixed = self.rule.args[0][: self.budget]
+            pools = tuple(_legal(pool, self.population, self.max_pool) for pool in fixed)
+        vars(self).update(pools=pools, walk=None, batch=None)
 
     @classmethod
     def static(
@@ -282,6 +298,29 @@ class Plan:
             expect(follow, a_branch << self.budget)  # every walk calls `follow`
             return self.walk(*self._start(), UNKNOWN)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
+
+    def p_cleared(self) -> Floats:
+        """Each person's exact chance of being cleared. It is 0 for someone who is never tested.
+
+        Returns
+        -------
+        numpy.ndarray
+            Weighted by the utilities, these add up to `expected_welfare`.
+
+        Raises
+        ------
+        ValueError
+            If the tree is too large, as for `expected_welfare`.
+
+        Examples
+        --------
+        >>> people = Population(utility=[1, 3, 2], p_healthy=[0.9, 0.5, 0.8])
+        >>> Plan.static(people, budget=1, max_pool=2, pools=[(0, 1)]).p_cleared()
+        array([0.45, 0.45, 0.  ])
+        """
+        if self.pools is not None:
+            return welfare.cleared_by_pools(self.population, self.pools)
+        return welfare.cleared_in_tree(State.of(self.population), self.decide, self.budget)
 
     def realized_welfare(self, healthy: ArrayLike) -> float:
         """The utility cleared when `healthy` says who is healthy.

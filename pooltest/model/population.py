@@ -98,6 +98,26 @@ class Population:
         """The different utilities that these people have."""
         return frozenset(self.utility.tolist())
 
+    def to_frame(self) -> Any:
+        """These people as a table, which `read_population` reads back.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each person, with the columns `name`, `utility` and `p_healthy`.
+
+        Examples
+        --------
+        >>> Population([1, 3], [0.9, 0.5], names=["Ana", "Ben"]).to_frame()
+          name  utility  p_healthy
+        0  Ana      1.0        0.9
+        1  Ben      3.0        0.5
+        """
+        import pandas as pd
+
+        columns = {"name": self.names, "utility": self.utility, "p_healthy": self.p_healthy}
+        return pd.DataFrame(columns)
+
     def worth_testing(self) -> Ints:
         """The people whom a test could clear for a gain.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed, real_number, seed_of, whole_number
 from pooltest.model.history import History, Pool, State, cleared
-from pooltest.model.population import Flags, Population
+from pooltest.model.population import Flags, Floats, Population
 from pooltest.model.tree import Decide, walk_tree
 
 # The most tests in a tree that is valued exactly. Each one more doubles the wait.
@@ -33,6 +33,13 @@ class Estimate(NamedTuple):
     mean: float
     se: float
     samples: int
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the mean's 95% interval, by Student's t. NaN for a single sample."""
+        from scipy.special import stdtrit  # which is slow to load
+
+        return float(stdtrit(self.samples - 1, 0.975) * self.se)
 
     @classmethod
     def of(cls, values: ArrayLike) -> "Estimate":
@@ -77,12 +84,7 @@ def of_tree(start: State, decide: Decide, budget: int, first: Pool | None = None
 
     `first` replaces the first decision, which shows what that choice is worth.
     """
-    tests_left = budget - len(start.history)
-    if min(tests_left, len(start.utility)) > MAX_DEPTH:  # a tree has at most 2^min(B, N) leaves
-        raise ValueError(
-            f"exact expected welfare of a dynamic plan is limited to a budget of {MAX_DEPTH}, "
-            f"not {budget}; use monte_carlo_welfare instead"
-        )
+    tests_left = _tests_in_reach(start, budget)
 
     def first_then_decide(state: State) -> Pool | None:
         return first if state is start else decide(state)
@@ -93,6 +95,47 @@ def of_tree(start: State, decide: Decide, budget: int, first: Pool | None = None
             if node.pool and not positive:
                 total += node.reach * chance * node.state.gain(node.pool)
     return total
+
+
+def _tests_in_reach(start: State, budget: int) -> int:
+    """The tests left, if a tree of them can be walked."""
+    tests_left = budget - len(start.history)
+    if min(tests_left, len(start.utility)) > MAX_DEPTH:  # a tree has at most 2^min(B, N) leaves
+        raise ValueError(
+            f"exact expected welfare of a dynamic plan is limited to a budget of {MAX_DEPTH}, "
+            f"not {budget}; use monte_carlo_welfare instead"
+        )
+    return tests_left
+
+
+def cleared_in_tree(start: State, decide: Decide, budget: int) -> Floats:
+    """Each person's chance of being cleared: a sum over the tests that could be the first to do so."""
+    chances = np.zeros(len(start.utility))
+    for node in walk_tree(start, decide, levels=_tests_in_reach(start, budget)):
+        newly = list(set(node.pool or ()) - cleared(node.state.history))
+        chances[newly] += node.reach * dict(node.outcomes).get(False, 0.0)
+    return chances
+
+
+def cleared_by_pools(population: Population, pools: Sequence[Pool]) -> Floats:
+    """The same for fixed pools, which needs no tree."""
+    chances = np.zeros(len(population))
+    start = State.of(population)
+    for shared, people in people_by_pools(pools).items():
+        chances[people] = sum(_first_negative(start, shared))
+    return chances
+
+
+def _first_negative(state: State, pools: Sequence[Pool]) -> Iterator[float]:
+    """For each pool in turn, the chance that it is negative and those before it are not."""
+    all_positive = 1.0
+    for pool in pools:
+        negative = state.p_negative(pool)
+        yield all_positive * negative
+        if negative == 1:
+            return
+        state = state.after(pool, True)
+        all_positive *= 1 - negative
 
 
 def of_static_pools(population: Population, pools: Sequence[Pool]) -> float:
@@ -110,15 +153,8 @@ def of_static_pools(population: Population, pools: Sequence[Pool]) -> float:
         utility = 0.0
         for person in people:
             utility += population.utility.item(person)
-        state = start
-        all_positive = 1.0  # the chance that their pools so far are
-        for pool in shared:
-            negative = state.p_negative(pool)
-            total += all_positive * negative * utility
-            if negative == 1:
-                break
-            state = state.after(pool, True)
-            all_positive *= 1 - negative
+        for chance in _first_negative(start, shared):
+            total += chance * utility
     return total
 
 

@@ -1,5 +1,11 @@
+import dataclasses
+
+import numpy as np
+import oracle
 import pytest
-from cases import TRIO
+from cases import TRIO, problems
+from hypothesis import given
+from hypothesis import strategies as st
 
 import pooltest as pt
 
@@ -22,3 +28,30 @@ def test_a_rule_that_writes_in_its_state_harms_nothing():
     people = pt.Population([1, 3, 2], [0.9, 0.6, 0.8])
     assert pt.Plan(people, 1, 1, rule).expected_welfare() == pytest.approx(1.8)
     assert pt.Plan(people, 2, 1, rule).realized_welfare([True] * 3) == 5
+
+
+@given(problems(), st.sampled_from(["greedy_dynamic", "refined_overlapping", "in_rounds"]))
+def test_each_persons_chance_of_being_cleared_matches_enumeration(problem, name):
+    people = problem[0]
+    plan, right = pt.METHODS[name](*problem), np.zeros(len(people))
+    for world, chance in oracle.worlds(people):
+        if chance:
+            right[list(pt.cleared(plan.play(world)))] += chance
+    assert plan.p_cleared() == pytest.approx(right, abs=1e-12)
+
+
+@given(problems(), st.sampled_from(["greedy_dynamic", "optimal_disjoint", "in_rounds"]), st.data())
+def test_an_altered_copy_has_the_welfare_of_its_rule(problem, name, data):
+    people, budget, _ = problem
+    changes = (
+        {"rule": lambda state: [0]},
+        {"budget": max(budget - 1, 0)},
+        {"pools": ((0,),)},
+        {"name": "x"},
+    )
+    copy = dataclasses.replace(pt.METHODS[name](*problem), **data.draw(st.sampled_from(changes)))
+    plain = pt.Plan(people, copy.budget, copy.max_pool, copy.rule)
+    healthy = people.p_healthy > 0.5
+    assert copy.expected_welfare() == pytest.approx(plain.expected_welfare())
+    assert copy.realized_welfare(healthy) == pytest.approx(plain.realized_welfare(healthy))
+    assert copy.next_round()[:1] == plain.next_round()
