@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from pooltest.checks import require_extra, whole_number
@@ -44,7 +44,20 @@ def as_finished(
             initializer=_end_with,
             initargs=(os.getpid(),),
         )
-        yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in waiting)
+        with _safe_path():
+            yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in waiting)
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Workers that start inside do not take a `random.py` in the current folder for Python's own."""
+    is_ours = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if is_ours:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 def _end_with(parent: int) -> None:

@@ -25,6 +25,7 @@ from pooltest import readouts
 from pooltest.files import shipped
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.paper.instances import large_instances, small_instances
+from pooltest.paper.study import compare
 from pooltest.paper.summaries import difference, paired
 from pooltest.paper.sweep import Runner
 from pooltest.parallel import as_finished
@@ -199,6 +200,47 @@ def richer_outcomes():
     ratio("Notebook 12 / notebook 03", ours, theirs, most=1)
 
 
+def a_study():
+    with tempfile.TemporaryDirectory() as folder:
+        study, table = (
+            seconds(partial(run, *POOLTEST, "reproduce", number, "--out", folder))
+            for number in ("13", "03")
+        )
+        ratio("Notebook 13 / notebook 03", study, table, most=1)
+
+        def both(*numbers):
+            return seconds(
+                partial(run, *POOLTEST, "reproduce", *numbers, "--jobs", 2, "--out", folder)
+            )
+
+        ratio(
+            "03 and 04 in one run, sharing / in two runs",
+            both("03", "04"),
+            both("03") + both("04"),
+            most=1,
+        )
+
+    def grid(populations):
+        groups = {k: large_instances(100, k, 20, prevalence=0.1) for k in range(populations)}
+        return compare(groups, ["refined_disjoint", "greedy_dynamic"], [2, 4], [3, 5])
+
+    def peak(populations):
+        tracemalloc.start()
+        grid(populations)
+        highest = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return highest
+
+    ratio(
+        "A study of 10 populations / of one",
+        *(seconds(partial(grid, k), 3) for k in (10, 1)),
+        most=12,
+    )
+    large, small = peak(10), peak(1)
+    shown = f"{large / small:.2f}x ({large / 1e6:.2f} MB / {small / 1e6:.2f} MB)"
+    ratios.append(("Its peak memory, likewise", shown, "at most 12x", large <= 12 * small))
+
+
 def the_pilot():
     pilot = Path(__file__).resolve().parents[2] / "shared" / "reference" / "pilotdata.csv"
     roster = pilot if pilot.exists() else shipped("data") / "example_roster.csv"
@@ -319,7 +361,7 @@ def starting():
         process = interruptible(
             *POOLTEST, "reproduce", "04", "--out", folder, stderr=subprocess.DEVNULL
         )
-        wait_for(lambda: list(Path(folder).glob("build/chunks/**/*.npy")))
+        wait_for(lambda: list(Path(folder).glob("build/chunks/*/*.sqlite")))
         process.send_signal(signal.SIGINT)
         limit("Ctrl-C during a sweep, until the command ends", seconds(process.wait), 2)
 
@@ -332,6 +374,7 @@ if __name__ == "__main__":
             overlap,
             beyond,
             richer_outcomes,
+            a_study,
             lab_days,
             rosters,
             training,

@@ -102,28 +102,25 @@ def handout_cells(folder):
     return [took(cell.metadata.papermill) for cell in cells[first:last]]
 
 
-def finishing_times(where, folder):
-    """When each notebook of a full run from an empty cache was saved, in seconds from the start."""
-    started = time.time()
-    timed(where, Path(folder, "cache"), *POOLTEST, "reproduce", "--out", folder)
-    saved = Path(folder).glob("build/*.ipynb")
-    return {int(path.name[:2]): path.stat().st_mtime - started for path in saved}
+def finishing_times(where, *notebooks):
+    """When each notebook of a run from an empty cache was saved, in seconds from the start."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.time()
+        timed(where, Path(folder, "cache"), *POOLTEST, "reproduce", *notebooks, "--out", folder)
+        saved = Path(folder).glob("build/*.ipynb")
+        return {int(path.name[:2]): path.stat().st_mtime - started for path in saved}
 
 
 def whole_paper():
-    ends = []
-    for where in both():
-        with tempfile.TemporaryDirectory() as folder:
-            ends.append(finishing_times(where, folder))
+    numbers = [f"{number:02}" for number in range(1, 13)]  # those that the baseline has too
+    ends = [finishing_times(where, *numbers) for where in both()]
     before, now = (max(end[number] for number in range(1, 7)) for end in ends)
-    ratio(
-        f"Until 01 to 06 have finished, in a full run from an empty cache: {BASELINE} / now",
-        before,
-        now,
-        1.3,
-    )
+    what = "Until 01 to 06 have finished, in a run of 01 to 12 from an empty cache"
+    ratio(f"{what}: {BASELINE} / now", before, now, 1.3)
     before, now = (max(end.values()) for end in ends)
-    ratio(f"The whole of that run: now / {BASELINE}", now, before, most=NOISE)
+    ratio(f"The whole of that run: now / {BASELINE}", now, before, most=1)
+    before, now = (max(finishing_times(where, *numbers[:6]).values()) for where in both())
+    ratio(f"Notebooks 01 to 06 alone, from an empty cache: {BASELINE} / now", before, now, 1.1)
 
 
 WARM = """

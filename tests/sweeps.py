@@ -1,5 +1,7 @@
 """Invented results in the shape of a sweep's, so that figures can be tested without making plans."""
 
+import sqlite3
+from contextlib import closing, suppress
 from itertools import product
 
 import numpy as np
@@ -25,3 +27,11 @@ def invented(counts, budgets=(5,), max_pools=(5, 3), percents=None):
         }
         parts.append(pd.DataFrame(setting | {"instance": range(count)} | measures))
     return pd.concat(parts)
+
+
+def chunks_kept(folder):
+    """How many chunks the store under `folder` has so far."""
+    for path in folder.rglob("results.sqlite"):
+        with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+            return database.execute("SELECT count(*) FROM chunks").fetchone()[0]
+    return 0

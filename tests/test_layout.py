@@ -18,7 +18,8 @@ FLOORS = [
     "methods",
     "learning readouts sheets",
     "registry",
-    "paper lab lesson",
+    "lab lesson",
+    "paper",
     "cli",
 ]
 HEIGHT = {name: height for height, floor in enumerate(FLOORS) for name in floor.split()}
@@ -55,7 +56,7 @@ def faults(room, code):
             yield name
 
 
-def test_imports_point_down_and_no_wing_imports_another(root):
+def test_imports_point_down_and_neighbours_do_not_import_each_other(root):
     package = root / "pooltest"
     paths = [p for p in package.rglob("*.py") if p.parent != package or p.stem[0] != "_"]
     rooms = {path: path.relative_to(package).parts[0].removesuffix(".py") for path in paths}

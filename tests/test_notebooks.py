@@ -9,7 +9,7 @@ import pytest
 from processes import run
 
 from pooltest.paper.claims import distance_from_paper
-from pooltest.paper.runner.parameters import NOTEBOOKS, convert, parameters_of
+from pooltest.paper.runner.parameters import NOTEBOOKS, convert, is_usual, parameters_of
 
 slow = pytest.mark.slow
 
@@ -22,7 +22,8 @@ def test_committed_notebooks_are_clean_and_complete(root, name):
     defaults = {
         line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
     }
-    assert set(defaults) == set(parameters_of(name)) and convert(defaults) == defaults
+    assert set(defaults) == set(parameters_of(name)) and convert(defaults, name) == defaults
+    assert is_usual(name, defaults)
     # nbval compares nothing in a cell that has no count.
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert sum("nbval-ignore-output" in cell.metadata.get("tags", []) for cell in cells) <= 2

@@ -10,6 +10,7 @@ import psutil
 import pytest
 from pandas.testing import assert_frame_equal
 from processes import has_ended, wait_for
+from sweeps import chunks_kept
 
 from pooltest.learning.training import train_grid
 from pooltest.paper.instances import large_instances
@@ -54,7 +55,7 @@ def test_losing_a_worker_changes_no_table_and_no_weights(cluster, tmp_path):
         running = thread.submit(
             Runner(scheduler=address, checkpoints=tmp_path / "chunks").compare, *sweep
         )
-        wait_for(lambda: list(tmp_path.glob("chunks/*/*.npy")) and doomed.processing)
+        wait_for(lambda: chunks_kept(tmp_path / "chunks") > 8 and doomed.processing)
         workers[0].kill()
         assert not running.done()
         assert_frame_equal(running.result(300), Runner().compare(*sweep), check_exact=True)

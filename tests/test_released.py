@@ -100,6 +100,7 @@ def test_the_released_notebooks_run_unchanged(release, name, root, tmp_path):
 # Tuning constants and helpers that an old module has lost. No notebook, manual or front door had them.
 NEVER_OFFERED = {
     "drawing.trees": "LEVELS ROWS ROW GAP LETTER",
+    "experiments.checkpoints": "sweep_key load_chunk save_chunk",
     "inference.noisy_sampling": "EFFORT NoisyDraws",
     "inference.sampling": "MOST_OPEN CHUNK as_lists",
     "lab.arrivals": "NO ARRIVAL",

@@ -13,13 +13,19 @@ from pooltest.cli.options import Jobs, Scheduler, Texts, note
 
 INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
 METHOD_HELP = (
-    "Add a policy to notebooks 02, 03 and 04, and say whether it wins: file.py:function, "
+    "Add a policy to notebooks 02, 03, 04 and 13, and say whether it wins: file.py:function, "
     "module:function, or one of our names. Repeatable."
 )
 
 
+POPULATION_HELP = (
+    "Run notebooks 03, 04 and 13 on other people: a family such as realistic, file.py:function, "
+    "module:function, or a file of people. Repeatable for 13."
+)
+
+
 def reproduce(
-    notebooks: Annotated[Texts, Argument(help="Names, numbers or copies. Default: all.")] = None,
+    notebooks: Annotated[Texts, Argument(help="Names, numbers or paths. Default: all.")] = None,
     out: Annotated[Path | None, Option(help="Where figures/ and build/ go. Default: here.")] = None,
     quick: Annotated[bool, Option("--quick", help="The same code on fewer instances.")] = False,
     settings: Annotated[Texts, Option("--set", help="A notebook parameter, as NAME=VALUE.")] = None,
@@ -27,6 +33,7 @@ def reproduce(
     scheduler: Scheduler = "",
     check: Annotated[bool, Option("--check", help="Fail if a shipped table differs.")] = False,
     methods: Annotated[Texts, Option("--method", help=METHOD_HELP)] = None,
+    populations: Annotated[Texts, Option("--population", help=POPULATION_HELP)] = None,
 ) -> None:
     """Run the notebooks, and write every table and figure."""
     from pooltest import paper
@@ -41,6 +48,10 @@ def reproduce(
         if "extra_methods" in values:
             raise ValueError("give --method or --set extra_methods, not both")
         values["extra_methods"] = methods
+    if populations:
+        if values.keys() & {"population", "populations"}:
+            raise ValueError("give --population or --set population, not both")
+        values["population"] = populations
     try:
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
     except KeyboardInterrupt:

@@ -24,7 +24,7 @@ LINES = ["-", "--", "-.", ":"]
 MOST_TICKS = 12  # budgets that each get one; more would run into each other
 
 
-def welfare_by_budget(table: pd.DataFrame) -> Figure:
+def welfare_by_budget(table: pd.DataFrame, *, ax: Any = None) -> Figure:
     """Mean welfare against budget, a marker for each method and a panel for each pool size.
 
     Parameters
@@ -32,17 +32,19 @@ def welfare_by_budget(table: pd.DataFrame) -> Figure:
     table
         A row for each method, budget and pool size. Its columns are `method`, `label`, `n`, `budget`,
         `max_pool`, `measure`, `instances`, `mean` and `se`.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
     Figure
         The chart, whose error bars are one standard error. The points of one budget stand side by side.
     """
-    figure, row = canvas(table["max_pool"].nunique(), size=(6.2, 4), sharey=True)
+    figure, row = canvas(table["max_pool"].nunique(), size=(6.2, 4), sharey=True, ax=ax)
     looks = looks_of(table["method"])
     samples = Samples(lettered=len(row) > 1)
     title_panels(row, draw_budgets(row, table, looks, samples))
-    legend_below(figure, legend_of(table, looks), samples.notes)
+    legend_below(row, legend_of(table, looks), samples.notes)
     return figure
 
 
@@ -58,6 +60,8 @@ def draw_budgets(
     No lines join the points, since steep ones would make the methods on the right look worse than they
     are. The level of any `baseline` is drawn across each budget's points.
     """
+    if "population" in table and table["population"].nunique() > 1:
+        raise ValueError("this plot shows one population, so choose that one's rows")
     titles = []
     for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
         offsets = dict(zip(looks, side_by_side(axes, rows["budget"], len(looks)), strict=True))
@@ -92,7 +96,12 @@ def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str,
 
 
 def lines(
-    values: pd.DataFrame, ylabel: str, errors: pd.DataFrame | None = None, **axis: str
+    values: pd.DataFrame,
+    ylabel: str,
+    errors: pd.DataFrame | None = None,
+    *,
+    ax: Any = None,
+    **axis: str,
 ) -> Figure:
     """A line for each column against the index, with optional error bars.
 
@@ -104,6 +113,8 @@ def lines(
         The label of the y axis.
     errors
         Half the length of each error bar, in a table of the same shape.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
     **axis
         Settings for matplotlib's `Axes.set`, such as `title` or `xscale="log"`.
 
@@ -112,7 +123,7 @@ def lines(
     Figure
         The chart.
     """
-    figure, (axes,) = canvas(size=(6.4, 3.9))
+    figure, (axes,) = canvas(size=(6.4, 3.9), ax=ax)
     entries = []
     for name, colour, shape, line in zip(values, cycle(COLOURS), cycle(SHAPES), cycle(LINES)):
         look = Look(colour, shape, "none", line)

@@ -9,9 +9,12 @@ from collections.abc import Iterable, Sequence
 from string import ascii_lowercase
 from typing import Any
 
+import numpy as np
+
 from pooltest.drawing.looks import Look
 from pooltest.text import plain_text
 
+OUR_FIGURE = "pooltest"  # the label of a figure that we made, and so may add to
 LONGEST_LABEL = 70  # characters; a longer one would squeeze the panels
 
 # In inches, for the legend's text, which cannot be measured before it is drawn.
@@ -26,10 +29,23 @@ WIDEST_GROUP = 0.84
 
 
 def canvas(
-    columns: int = 1, rows: int = 1, size: tuple[float, float] = (5, 3.6), **shared: Any
+    columns: int = 1,
+    rows: int = 1,
+    size: tuple[float, float] = (5, 3.6),
+    ax: Any = None,
+    **shared: Any,
 ) -> tuple[Any, Any]:
-    """A figure and a flat array of its panels, each `size` inches. It shows only when returned."""
+    """A figure and a flat array of its panels, each `size` inches. It shows only when returned.
+
+    With `ax`, the panels are the reader's own, and their figure is otherwise left alone.
+    """
     import matplotlib.pyplot as plt
+
+    if ax is not None:
+        panels = np.ravel(ax)
+        if len(panels) != rows * columns:
+            raise ValueError(f"this plot has {rows * columns} panels, but `ax` has {len(panels)}")
+        return panels[0].figure, panels
 
     width, height = size
     inches = (width * columns, height * rows)
@@ -37,6 +53,7 @@ def canvas(
         rows, columns, figsize=inches, squeeze=False, layout="constrained", **shared
     )
     plt.close(figure)
+    figure.set_label(OUR_FIGURE)
     return figure, axes.ravel()
 
 
@@ -71,9 +88,13 @@ def add_legend(owner: Any, entries: Sequence[tuple[str, Look]], **options: Any) 
 
 
 def legend_below(
-    figure: Any, entries: Sequence[tuple[str, Look]], notes: Iterable[str] = ()
+    panels: Sequence[Any], entries: Sequence[tuple[str, Look]], notes: Iterable[str] = ()
 ) -> None:
-    """A legend under the panels, headed by any `notes`. The figure grows to hold it."""
+    """A legend under the panels, headed by any `notes`. In a reader's figure, it goes in the first."""
+    figure = panels[0].figure
+    if figure.get_label() != OUR_FIGURE:
+        add_legend(panels[0], entries)
+        return
     width = figure.get_figwidth()
     entry_width = HANDLE_WIDTH + LETTER_WIDTH * max(len(fitted(label)) for label, _ in entries)
     rows = math.ceil(len(entries) / max(1, int(width / entry_width)))

@@ -1,9 +1,13 @@
 """Reading a population from a user's roster. Nothing is guessed silently, and no row is dropped."""
 
 import sys
+from collections import defaultdict
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from pooltest.files import shipped
 from pooltest.lab.headers import heading, in_percent, meaning, out_of
@@ -96,10 +100,7 @@ def read_population(
     named = {role: str(header) for role, header in chosen.items() if header is not None}
 
     table = read_table(source, partial(header_score, named=named), encoding, sheet)
-    columns = find_columns(table, named)
-    if not table.rows:
-        raise ValueError(f"{table.source}: there is a header but nobody under it")
-    _refuse_non_people(table, columns.names, columns.numeric)
+    columns = _columns_of_people(table, named)
 
     roster = Roster(
         _utilities(table, columns), _p_healthy(table, columns.chances), _names(table, columns.names)
@@ -109,6 +110,40 @@ def read_population(
     if not quiet:
         print(*roster.notes, sep="\n", file=sys.stderr)
     return roster
+
+
+INSTANCE_HEADERS = ["instance"], ["instance", "id"], ["instance", "number"]
+
+
+def read_populations(source: Any) -> tuple[dict[str, Population], tuple[str, ...]]:
+    """A roster's people by their `instance` column, or all under "" if it has none; and notes."""
+    table = read_table(source, partial(header_score, named={}))
+    found = [at for at, header in enumerate(table.header) if words(header) in INSTANCE_HEADERS]
+    if len(found) > 1:
+        raise ValueError(f"{table.source}: {table.titles(found)} could each be the instance")
+    labels = [table.cell(row, found[0]) if found else "" for row in table.rows]
+    for at in found:
+        table.header[at] = ""  # so that it is neither taken for a name nor listed as unused
+    columns = _columns_of_people(table, {})
+    utility = np.array(_utilities(table, columns))
+    p_healthy = np.array(_p_healthy(table, columns.chances))
+    places = defaultdict(list)
+    for place, label in enumerate(labels):
+        places[label].append(place)
+    populations = {}
+    for label, own in places.items():
+        names = _names(replace(table, rows=[table.rows[place] for place in own]), columns.names)
+        populations[label] = Population(utility[own], p_healthy[own], names)
+    return populations, _notes(table, columns)
+
+
+def _columns_of_people(table: Table, named: dict[str, str]) -> RosterColumns:
+    """The columns to read, once every row is known to be a person."""
+    columns = find_columns(table, named)
+    if not table.rows:
+        raise ValueError(f"{table.source}: there is a header but nobody under it")
+    _refuse_non_people(table, columns.names, columns.numeric)
+    return columns
 
 
 def _notes(table: Table, columns: RosterColumns) -> tuple[str, ...]:

@@ -4,9 +4,10 @@ A notebook starts a `Run`, draws instances, compares methods on them, sums up, a
 claims. `reproduce` runs whole notebooks. The files, in that order:
 
 - `run` holds one notebook's parameters, and writes its files.
-- `instances` draws the populations. `authors` reads the authors' own, and `later` remakes those of
-  their later experiment.
+- `instances` draws the populations, and `populations` finds those that a reader names. `authors` reads
+  the authors' own, and `later` remakes those of their later experiment.
 - `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
+  `study` adapts a sweep to what can be worked out for any people.
 - `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
 - `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
   `policies` describes the trained PPO policies.
@@ -45,5 +46,15 @@ from pooltest.paper.runner.copies import copy_notebooks
 from pooltest.paper.runner.reproduce import reproduce
 from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
 from pooltest.paper.stored_plans import shipped_plans, solve_plans
-from pooltest.paper.summaries import Z, above, difference, paired, paired_table, values_of
+from pooltest.paper.study import compare
+from pooltest.paper.summaries import (
+    Z,
+    above,
+    baseline_of,
+    difference,
+    gain_table,
+    paired,
+    paired_table,
+    values_of,
+)
 from pooltest.paper.sweep import Runner

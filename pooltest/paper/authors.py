@@ -8,6 +8,7 @@ import pandas as pd
 from pooltest.files import PathLike
 from pooltest.learning.supervised import SETTINGS
 from pooltest.model.population import Population
+from pooltest.paper.instances import AuthorsPopulation
 from pooltest.sheets.table import read_table
 
 # Their column for each of our methods. `maxUtil` is individual testing with a budget of N.
@@ -71,4 +72,4 @@ def _population(text: str, n: int) -> Population:
     _, utility, p_healthy = zip(*people, strict=True)
     if len(utility) != n:
         raise ValueError(f"there are {len(utility)} people")
-    return Population(utility, p_healthy)
+    return AuthorsPopulation(utility, p_healthy)

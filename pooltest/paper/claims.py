@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pooltest.files import shipped
+from pooltest.paper.instances import PAPERS_TABLE
 from pooltest.paper.summaries import SETTING
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
@@ -16,6 +17,9 @@ OURS = "ours"  # the section of a finding that is not the paper's
 # Two independent means agree within this many combined standard errors. With fewer, one of a table's
 # many rows would fail by chance; with more, a real difference could pass.
 AGREEMENT = 3
+NOISIEST = (
+    2  # times the paper's standard error; past this, agreeing shows only that our sample is small
+)
 
 # The published row that each of our methods is set beside, where the names differ.
 COUNTERPARTS = {"greedy_dynamic:gibbs": ["greedy_dynamic"], "optimal_disjoint": ["milp"]}
@@ -115,18 +119,27 @@ def published(key: str) -> float:
 
 def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
     """`table` with the paper's row, mean and standard error, where the paper has one."""
-    paper = _published("tables").set_index([*SETTING, "method"])[["row", "mean", "se"]]
+    paper = _published("tables").set_index(["table", *SETTING, "method"])[["row", "mean", "se"]]
     known = dict(zip(paper.index, paper.itertuples(index=False, name=None), strict=True))
 
-    def counterpart(n: int, budget: int, max_pool: int, method: str) -> tuple[str, float, float]:
+    def counterpart(number: int, n: int, budget: int, max_pool: int, method: str) -> Any:
         for name in [method, *COUNTERPARTS.get(method, [])]:
-            if (n, budget, max_pool, name) in known:
-                return known[n, budget, max_pool, name]
+            if (number, n, budget, max_pool, name) in known:
+                return known[number, n, budget, max_pool, name]
         return "", np.nan, np.nan
 
-    found = [counterpart(*row) for row in table[[*SETTING, "method"]].itertuples(index=False)]
+    rows = table.assign(table=papers_table(table))[["table", *SETTING, "method"]]
+    found = [counterpart(*row) for row in rows.itertuples(index=False)]
     columns = ["paper_row", "paper_mean", "paper_se"]
     return table.join(pd.DataFrame(found, columns=columns, index=table.index))
+
+
+def papers_table(rows: pd.DataFrame) -> pd.Series:
+    """For each row, the number of the paper's table whose instances it is on, or else 0."""
+    by_size = rows["n"].map({3: 1, 5: 1, 50: 2}).fillna(0)
+    if "population" not in rows:  # as an earlier release gave them
+        return by_size
+    return by_size.where(by_size == rows["population"].map(PAPERS_TABLE), 0)
 
 
 def distance_from_paper(table: pd.DataFrame) -> pd.Series:
@@ -154,5 +167,9 @@ def agreement(section: str, what: str, rows: pd.DataFrame) -> Claim:
     distance = distance_from_paper(rows).abs().dropna()
     measured = f"{len(distance)} rows; the furthest is {distance.max():.1f} standard errors away"
     holds = bool(distance.max() <= AGREEMENT) if len(distance) else None
+    if holds and (rows["se"] > NOISIEST * rows["paper_se"]).any():
+        holds = None
+    if not len(distance):
+        measured = "no row is on the paper's own experiment"
     statement = f"{what} recur within {AGREEMENT} combined standard errors"
     return Claim(section, statement, measured, holds)

@@ -1,13 +1,21 @@
 """Seeded problem instances. Instance k depends on the seed and k alone."""
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pooltest.checks import real_number, whole_number
-from pooltest.model.population import Flags, Population
+from pooltest.model.population import Flags, Population, check_population
+
+# What the `population` column calls the paper's own instances. Only these get its numbers beside them.
+TABLE_1 = "the paper's (Table 1)"
+TABLE_2 = "the paper's (Table 2)"
+AUTHORS = "the authors' (Table 1)"
+PAPERS_TABLE = {TABLE_1: 1, AUTHORS: 1, TABLE_2: 2}
 
 
 class Instance(NamedTuple):
@@ -16,6 +24,29 @@ class Instance(NamedTuple):
     population: Population
     healthy: Flags
     seed: int
+
+
+class Numbered(Instance):
+    """An instance that knows the name of its population and its number there, in whatever list it is."""
+
+    source: str
+    number: int
+
+
+class AuthorsPopulation(Population):
+    """One of the populations in the authors' files."""
+
+
+def fingerprint(instance: Instance) -> int:
+    """An instance's identity: a number that depends on its people, their health and its seed."""
+    people, healthy, seed = instance
+    parts = (
+        people.utility.tobytes(),
+        people.p_healthy.tobytes(),
+        np.asarray(healthy, bool).tobytes(),
+    )
+    digest = hashlib.sha256(b"".join(parts) + str(seed).encode()).digest()
+    return int.from_bytes(digest[:8]) >> 1
 
 
 @dataclass(frozen=True)
@@ -29,11 +60,30 @@ class Instances(Sequence[Instance]):
     prevalence: float = 0.5  # chances of infection are uniform from 0 to twice this
     tiers: tuple[float, ...] = ()  # if given, each chance of being healthy is one of these
     equal: bool = False  # whether every utility is 1
+    realistic: bool = (
+        False  # log-normal utilities, and risks from Beta(2, b) whose mean is `prevalence`
+    )
 
     def __post_init__(self) -> None:
         whole_number("n", self.n, least=1)
         whole_number("seed", self.seed)
         real_number("prevalence", self.prevalence, 0, 0.5)
+
+    @cached_property
+    def name(self) -> str:
+        """What the `population` column calls these."""
+        usual = self.prevalence == 0.5 and not self.realistic
+        parts = []
+        if self.tiers:
+            parts.append(f"risk tiers {' '.join(f'{1 - tier:g}' for tier in self.tiers)}")
+        elif not usual:
+            risks = "realistic" if self.realistic else "uniform risks"
+            parts.append(f"{risks}, prevalence {100 * self.prevalence:.10g}%")
+        if self.equal:
+            parts.append("equal utilities")
+        elif parts and not self.whole_utilities:
+            parts.append("uniform utilities")
+        return ", ".join(parts) or (TABLE_2 if self.whole_utilities else TABLE_1)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -45,14 +95,17 @@ class Instances(Sequence[Instance]):
 
     def _draw(self, number: int) -> Instance:
         """Tiers and equal utilities replace what was drawn, so the other half stays the paper's."""
-        rng = _generator(self.seed, number)
+        rng = generator(self.seed, number)
         utility = rng.integers(1, 4, self.n) if self.whole_utilities else rng.random(self.n)
         p_healthy = 1 - 2 * self.prevalence * (1 - rng.random(self.n))
+        if self.realistic:
+            utility = rng.lognormal(0, 0.5, self.n)
+            p_healthy = rng.beta(2 / max(self.prevalence, 1e-300) - 2, 2, self.n)
         if self.tiers:
             p_healthy = rng.choice(self.tiers, self.n)
         if self.equal:
             utility = np.ones(self.n)
-        return _complete(Population(utility, p_healthy), rng)
+        return complete(Population(utility, p_healthy), rng, self.name, number)
 
 
 def small_instances(n: int, count: int, seed: int = 0) -> Instances:
@@ -140,7 +193,9 @@ def other_populations(count: int, seed: int = 0, n: int = 50) -> dict[str, Insta
     }
 
 
-def instances_of(populations: Iterable[Population], seed: int = 0) -> list[Instance]:
+def instances_of(
+    populations: Iterable[Population], seed: int = 0, name: str = ""
+) -> list[Instance]:
     """Instances from given populations, so that a sweep can run on them.
 
     Parameters
@@ -149,21 +204,33 @@ def instances_of(populations: Iterable[Population], seed: int = 0) -> list[Insta
         One for each instance.
     seed
         For the draws of who is really healthy.
+    name
+        What the `population` column of a sweep calls them. By default, "given people" and a fingerprint.
 
     Returns
     -------
     list of Instance
         Each population, with its own draw of who is healthy, and a seed for randomised methods.
     """
-    return [
-        _complete(people, _generator(seed, number)) for number, people in enumerate(populations)
-    ]
+    given = list(populations)
+    for people in given:
+        check_population(people)
+    if given and not name:
+        # After the first population, so that two lists are not taken for one, and a shorter one is the same.
+        mark = hashlib.sha256(given[0].utility.tobytes() + given[0].p_healthy.tobytes()).hexdigest()
+        is_theirs = all(isinstance(people, AuthorsPopulation) for people in given)
+        name = AUTHORS if is_theirs else f"given people {mark[:6]}"
+    return [complete(people, generator(seed, at), name, at) for at, people in enumerate(given)]
 
 
-def _generator(seed: int, number: int) -> np.random.Generator:
+def generator(seed: int, number: int) -> np.random.Generator:
+    """The random numbers of one instance."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
 
 
-def _complete(population: Population, rng: np.random.Generator) -> Instance:
-    healthy = population.draw_health(rng)
-    return Instance(population, healthy, seed=int(rng.integers(2**63)))
+def complete(people: Population, rng: np.random.Generator, source: str, number: int) -> Instance:
+    """An instance of these people, with a draw of their health."""
+    instance = Numbered(people, people.draw_health(rng), seed=int(rng.integers(2**63)))
+    instance.source = source
+    instance.number = number
+    return instance

@@ -53,8 +53,16 @@ def later_experiment(run: Run) -> pd.DataFrame:
         instances = instances_of(populations)
         sweeps.append(run.compare(instances, methods, budget, max_pool, ["expected"]))
     keys = [*SETTING, "method"]
-    ours = pd.concat(sweeps).groupby(keys)["expected"].mean().rename("ours")
-    table = theirs.join(ours, on=keys).rename(columns={"mean": "authors"})
+    rows = pd.concat(sweeps, ignore_index=True)
+    best = rows[rows["method"] == "optimal_dynamic"].set_index(["n", "instance"])["expected"]
+    rows["fraction"] = (
+        rows["expected"] / rows.join(best, ["n", "instance"], rsuffix="_best")["expected_best"]
+    )
+    ours = rows.groupby(keys).agg(ours=("expected", "mean"), our_fraction=("fraction", "mean"))
+    names = {"mean": "authors", "our_fraction": "our fraction", "fraction": "their fraction"}
+    table = theirs.join(ours, on=keys).rename(columns=names)
     table["setting"] = [setting_label(*row) for row in table[SETTING].itertuples(index=False)]
     table["method"] = table["method"].map(label)
-    return table.set_index(["setting", "method"])[["ours", "authors"]]
+    return table.set_index(["setting", "method"])[
+        ["ours", "authors", "our fraction", "their fraction"]
+    ]

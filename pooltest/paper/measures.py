@@ -1,6 +1,9 @@
 """Making each method's plan for some instances, and measuring it."""
 
-from collections.abc import Sequence
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,108 +14,193 @@ from pooltest.model.assay import Assay
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Population
+from pooltest.notices import notify
+from pooltest.paper.added.failures import FAILURES, describe_failure
+from pooltest.paper.added.specs import Policy
 from pooltest.paper.instances import Instance
+from pooltest.paper.summaries import setting_label
 from pooltest.readouts import ReadoutPlan
 from pooltest.registry import Method, accepts
 
 AUDIT_PARTS = ("welfare", "missed")  # what each assay adds to the measures
+PATIENCE = 10.0  # seconds on one plan before a reader's policy is named; less names more that are only slow
 
 
 class Cell(NamedTuple):
-    """One method in one setting."""
+    """One method in one setting. With `draws`, its expected welfare is a mean over that many."""
 
     max_pool: int
     budget: int
     method: str
+    draws: int = 0
+
+
+class Refusal(ValueError):
+    """Some of our methods do not take some instance. Its one argument has the reasons, by cell."""
+
+    def __str__(self) -> str:
+        return str(next(iter(self.args[0].values())))
 
 
 def measure_plans(
+    policies: Mapping[str, Policy],
+    measures: Sequence[str],
+    assays: Sequence[Assay],
     instances: Sequence[Instance],
-    functions: dict[str, Method],
-    cells: list[Cell],
-    measures: list[str],
-    assays: list[Assay],
-) -> Floats:
-    """The values by instance, cell and measure. Each assay adds two measures, from its audit."""
-    width = len(measures) + len(AUDIT_PARTS) * len(assays)
-    values = np.empty((len(instances), len(cells), width))
-    seeded = {name for name, function in functions.items() if accepts(function, "rng")}
+    numbers: Sequence[int],
+    wanted: Mapping[Cell, Flags],
+) -> dict[Cell, Floats]:
+    """For each cell, a row of values for each instance that is wanted. Each assay adds two columns."""
     drawn = list(instances)  # once, and not again for each cell
-    for column, cell in enumerate(cells):
-        function = functions[cell.method]
-        for row, (people, healthy, seed) in enumerate(drawn):
-            options = {"rng": seed} if cell.method in seeded else {}
-            result: Any = function(people, cell.budget, cell.max_pool, **options)
-            if function is upper_bound:
-                values[row, column] = _measure_bound(result, measures, width)
-            elif isinstance(result, ReadoutPlan):
-                values[row, column] = _measure_readouts(result, measures, assays)
-            else:
-                plan = fair_plan(result, people, cell)
-                values[row, column] = _measure_plan(plan, healthy, measures, assays)
+    values = {}
+    reasons = {}
+    for cell, flags in wanted.items():
+        policy = policies[cell.method]
+        rows = []
+        try:
+            with policy.loaded() as function:
+                make = Maker(function, cell)
+                for at in np.flatnonzero(flags).tolist():
+                    watch = partial(watched, function, drawn[at], numbers[at], cell)
+                    with watch() if policy.is_the_readers else nullcontext():
+                        rows.append(make.measure(drawn[at], measures, assays))
+        except ValueError as error:
+            if not policy.ours:
+                raise
+            reasons[cell] = str(error)
+        values[cell] = np.array(rows, float)
+    if reasons:
+        raise Refusal(reasons)
     return values
 
 
-def fair_plan(plan: object, people: Population, cell: Cell) -> Plan:
+@contextmanager
+def watched(function: Method, instance: Instance, number: int, cell: Cell) -> Iterator[None]:
+    """Name a reader's policy and the instance, if the work inside fails, is interrupted or drags on."""
+    setting = setting_label(len(instance.population), cell.budget, cell.max_pool)
+    where = f"on instance {number}, at {setting}"
+    slow = f"{cell.method} has been running for {PATIENCE:g} s {where}. Ctrl-C stops it"
+    alarm = threading.Timer(PATIENCE, notify, [slow])
+    alarm.daemon = True
+    try:
+        with suppress(RuntimeError):  # Python in a browser has no threads
+            alarm.start()
+        yield
+    except KeyboardInterrupt as error:
+        error.add_note(f"{cell.method} was running {where}")
+        raise
+    except FAILURES as error:
+        failed = f"{cell.method} failed {where}"
+        raise ValueError(describe_failure(error, function, instance.population, failed)) from None
+    finally:
+        alarm.cancel()
+
+
+class Maker:
+    """Makes and measures one cell's plans. Instances of one roster share a plan, unless it is random."""
+
+    def __init__(self, function: Method, cell: Cell) -> None:
+        self.function = function
+        self.cell = cell
+        self.is_seeded = accepts(function, "rng")
+        self.people: Population | None = None  # those of the last plan measured
+        self.plan: Any = None
+        self.shared: dict[str, float] = {}  # that plan's values, which no draw of health changes
+
+    def __call__(self, instance: Instance) -> Any:
+        """A new plan, held to the real people, budget and pool size."""
+        people, _, seed = instance
+        options = {"rng": seed} if self.is_seeded else {}
+        made = self.function(people, self.cell.budget, self.cell.max_pool, **options)
+        return made if self.function is upper_bound else fair_plan(made, people, self.cell)
+
+    def measure(
+        self, instance: Instance, measures: Sequence[str], assays: Sequence[Assay]
+    ) -> list[float]:
+        """The values of `measures`, and then of each audit."""
+        if self.is_seeded or instance.population is not self.people:
+            started = time.process_time()
+            self.people, self.plan = instance.population, self(instance)
+            self.shared = {"expected_se": 0.0}
+            if self.function is upper_bound:
+                self.shared["expected"] = self.plan
+            elif "expected" in measures and not self.cell.draws:
+                self.shared["expected"] = self.plan.expected_welfare()
+            self.shared["seconds"] = time.process_time() - started
+        plan = self.plan
+        found = dict(self.shared)
+        if (
+            self.function is upper_bound
+        ):  # it stands for an expected welfare, and has no other measure
+            return [found.get(name, np.nan) for name in measures] + [np.nan] * 2 * len(assays)
+        if isinstance(plan, ReadoutPlan) and ("realized" in measures or assays or self.cell.draws):
+            # An instance has no viral loads to realize, and an assay reads only yes or no.
+            raise ValueError(
+                'a plan with richer readings takes measures=["expected"], and no assays'
+            )
+        if "expected" in measures and self.cell.draws:
+            started = time.process_time()
+            # Every method meets the same draws, which are not those that its own `rng` would give.
+            estimate = plan.monte_carlo_welfare(self.cell.draws, rng=instance.seed + 1)
+            found["expected"], found["expected_se"], _ = estimate
+            found["seconds"] += (time.process_time() - started) / self.cell.draws
+        if "realized" in measures:
+            found["realized"] = plan.realized_welfare(instance.healthy)
+        if "guarantee" in measures:
+            found["guarantee"] = getattr(plan, "report", {}).get("guarantee", np.nan)
+        values = [found[name] for name in measures]
+        for audit in map(plan.audit, assays) if assays else ():
+            values += [getattr(audit, part) for part in AUDIT_PARTS]
+        return values
+
+
+def fair_plan(plan: object, people: Population, cell: Cell) -> Plan | ReadoutPlan:
     """What a method returned, as a plan for the real `people` within the cell's limits.
 
     A reader's own method may return anything, or help itself to more tests than the others. It may also
     plan for people whose utilities or chances it has adjusted. Its pools are then scored on the real ones.
     """
-    if not isinstance(plan, Plan) or plan.budget > cell.budget or plan.max_pool > cell.max_pool:
+    if (
+        not isinstance(plan, Plan | ReadoutPlan)
+        or plan.budget > cell.budget
+        or plan.max_pool > cell.max_pool
+    ):
         raise ValueError(
             f"{cell.method} must return a Plan of at most {cell.budget} tests and pools of "
             f"{cell.max_pool}, not {plan!r}"
         )
-    if plan.population is people or _are_alike(plan.population, people):
+    theirs = plan.population
+    if theirs is people or are_alike(theirs, people):
         return plan
-    if len(plan.population) != len(people):
+    if len(theirs) != len(people):
         raise ValueError(
-            f"{cell.method} must plan for all {len(people)} people, in their order, "
-            f"not for {len(plan.population)}"
+            f"{cell.method} must plan for all {len(people)} people, in their order, not for {len(theirs)}"
+        )
+    if _is_shuffled(theirs.p_healthy, people.p_healthy) or _is_shuffled(
+        theirs.utility, people.utility
+    ):
+        raise ValueError(
+            f"{cell.method} planned for the people out of order. A pool holds indices into the "
+            "population that the policy was given, so map them back to that order"
+        )
+    if isinstance(plan, ReadoutPlan):
+        raise ValueError(
+            f"{cell.method} has richer readings, so it must plan for the people as given"
         )
     if plan.pools is not None:
         return Plan.static(people, plan.budget, plan.max_pool, plan.pools, plan.name, plan.report)
     return Plan(people, plan.budget, plan.max_pool, partial(_following, plan), plan.name)
 
 
-def _are_alike(some: Population, others: Population) -> bool:
+def are_alike(some: Population, others: Population) -> bool:
+    """Whether two populations have the same utilities and chances, in the same order."""
     same_utility = np.array_equal(some.utility, others.utility)
     return same_utility and np.array_equal(some.p_healthy, others.p_healthy)
 
 
+def _is_shuffled(values: Floats, real: Floats) -> bool:
+    return np.array_equal(np.sort(values), np.sort(real)) and not np.array_equal(values, real)
+
+
 def _following(plan: Plan, state: State) -> Pool | None:
     return plan.next_pool(state.history)
-
-
-def _measure_plan(
-    plan: Plan, healthy: Flags, measures: list[str], assays: list[Assay]
-) -> list[float]:
-    values = []
-    for measure in measures:
-        if measure == "expected":
-            values.append(plan.expected_welfare())
-        elif measure == "realized":
-            values.append(plan.realized_welfare(healthy))
-        else:
-            values.append(plan.report.get(measure, np.nan))
-    for assay in assays:
-        audit = plan.audit(assay)
-        values += [getattr(audit, part) for part in AUDIT_PARTS]
-    return values
-
-
-def _measure_readouts(plan: ReadoutPlan, measures: list[str], assays: list[Assay]) -> list[float]:
-    """An instance has no viral loads to realize, and an assay reads only yes or no."""
-    if measures != ["expected"] or assays:
-        raise ValueError('a plan with richer readings takes measures=["expected"], and no assays')
-    return [plan.expected_welfare()]
-
-
-def _measure_bound(bound: float, measures: list[str], width: int) -> list[float]:
-    """A bound stands for an expected welfare, and has no other measure."""
-    values = [np.nan] * width
-    for place, measure in enumerate(measures):
-        if measure == "expected":
-            values[place] = bound
-    return values

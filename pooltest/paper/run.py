@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -9,18 +10,31 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pooltest.drawing.panels import wrapped
 from pooltest.drawing.style import use_style
-from pooltest.files import locked
+from pooltest.files import locked, write_atomically
 from pooltest.model.assay import Assay
 from pooltest.paper.added.answer import is_about_added
-from pooltest.paper.checkpoints import versions
+from pooltest.paper.checkpoints import BATCH, SHARED_RESULTS, key_of, versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
-from pooltest.paper.gain_tables import gain_rows, readable_gains
+from pooltest.paper.gain_tables import readable_gains
 from pooltest.paper.instances import Instance
-from pooltest.paper.runner.parameters import NOTEBOOKS, PATHS, PLUMBING, convert, parameters_of
+from pooltest.paper.populations import named_by
+from pooltest.paper.runner.parameters import (
+    NOTEBOOKS,
+    PATHS,
+    PLUMBING,
+    READERS,
+    convert,
+    is_usual,
+    parameters_of,
+    plain_values,
+    without_folders,
+)
 from pooltest.paper.runner.publishing import publish, read_manifest
-from pooltest.paper.summaries import SETTING, summarise
-from pooltest.paper.sweep import Methods, Runner
+from pooltest.paper.study import adapted, as_one_size, groups_of
+from pooltest.paper.summaries import gain_table, setting_columns, summarise
+from pooltest.paper.sweep import Methods, Runner, policies_named
 from pooltest.paper.tables import claims_page, latex_table, readable, to_csv, to_latex, with_labels
 from pooltest.text import unescaped
 
@@ -39,14 +53,16 @@ class Run:
     Parameters
     ----------
     notebook
-        The notebook's name, such as "03_large_instances".
+        The notebook's name, such as "03_large_instances", or any name for one of your own.
     namespace
-        The notebook's `globals()`. Its parameters are converted to their proper types in place.
+        The notebook's `globals()`. Its parameters are converted to their proper types in place. In a
+        notebook of your own, that is only `seed`, `n_jobs`, `out_dir`, `scheduler`, `cache` and `weights`,
+        any of which may be absent. Its other numbers, texts and lists go into the manifest as they are.
 
     Raises
     ------
     ValueError
-        If the notebook is unknown, or a parameter's value is not allowed.
+        If a parameter's value is not allowed.
 
     Examples
     --------
@@ -62,11 +78,17 @@ class Run:
         self.notebook = notebook
         # A copy of an earlier release's notebook lacks the parameters that came later.
         names = [name for name in parameters_of(notebook) if name in namespace]
-        self.parameters = convert({name: namespace[name] for name in names})
-        namespace.update(self.parameters)
+        given = convert({name: namespace[name] for name in names}, notebook)
+        namespace.update(given)
+        theirs = {} if notebook in NOTEBOOKS else plain_values(namespace)
+        self.parameters: dict[str, Any] = {"seed": 0, "n_jobs": 1, "out_dir": "", **theirs, **given}
+        self.usual = is_usual(notebook, self.parameters)  # whether its claims are about this run
         self.out = Path(self.parameters["out_dir"]) if self.parameters["out_dir"] else None
-        self.chunks = self.out / "build" / "chunks" / notebook if self.out else None
+        self.chunks = self.out / "build" / "chunks" / key_of(notebook) if self.out else None
         self.weights: str = self.parameters.get("weights", "")
+        self.notes: list[str] = []  # on what was read, and how the run adapted
+        self._measured: list[str] = []  # the populations' names
+        self._rows: dict[str, str] = {}  # files for build/
         self.files: dict[str, str | bytes] = {}  # by name, until `finish` writes them
         self.added: list[str] = []  # the reader's methods that ran, as the manifest names them
         self.quick = _is_quick(notebook, self.parameters)
@@ -91,13 +113,14 @@ class Run:
             Such as `large_instances` gives.
         methods
             Names or functions, or a dict of them by the name to show. "upper_bound" may be among them.
-            A sweep that holds a function is never checkpointed, since its code might have changed.
+            A name may be `file.py:function`.
         budget
             The number of tests (B), or several.
         max_pool
             The largest pool (G), or several.
         measures
-            Any of "expected" welfare, "realized" welfare and a solver's "guarantee".
+            Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
+            for the plan and its expected welfare.
         assays
             Imperfect tests, by name. Each adds each plan's audit, in the columns "<name>: welfare" and
             "<name>: missed".
@@ -106,7 +129,8 @@ class Run:
         -------
         pandas.DataFrame
             A row for each setting, method and instance. The columns are `n`, `budget`, `max_pool`,
-            `method` and `instance`, and then the measures.
+            `method` and `instance`; the measures; the `population`'s name; and the instance's
+            `fingerprint`, which is the same only for the same people, health and seed.
 
         Raises
         ------
@@ -114,13 +138,111 @@ class Run:
             If there is nothing to compare, a name is unknown, or a method does not return a `Plan`
             within the budget and pool size.
         """
-        runner = Runner(
-            n_jobs=self.parameters["n_jobs"],
-            scheduler=self.parameters.get("scheduler", ""),
-            checkpoints=self.chunks,
-            weights=self.weights,
+        rows = self._runner().compare(instances, methods, budget, max_pool, measures, assays)
+        self._measured += list(rows["population"].unique())
+        return rows
+
+    def _runner(self) -> Runner:
+        shared = self.out / SHARED_RESULTS if self.out and os.environ.get(BATCH) else None
+        where = self.parameters["n_jobs"], self.parameters.get("scheduler", "")
+        return Runner(
+            *where, shared or self.chunks, self.weights, self.parameters.get("cache") or None
         )
-        return runner.compare(instances, methods, budget, max_pool, measures, assays)
+
+    def populations(self, usual_count: int = 0) -> list[Sequence[Instance]]:
+        """The instances of each population that the parameters name, at each size and prevalence.
+
+        Parameters
+        ----------
+        usual_count
+            How many to draw if `n_instances` is 0. By default 300, or all that a file holds.
+
+        Returns
+        -------
+        list of sequences of Instance
+            What `adapt` takes. What was read from a file is printed.
+
+        Raises
+        ------
+        ValueError
+            If a file or a function is at fault. It names the row or the line.
+        """
+        drawn = named_by(self.parameters, usual_count)
+        self.note(*(note for _, notes in drawn for note in notes))
+        return [instances for instances, _ in drawn]
+
+    def note(self, *notes: str) -> None:
+        """Say how this run departs from the usual one: here, in the manifest and at the end of a batch.
+
+        Parameters
+        ----------
+        *notes
+            Sentences. One that has been said already is passed over.
+        """
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                print(note)
+
+    def adapt(
+        self,
+        populations: Any,
+        methods: Methods,
+        budget: int | Iterable[int],
+        max_pool: int | Iterable[int],
+        measures: Sequence[str] = ("expected", "realized"),
+    ) -> pd.DataFrame:
+        """`paper.compare`, which adapts to any people, where the parameters say that it should run.
+
+        Parameters
+        ----------
+        populations
+            What `populations` gave, or one of those, or anything that `paper.compare` takes.
+        methods
+            Names or functions, or a dict of them by the name to show.
+        budget
+            The number of tests (B), or several.
+        max_pool
+            The largest pool (G), or several.
+        measures
+            As for `compare`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As `paper.compare` gives. But a population whose instances differ in size is to be summed up
+            as one: its name gives the sizes, `n` is the largest, and `people` has each instance's own.
+        """
+        policies = policies_named(methods, self.weights)
+        parts = []
+        for group in groups_of(populations, self.parameters["seed"]):
+            rows, notes = adapted(self._runner(), group, policies, budget, max_pool, measures)
+            self.note(*notes)
+            if len(rows):
+                parts.append(as_one_size(rows))
+                self._measured += list(parts[-1]["population"].unique())
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+    def study(self, name: str, results: pd.DataFrame) -> pd.DataFrame:
+        """Keep every method's gain over disjoint pools as CSV and LaTeX, and every row in `build/`.
+
+        Parameters
+        ----------
+        name
+            The files' name, without a suffix. The rows go to `build/<name>_rows.csv`.
+        results
+            What `adapt` gave.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The `gain_table` that is kept.
+        """
+        table = gain_table(results)
+        self._keep_gains(name, table, "Paired gain in expected welfare over disjoint pools.")
+        rows = results.assign(n=results["people"]).drop(columns="people")
+        self._rows[f"{name}_rows.csv"] = to_csv(rows)
+        return table
 
     def summary(self, results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
         """Means and standard errors, labelled with what ran, beside the paper's.
@@ -135,16 +257,17 @@ class Run:
         Returns
         -------
         pandas.DataFrame
-            A row for each setting and method, with its `label`, `instances`, `mean` and `se`, and the
-            paper's `paper_mean` and `paper_se` where it has them.
+            A row for each population, setting and method, with its `label`, `instances`, `mean` and
+            `se`, and the paper's `paper_mean` and `paper_se` where it is on the paper's own instances.
         """
         table = with_labels(summarise(results, measure), self.weights)
         if "shipped" in results:
-            keys = [*SETTING, "method"]
+            keys = [*setting_columns(results), "method"]
             shipped = pd.MultiIndex.from_frame(results.loc[results["shipped"].notna(), keys])
             is_shipped = pd.MultiIndex.from_frame(table[keys]).isin(shipped)
             table.loc[is_shipped, "label"] += ", shipped plans"
-        return beside_paper(table)
+        table = beside_paper(table)
+        return table[sorted(table, key=lambda column: column in ("draws", "population"))]
 
     def table(
         self, name: str, summary: pd.DataFrame, caption: str, digits: int = 2
@@ -168,7 +291,7 @@ class Run:
             The summary in readable form, to show in the notebook.
         """
         self.files[f"{name}.csv"] = to_csv(summary)
-        self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption), digits)
+        self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption, summary), digits)
         return readable(summary, digits)
 
     def gains(
@@ -200,16 +323,18 @@ class Run:
         pandas.DataFrame
             The gains in readable form, to show in the notebook.
         """
-        return self._keep_gains(name, gain_rows(results, pairs, measure), caption)
+        return self._keep_gains(name, gain_table(results, pairs, measure), caption)
 
     def _keep_gains(self, name: str, rows: pd.DataFrame, caption: str) -> pd.DataFrame:
         shown = readable_gains(rows)
         caption += " After ± is the half-width of the 95% interval."
         self.files[f"{name}.csv"] = to_csv(rows)
-        self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption))
+        self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption, rows))
         return shown
 
-    def _marked(self, caption: str) -> str:
+    def _marked(self, caption: str, table: pd.DataFrame) -> str:
+        if "population" in table:
+            caption += f" {_in_words(table['population'])}."
         return f"Quick run. {caption}" if self.quick else caption
 
     def figure(self, name: str, figure: "Figure") -> "Figure":
@@ -220,15 +345,19 @@ class Run:
         name
             The files' name, without a suffix.
         figure
-            The figure. In a quick run, it gets a title that says so.
+            The figure. In a quick run, or on other people, it gets a title that says so.
 
         Returns
         -------
         matplotlib.figure.Figure
             The same figure, to show in the notebook.
         """
-        if self.quick:
-            figure.suptitle("Quick run")
+        marks = ["Quick run"] * self.quick + [_in_words(self._measured)] * (not self.usual)
+        if marks:
+            figure.suptitle(
+                "\n".join(wrapped([". ".join(marks)], 0.8 * figure.get_figwidth())),
+                parse_math=False,
+            )
         for kind, metadata in FIGURE_FORMATS.items():
             content = io.BytesIO()
             figure.savefig(content, format=kind, dpi=150, metadata=metadata)
@@ -260,6 +389,8 @@ class Run:
             folder = self.out / "figures"
             with locked(folder):  # another notebook may be finishing too
                 publish(folder, self.files | self._shared_files(folder, ours))
+            for name, text in self._rows.items():
+                write_atomically(self.out / "build" / name, text)
         if self.chunks:
             shutil.rmtree(self.chunks, ignore_errors=True)
         return ours.set_index(["section", "claim"])
@@ -291,24 +422,30 @@ class Run:
         """What made this run's files. It leaves out whatever differs from machine to machine."""
         parameters: dict[str, Any] = {}
         for name, value in self.parameters.items():
-            if name in PATHS:
-                parameters[name] = Path(value).name
-            elif name == "extra_methods":
+            if name == "extra_methods" and self.notebook in NOTEBOOKS:
                 parameters[name] = self.added
+            elif name in (*PATHS, "population", "populations", "methods"):
+                parameters[name] = without_folders(value)
             elif name not in PLUMBING:
                 parameters[name] = value
         return {
             "notebook": self.notebook,
             "parameters": parameters,
+            "populations": list(dict.fromkeys(self._measured)),
+            "notes": self.notes,
             "seed": parameters["seed"],
             "quick": self.quick,
             "versions": versions(),
         }
 
 
+def _in_words(populations: Iterable[str]) -> str:
+    return f"People: {'; '.join(dict.fromkeys(populations))}"
+
+
 def _is_quick(notebook: str, parameters: Mapping[str, Any]) -> bool:
     """Whether any sample is as small as `--quick` would make it. A size of 0 only skips a part."""
-    quick_sizes = NOTEBOOKS[notebook].quick
+    quick_sizes = NOTEBOOKS.get(notebook, READERS).quick
     return any(0 < parameters.get(name, 0) <= size for name, size in quick_sizes.items())
 
 

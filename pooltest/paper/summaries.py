@@ -1,7 +1,8 @@
 """Means and paired differences, each with its uncertainty, from the rows that a sweep gives."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,10 @@ from pooltest.drawing.style import label
 from pooltest.model.welfare import Estimate
 
 SETTING = ["n", "budget", "max_pool"]
-Z = 1.96  # standard errors in a 95% interval
+EXACT_DISJOINT = "optimal_disjoint"
+NEARLY_EXACT_DISJOINT = "refined_disjoint"  # the baseline where that is out of reach
+DISJOINT = ""  # as a baseline: whichever of those two each population has
+Z = 1.96  # standard errors in a 95% interval on a large sample; ours use Student's t
 SAME = 1e-9  # welfare closer than this is a tie
 
 
@@ -33,19 +37,28 @@ class Difference(NamedTuple):
 
     @property
     def margin(self) -> float:
-        """Half the width of the 95% interval of `percent`."""
-        return 100 * Z * self.se / self.baseline if self.baseline else np.nan
+        """Half the width of the 95% interval of `percent`. NaN for one instance."""
+        return 100 * self._half_width / self.baseline if self.baseline else np.nan
+
+    @property
+    def _half_width(self) -> float:
+        return Estimate(self.mean, self.se, self.instances).margin
 
     @property
     def positive(self) -> bool | None:
         """Whether the gain is above 0; None when its 95% interval leaves that open."""
-        return above(self.mean, self.se)
+        return above(self.mean, self.se, instances=self.instances)
 
     def __str__(self) -> str:
-        return f"{self.mean:+.3f} ± {Z * self.se:.3f} ({self.percent:+.2f}%)"
+        return f"{self.mean:+.3f}{plus_minus(self._half_width, 3)} ({self.percent:+.2f}%)"
 
 
-def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
+def plus_minus(margin: float, digits: int = 2) -> str:
+    """An interval's half-width, to follow a number. One instance has none."""
+    return "" if np.isnan(margin) else f" ± {margin:.{digits}f}"
+
+
+def above(mean: float, se: float, threshold: float = 0.0, instances: Any = math.inf) -> bool | None:
     """Whether a mean is above a threshold, as far as its 95% interval can tell.
 
     Parameters
@@ -56,6 +69,8 @@ def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
         Its standard error.
     threshold
         The value to beat. A tie does not beat it.
+    instances
+        The size of the sample, for Student's t. By default it is taken to be large.
 
     Returns
     -------
@@ -67,7 +82,7 @@ def above(mean: float, se: float, threshold: float = 0.0) -> bool | None:
     >>> [above(mean, se=1.0) for mean in (3.0, 1.0, -3.0)]
     [True, None, False]
     """
-    if abs(mean - threshold) >= Z * se:
+    if abs(mean - threshold) >= Estimate(mean, se, instances).margin:
         return bool(mean > threshold + SAME)
     return None
 
@@ -96,13 +111,24 @@ def values_of(results: pd.DataFrame, method: str, measure: str, **setting: float
     ValueError
         If no setting is left, or several are.
     """
+    return _rows_of(results, method, [measure], setting)[measure]
+
+
+def _rows_of(results: pd.DataFrame, method: str, columns: list[str], setting: Any) -> pd.DataFrame:
+    """Some columns of one method's rows, by instance, if they are of one population and setting."""
     chosen = results["method"].isin([method])  # much quicker than == on a column of text
     for column, value in setting.items():
         chosen &= results[column] == value
-    values = results.loc[chosen, ["instance", measure]].set_index("instance")[measure]
-    if values.empty or not values.index.is_unique:
-        raise ValueError(f"the results must hold exactly one setting for {method} with {setting}")
-    return values
+    keys = ["population"] if "population" in results else []
+    rows = results.loc[chosen, list(dict.fromkeys(["instance", *keys, *columns]))].set_index(
+        "instance"
+    )
+    is_mixed = "population" in rows and rows["population"].nunique() > 1
+    if rows.empty or is_mixed or not rows.index.is_unique:
+        raise ValueError(
+            f"the results must hold exactly one setting, of one population, for {method} with {setting}"
+        )
+    return rows
 
 
 def difference(values: pd.Series, baseline: pd.Series) -> Difference:
@@ -167,7 +193,7 @@ def paired(
     Raises
     ------
     ValueError
-        If no setting is left, or several are.
+        If no setting is left, or several are, or the two played different instances.
 
     Examples
     --------
@@ -177,9 +203,93 @@ def paired(
     >>> print(paper.paired(results, "greedy_dynamic", "individual"))
     +0.097 ± 0.054 (+10.80%)
     """
-    return difference(
-        values_of(results, method, measure, **setting),
-        values_of(results, baseline, measure, **setting),
+    columns = [measure, "fingerprint"] if "fingerprint" in results else [measure]
+    ours = _rows_of(results, method, columns, setting)
+    ours, theirs = ours.align(_rows_of(results, baseline, columns, setting), join="inner", axis=0)
+    if ours.empty or (
+        "fingerprint" in ours and (ours["fingerprint"] != theirs["fingerprint"]).any()
+    ):
+        raise ValueError(
+            f"{method} and {baseline} played different instances, so they cannot be paired"
+        )
+    return difference(ours[measure], theirs[measure])
+
+
+def gain_table(
+    results: pd.DataFrame, pairs: Sequence[tuple[str, str]] = (), measure: str = "expected"
+) -> pd.DataFrame:
+    """Paired gains, with a row for each population, setting and pair of methods that both played there.
+
+    Parameters
+    ----------
+    results
+        The rows of a sweep, such as `compare` gives.
+    pairs
+        Each a method and its baseline. A baseline of "" is the best disjoint pools that each population
+        has. By default, every method is set against those.
+    measure
+        The column to compare.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Among its columns are the method's `mean`, its `gain_percent` over the `baseline`, and the
+        half-width of that gain's 95% interval, `margin_percent`. `draws` is 0 for exact welfare.
+
+    Raises
+    ------
+    ValueError
+        If some pair played together nowhere, or on different instances.
+
+    Examples
+    --------
+    >>> from pooltest import paper
+    >>> rows = paper.compare(paper.large_instances(20), ["optimal_disjoint", "greedy_dynamic"], 5, 5)
+    >>> paper.gain_table(rows)[["method", "mean", "gain_percent", "margin_percent"]].round(2)
+                 method   mean  gain_percent  margin_percent
+    0  optimal_disjoint  20.38          0.00            0.00
+    1    greedy_dynamic  20.93          2.70            0.80
+    """
+    pairs = list(pairs) or [(method, DISJOINT) for method in results["method"].unique()]
+    rows = []
+    unmet = dict.fromkeys(map(tuple, pairs))
+    for setting, played in by_setting(results):
+        methods = set(played["method"].unique())
+        for method, rival in pairs:
+            baseline = rival or baseline_of(played)
+            if not methods >= {method, baseline}:
+                continue
+            unmet.pop((method, rival), None)
+            gain = paired(played, method, baseline, measure)
+            rows.append({
+                **{column: setting[column] for column in SETTING},
+                "method": method,
+                "baseline": baseline,
+                "measure": measure,
+                "instances": gain.instances,
+                "gain": gain.mean,
+                "gain_se": gain.se,
+                "gain_percent": gain.percent,
+                "margin_percent": gain.margin,
+                "wins": gain.wins,
+                "ties": gain.ties,
+                "losses": gain.losses,
+                "mean": gain.baseline + gain.mean,
+                "draws": int(played["draws"].fillna(0).max()) if "draws" in played else 0,
+                "population": setting.get("population", ""),
+            })  # fmt: skip
+    for method, rival in unmet:
+        raise ValueError(
+            f"the results hold no setting with both {method} and {rival or 'a baseline'}"
+        )
+    return pd.DataFrame(rows)
+
+
+def as_difference(row: Mapping[Any, Any]) -> Difference:
+    """One row of that table, which can then say whether it is positive."""
+    shares = row["wins"], row["ties"], row["losses"]
+    return Difference(
+        row["gain"], row["gain_se"], row["mean"] - row["gain"], *shares, row["instances"]
     )
 
 
@@ -206,22 +316,69 @@ def paired_table(
     Raises
     ------
     ValueError
-        If a method is missing from a setting.
+        If a method is missing from every setting.
     """
-    table = []
-    for setting, rows in results.groupby(SETTING, sort=False):
-        for method, baseline in pairs:
-            for measure in listed(measures):
-                gain = paired(rows, method, baseline, measure)
-                table.append({
-                    "setting": setting_label(*setting),
-                    "comparison": f"{label(method)} over {label(baseline)}",
-                    "welfare": measure,
-                    "gain": str(gain),
-                    "wins / ties / losses": f"{gain.wins:.0%} / {gain.ties:.0%} / {gain.losses:.0%}",
-                    "instances": gain.instances,
-                })  # fmt: skip
-    return pd.DataFrame(table).set_index(["setting", "comparison", "welfare"])
+    tables = [gain_table(results, pairs, measure) for measure in listed(measures)]
+    rows = pd.concat(tables).sort_index(kind="stable")  # each pair's measures together
+    shown = pd.DataFrame({"setting": setting_labels(rows), "comparison": comparisons(rows)})
+    gains = list(map(as_difference, rows.to_dict("records")))
+    shown["welfare"] = list(rows["measure"])
+    shown["gain"] = list(map(str, gains))
+    shown["wins / ties / losses"] = [f"{g.wins:.0%} / {g.ties:.0%} / {g.losses:.0%}" for g in gains]
+    shown["instances"] = list(rows["instances"])
+    return shown.set_index(["setting", "comparison", "welfare"])
+
+
+def comparisons(gains: pd.DataFrame) -> list[str]:
+    """What each row of a `gain_table` compares, in words."""
+    pairs = zip(gains["method"], gains["baseline"], strict=True)
+    return [f"{label(method)} over {label(baseline)}" for method, baseline in pairs]
+
+
+def baseline_of(results: pd.DataFrame) -> str:
+    """The best disjoint pools that a sweep has: the exact ones, or else those of the local search.
+
+    Parameters
+    ----------
+    results
+        One population's rows, such as `compare` gives.
+
+    Returns
+    -------
+    str
+        "optimal_disjoint" or "refined_disjoint".
+
+    Raises
+    ------
+    ValueError
+        If it has neither.
+    """
+    for method in EXACT_DISJOINT, NEARLY_EXACT_DISJOINT:
+        if results["method"].isin([method]).any():
+            return method
+    raise ValueError(
+        f"there are no disjoint pools to compare with: add {EXACT_DISJOINT} to the methods"
+    )
+
+
+def setting_columns(table: pd.DataFrame) -> list[str]:
+    """The columns that rows must agree on to be summed up together. Older rows name no population."""
+    return [*SETTING, "population"] if "population" in table else SETTING
+
+
+def by_setting(results: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    """Each population and setting, and its rows."""
+    columns = setting_columns(results)
+    for values, rows in results.groupby(columns, sort=False):
+        yield dict(zip(columns, values, strict=True)), rows
+
+
+def setting_labels(table: pd.DataFrame) -> list[str]:
+    """Each row's setting, after its population if the table has several."""
+    labels = [setting_label(*row) for row in table[SETTING].itertuples(index=False)]
+    if "population" in table and table["population"].nunique() > 1:
+        return [f"{name}; {words}" for name, words in zip(table["population"], labels, strict=True)]
+    return labels
 
 
 def setting_label(n: int, budget: int, max_pool: int) -> str:
@@ -230,11 +387,11 @@ def setting_label(n: int, budget: int, max_pool: int) -> str:
 
 
 def summarise(results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
-    """One row a setting and method: the mean of `measure` and its standard error.
+    """One row a population, setting and method: the mean of `measure` and its standard error.
 
     Beside realized welfare go the share of instances where it is zero, and any expected welfare.
     """
-    keys = [*SETTING, "method"]
+    keys = [*setting_columns(results), "method"]
     groups = results.groupby(keys, sort=False)
     table = groups[measure].agg(instances="count", mean="mean", se="sem")
     table.insert(1, "measure", measure)
@@ -244,7 +401,9 @@ def summarise(results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
         if "expected" in results:
             table["expected_mean"] = groups["expected"].mean()
             table["expected_se"] = groups["expected"].sem()
+    if "draws" in results and results["draws"].any():
+        table["draws"] = groups["draws"].max()
     table = table.reset_index()
     # Each setting's rows go together, even if they came from several sweeps.
-    order = table.groupby(SETTING, sort=False).ngroup()
+    order = table.groupby(keys[:-1], sort=False).ngroup()
     return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

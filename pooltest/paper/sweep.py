@@ -1,11 +1,14 @@
-"""Running methods over instances, in chunks that can run anywhere and be resumed."""
+"""The one sweep: methods over instances, in chunks that can run anywhere, be resumed and be shared."""
 
 import math
+import os
+import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from pathlib import Path
+from pickle import PicklingError
 from typing import Any
 
 import numpy as np
@@ -13,19 +16,21 @@ import pandas as pd
 
 from pooltest.checks import listed, one_of, whole_number
 from pooltest.compiled import repeated
-from pooltest.files import PathLike, as_path
-from pooltest.methods.upper_bound import upper_bound
+from pooltest.drawing.style import counted
+from pooltest.files import PathLike
 from pooltest.model.assay import Assay, check_assay
 from pooltest.model.population import Floats
 from pooltest.notices import progress_bar
-from pooltest.paper.checkpoints import load_chunk, save_chunk, sweep_key
-from pooltest.paper.instances import Instance
+from pooltest.paper.added.specs import BOUND, InModule, Policy, policy_of  # noqa: F401 - BOUND is released here
+from pooltest.paper.added.trial import try_out
+from pooltest.paper.checkpoints import BATCH, Store, key_of, library_key
+from pooltest.paper.instances import Instance, fingerprint
 from pooltest.paper.measures import AUDIT_PARTS, Cell, measure_plans
 from pooltest.parallel import as_finished
-from pooltest.registry import Method, method_named
+from pooltest.registry import Method
 
-MEASURES = ("expected", "realized", "guarantee")  # the last is a solver's, from `plan.report`
-BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
+# The third is a solver's, from `plan.report`. The last is the error of a sampled expected welfare.
+MEASURES = ("expected", "realized", "guarantee", "seconds", "expected_se")
 Methods = Iterable[str | Method] | Mapping[str, str | Method]
 
 
@@ -40,15 +45,19 @@ class Runner:
     scheduler
         The address of a Dask scheduler, whose workers then do the work.
     checkpoints
-        A folder for finished chunks, so that an interrupted sweep resumes.
+        A folder for the finished results of our methods, so that an interrupted sweep resumes.
     weights
         A folder of trained models, in place of the shipped ones.
+    cache
+        A folder for all finished results, those of your own methods too, in place of `checkpoints`.
+        A result is reused only for the same instance, setting, measure and code.
     """
 
     n_jobs: int = 1
     scheduler: str = ""
     checkpoints: PathLike | None = None
     weights: str = ""
+    cache: PathLike | None = None
 
     def compare(
         self,
@@ -67,13 +76,14 @@ class Runner:
             Such as `large_instances` gives.
         methods
             Names or functions, or a dict of them by the name to show. "upper_bound" may be among them.
-            A sweep that holds a function is never checkpointed, since its code might have changed.
+            A name may be `file.py:function`.
         budget
             The number of tests (B), or several.
         max_pool
             The largest pool (G), or several.
         measures
-            Any of "expected" welfare, "realized" welfare and a solver's "guarantee".
+            Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
+            for the plan and its expected welfare.
         assays
             Imperfect tests, by name. Each adds each plan's audit, in the columns "<name>: welfare" and
             "<name>: missed".
@@ -82,7 +92,8 @@ class Runner:
         -------
         pandas.DataFrame
             A row for each setting, method and instance. The columns are `n`, `budget`, `max_pool`,
-            `method` and `instance`, and then the measures.
+            `method` and `instance`; the measures; the `population`'s name; and the instance's
+            `fingerprint`, which is the same only for the same people, health and seed.
 
         Raises
         ------
@@ -94,71 +105,181 @@ class Runner:
         --------
         >>> from pooltest import paper
         >>> instances = paper.small_instances(n=3, count=2)
-        >>> paper.Runner().compare(instances, ["individual"], budget=2, max_pool=3).round(2)
+        >>> paper.Runner().compare(instances, ["individual"], budget=2, max_pool=3).iloc[:, :7].round(2)
            n  budget  max_pool      method  instance  expected  realized
         0  3       2         3  individual         0      0.60      0.72
         1  3       2         3  individual         1      0.76      0.61
         """
-        named = dict(methods) if isinstance(methods, Mapping) else _named(listed(methods))
-        functions = {name: self._function(method) for name, method in named.items()}
-        cells = cells_of(max_pool, budget, named)
-        measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
-        if not cells or not len(instances):
-            raise ValueError("a sweep needs at least one instance, method, budget and pool size")
-        assays = assays or {}
-        audited = [check_assay(assay) for assay in assays.values()]
-        columns = measures + [f"{name}: {part}" for name, part in product(assays, AUDIT_PARTS)]
-
-        folder = None
-        if self.checkpoints and all(isinstance(method, str) for method in named.values()):
-            key = sweep_key(instances, (named, cells, columns, audited), self.weights)
-            folder = as_path(self.checkpoints) / key
-
-        evaluate = partial(
-            measure_plans, functions=functions, cells=cells, measures=measures, assays=audited
+        policies = policies_named(methods, self.weights)
+        return sweep(
+            self, instances, policies, cells_of(max_pool, budget, policies), measures, assays
         )
-        values = np.empty((len(instances), len(cells), len(columns)))
-        self._fill(values, instances, evaluate, folder, _label(len(named), len(instances)))
-        return as_rows(values, len(instances[0].population), cells, columns)
 
-    def _function(self, method: str | Method) -> Callable[..., Any]:
-        if callable(method):
-            return method
-        if method == BOUND:
-            return upper_bound
-        return method_named(method, self.weights)
 
-    def _fill(
+def policies_named(methods: Any, weights: str) -> dict[str, Policy]:
+    """Each of some `Methods` as a policy, under the name that its rows get."""
+    named = methods if isinstance(methods, Mapping) else _named(listed(methods))
+    return {name: policy_of(method, weights) for name, method in named.items()}
+
+
+def sweep(
+    runner: Runner,
+    instances: Sequence[Instance],
+    policies: Mapping[str, Policy],
+    cells: list[Cell],
+    measures: Sequence[str],
+    assays: Mapping[str, Assay] | None = None,
+) -> pd.DataFrame:
+    """A row for each cell and instance. One of our methods that cannot play raises a `Refusal`."""
+    if not cells or not len(instances):
+        raise ValueError("a sweep needs at least one instance, method, budget and pool size")
+    work = _Work(runner, instances, policies, cells, measures, assays or {})
+    count = len(instances)
+    label = f"comparing {counted(len(policies), 'method')} on {counted(count, 'instance')}"
+
+    work.look_up(cells)
+    with repeated(count):
+        # Each method's last setting that has work left, which is usually its largest.
+        for name, cell in {cell.method: cell for cell in cells if work.missing[cell].any()}.items():
+            if policies[name].is_the_readers:
+                try_out(policies[name], instances, work.numbers, cell)
+    with progress_bar(work.left(), label, "plan") as bar:
+        # One instance first, to fail early, and to compile once rather than in each worker.
+        with repeated(count):
+            work.keep(range(1), work.call(range(1), cells)())
+        # A budget at a time, since another notebook may meanwhile finish what a later one needs.
+        for budget in sorted({cell.budget for cell in cells}):
+            for _ in work.run([cell for cell in cells if cell.budget == budget]):
+                bar.update(bar.total - work.left() - bar.n)
+    return work.rows()
+
+
+class _Work:
+    """The values of one sweep, by cell, instance and column, and which of them are still missing."""
+
+    def __init__(
         self,
-        values: Floats,
+        runner: Runner,
         instances: Sequence[Instance],
-        evaluate: Callable[[Sequence[Instance]], Floats],
-        folder: Path | None,
-        label: str,
+        policies: Mapping[str, Policy],
+        cells: list[Cell],
+        measures: Sequence[str],
+        assays: Mapping[str, Assay],
     ) -> None:
-        """Fill `values` chunk by chunk: from `folder` where it has the chunk, and else by working."""
-        size = chunk_size(len(instances))
-        calls = {}  # for the missing chunks, by their first instance
-        with progress_bar(len(instances), label, "instance") as bar:
-            for start in range(0, len(instances), size):
-                rows = values[start : start + size]
-                kept = load_chunk(folder / f"{start}.npy", rows.shape) if folder else None
-                if kept is None:
-                    calls[start] = partial(evaluate, instances[start : start + size])
-                else:
-                    rows[:] = kept
-                    bar.update(len(kept))
+        measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
+        audited = [check_assay(assay) for assay in assays.values()]
+        self.runner = runner
+        self.instances = instances
+        self.policies = policies
+        self.about = _about(instances)
+        self.numbers = self.about["instance"].tolist()
+        self.ids = self.about["fingerprint"].to_numpy()
+        self.measure = partial(measure_plans, policies, measures, audited)
+        self.columns = measures + [f"{name}: {part}" for name, part in product(assays, AUDIT_PARTS)]
+        self.values = {cell: np.empty((len(instances), len(self.columns))) for cell in cells}
+        self.missing = {cell: np.ones(len(instances), bool) for cell in cells}
 
-            if calls and size > 1:
-                # One instance first, to fail early, and to compile once rather than in each worker.
-                with repeated(len(instances)):
-                    evaluate(instances[:1])
+        folder = runner.cache or runner.checkpoints
+        self.store = Store(folder) if folder else None
+        self.keys: dict[Cell, list[str]] = {}  # for each column
+        if self.store:
+            library = library_key(runner.weights)
+            codes = {
+                name: _code_key(policy, bool(runner.cache)) for name, policy in policies.items()
+            }
+            meanings = [*measures, *product(audited, AUDIT_PARTS)]
+            for cell in cells:
+                setting = library, codes[cell.method], cell.budget, cell.max_pool, cell.draws
+                self.keys[cell] = [key_of(setting, meaning) for meaning in meanings]
 
-            for start, chunk in as_finished(calls, self.n_jobs, self.scheduler):
-                values[start : start + size] = chunk
-                if folder:
-                    save_chunk(folder / f"{start}.npy", chunk)
-                bar.update(len(chunk))
+    def left(self) -> int:
+        """How many plans are still to be measured."""
+        return sum(map(np.count_nonzero, self.missing.values()))
+
+    def look_up(self, cells: list[Cell]) -> None:
+        """Fill in what the store has."""
+        if not self.store:
+            return
+        for cell in cells:
+            kept = [self.store.load(key) for key in self.keys[cell]]
+            found = np.all([values.index.get_indexer(self.ids) >= 0 for values in kept], axis=0)
+            for column, values in enumerate(kept):
+                self.values[cell][found, column] = values.loc[self.ids[found]]
+            self.missing[cell] &= ~found
+
+    def run(self, cells: list[Cell]) -> Iterable[None]:
+        """Measure what is missing of these cells, and pause after each chunk."""
+        self.look_up(cells)
+        count = len(self.instances)
+        size = chunk_size(count)
+        chunks = [range(start, min(start + size, count)) for start in range(0, count, size)]
+        calls = {
+            chunk: self.call(chunk, cells)
+            for chunk in chunks
+            if any(self.missing[cell][chunk].any() for cell in cells)
+        }
+        try:
+            for chunk, found in as_finished(calls, self.runner.n_jobs, self.runner.scheduler):
+                self.keep(chunk, found)
+                yield
+        except (BrokenExecutor, PicklingError) as error:
+            theirs = [name for name, policy in self.policies.items() if not policy.ours]
+            raise ValueError(
+                f"a worker process failed while measuring {', '.join(theirs or self.policies)}: {error}\n"
+                "Run with one job (--jobs 1, or n_jobs = 1) to see why, or to do without workers"
+            ) from None
+
+    def call(self, chunk: range, cells: list[Cell]) -> Callable[[], dict[Cell, Floats]]:
+        """The work on one chunk, in a form that can be sent away."""
+        span = slice(chunk.start, chunk.stop)
+        wanted = {cell: self.missing[cell][span].copy() for cell in cells}
+        wanted = {cell: flags for cell, flags in wanted.items() if flags.any()}
+        return partial(self.measure, self.instances[span], self.numbers[span], wanted)
+
+    def keep(self, chunk: range, found: dict[Cell, Floats]) -> None:
+        """Take in what that work gave."""
+        finished = []
+        for cell, values in found.items():
+            places = chunk.start + np.flatnonzero(self.missing[cell][chunk])
+            self.values[cell][places] = values
+            self.missing[cell][places] = False
+            for key, column in zip(self.keys.get(cell, ()), values.T, strict=False):
+                finished.append((key, self.ids[places], column))
+        if self.store:
+            self.store.save(finished)
+
+    def rows(self) -> pd.DataFrame:
+        """The values as a table, in which each cell's instances stand together."""
+        cells = pd.DataFrame(list(self.values))
+        table = cells.merge(self.about, how="cross")
+        table[self.columns] = np.concatenate(list(self.values.values()))
+        last = ["population", "fingerprint"] + ["draws"] * ("expected_se" in self.columns)
+        return table[["n", "budget", "max_pool", "method", "instance", *self.columns, *last]]
+
+
+def _about(instances: Sequence[Instance]) -> pd.DataFrame:
+    """Each instance's size, number, population and fingerprint. Without numbers, they go by place."""
+    numbers = np.empty((len(instances), 3), np.int64)
+    names = []
+    for place, instance in enumerate(instances):
+        people = instance[0]
+        numbers[place] = len(people), getattr(instance, "number", place), fingerprint(instance)
+        names.append(getattr(instance, "source", "given instances"))
+    about = pd.DataFrame(numbers, columns=["n", "instance", "fingerprint"]).assign(population=names)
+    if about.duplicated(["population", "n", "instance"]).any():
+        about["instance"] = about.index
+    return about
+
+
+def _code_key(policy: Policy, is_asked_for: bool) -> str:
+    """What a policy's results are kept under. A reader's outlive their run only if that is asked for."""
+    if policy.ours:
+        return policy.ours
+    if is_asked_for:
+        return policy.digest
+    if os.environ.get(BATCH) and isinstance(policy, InModule):
+        return os.environ[BATCH] + policy.digest
+    return uuid.uuid4().hex
 
 
 # Smaller chunks share the work more evenly and lose less to an interruption, but each costs a message
@@ -178,27 +299,9 @@ def cells_of(
     """Every method in every setting, in the order of the rows."""
     max_pools = _numbers("max_pool", max_pool)
     budgets = _numbers("budget", budget)
-    return [Cell(*choice) for choice in product(max_pools, budgets, methods)]
-
-
-def as_rows(values: Floats, n: int, cells: list[Cell], columns: list[str]) -> pd.DataFrame:
-    """Values by instance, cell and column, as a table in which each cell's instances stand together."""
-    count = len(values)
-    table = {
-        "n": n,
-        "budget": np.repeat([cell.budget for cell in cells], count),
-        "max_pool": np.repeat([cell.max_pool for cell in cells], count),
-        "method": np.repeat(np.array([cell.method for cell in cells], dtype=object), count),
-        "instance": np.tile(np.arange(count), len(cells)),
-    }
-    for place, column in enumerate(columns):
-        table[column] = values[:, :, place].T.ravel()
-    return pd.DataFrame(table)
-
-
-def _label(methods: int, instances: int) -> str:
-    doing = "measuring 1 method" if methods == 1 else f"comparing {methods} methods"
-    return f"{doing} on 1 instance" if instances == 1 else f"{doing} on {instances:,} instances"
+    return [
+        Cell(size, tests, method) for size, tests, method in product(max_pools, budgets, methods)
+    ]
 
 
 def _named(methods: list[str | Method]) -> dict[str, str | Method]:

@@ -11,7 +11,7 @@ from pooltest.learning.ppo_stages import Stage
 from pooltest.learning.supervised import load_model
 from pooltest.methods.static.milp import milp
 from pooltest.paper.claims import OURS, distance_from_paper
-from pooltest.paper.summaries import SETTING, setting_label
+from pooltest.paper.summaries import SETTING, setting_labels
 from pooltest.text import as_text
 
 CLAIMS_PAGE = """# Claims, checked
@@ -63,7 +63,7 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     """A summary with each mean and its standard error in one cell, and the paper's beside ours."""
 
     def ours(mean: float, se: float) -> str:
-        return f"{mean:.{digits}f} ({se:.{digits + 1}f})"
+        return f"{mean:.{digits}f}" + ("" if pd.isna(se) else f" ({se:.{digits + 1}f})")
 
     def theirs(mean: float, se: float) -> str:
         printed = 3 if mean < 1 else 2  # the decimals that the paper gives
@@ -74,13 +74,15 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
         return ["" if pd.isna(mean) else write(mean, se) for mean, se in pairs]
 
     shown = {
-        "setting": [setting_label(*row) for row in table[SETTING].itertuples(index=False)],
+        "setting": setting_labels(table),
         "method": list(table["label"]),
         "instances": [f"{count:,}" for count in table["instances"]],
         f"{table['measure'].iloc[0]} (SE)": cells(ours, "mean", "se"),
     }
     if "expected_mean" in table:
         shown["expected (SE)"] = cells(ours, "expected_mean", "expected_se")
+    if "draws" in table:
+        shown["expected is"] = ["sampled" if draws else "exact" for draws in table["draws"]]
     if table["paper_mean"].notna().any():
         distances = distance_from_paper(table)
         shown["paper's row"] = list(table["paper_row"])
@@ -97,7 +99,11 @@ def to_csv(table: pd.DataFrame) -> str:
 
 def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
     """A booktabs table that fits a one-column article. A sweep of budgets gets a column for each."""
-    if table.groupby(["n", "max_pool", "method"])["budget"].nunique().max() > 2:
+    is_one_population = "population" not in table or table["population"].nunique() == 1
+    if (
+        is_one_population
+        and table.groupby(["n", "max_pool", "method"])["budget"].nunique().max() > 2
+    ):
         shown = _by_budget(table, digits)
         caption += f" The largest standard error is {table['se'].max():.{digits}f}."
     else:

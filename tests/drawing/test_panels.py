@@ -2,10 +2,12 @@
 
 import io
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from sweeps import GREEDY, STATIC, invented
 
@@ -61,3 +63,36 @@ def test_grids_are_lettered_and_name_their_axes_in_words():
 def test_a_label_that_starts_with_an_underscore_is_in_the_legend():
     (axes,) = paper.lines(pd.DataFrame({"_mine": [1, 2], "other": [2, 1]}), "height").axes
     assert [text.get_text() for text in axes.get_legend().get_texts()] == ["_mine", "other"]
+
+
+ROWS = invented({STATIC: 5, GREEDY: 5}, max_pools=[5])
+MEANS = paper.Run("mine", {}).summary(ROWS)
+ONE_CURVE = pd.DataFrame(
+    {"max_pool": 5, "budget": 2, "method": "ppo:4", "curve": [[(1, 1), (2, 2)]]}
+)
+
+
+@pytest.mark.parametrize(
+    ("panels", "plot"),
+    [
+        (1, partial(paper.gains, ROWS, [GREEDY], STATIC)),
+        (1, partial(paper.gain_by_runs, ROWS, {STATIC: 1, GREEDY: 5}, STATIC)),
+        (1, partial(paper.gain_lines, {"a": ROWS}, [GREEDY], STATIC)),
+        (1, partial(paper.gain_in_parts, ROWS, {"a": [GREEDY]}, ["b"], STATIC)),
+        (2, partial(paper.budgets_and_gaps, MEANS, ROWS, STATIC)),
+        (1, partial(paper.welfare_by_budget, MEANS)),
+        (1, partial(paper.welfare_against_missed, {"a": ROWS}, "real", STATIC)),
+        (1, partial(paper.welfare_scatter, ROWS.expected, ROWS.realized, ("x", "y"), None)),
+        (1, partial(paper.heatmaps, {"a": ROWS[["expected"]][:3]}, "b")),
+        (1, partial(paper.learning_curves, ONE_CURVE)),
+        (1, partial(paper.lines, ROWS[["expected"]][:3], "b")),
+    ],
+)
+def test_a_plot_draws_in_a_readers_axes_and_leaves_the_rest_of_their_figure(panels, plot):
+    figure = Figure(figsize=(9, 3))
+    theirs, *ours = figure.subplots(1, panels + 1)
+    assert plot(ax=ours if panels > 1 else ours[0]) is figure
+    assert all(axes.has_data() for axes in ours) and not theirs.has_data()
+    assert not figure.legends and not figure.texts and figure.get_figheight() == 3
+    with pytest.raises(ValueError, match=f"has {panels} panels"):
+        plot(ax=[theirs, *ours])

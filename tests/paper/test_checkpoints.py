@@ -1,54 +1,113 @@
+from pathlib import Path
+
 import pytest
 from cases import METHODS
 from pandas.testing import assert_frame_equal
 
 import pooltest as pt
-from pooltest.paper import checkpoints, sweep
-from pooltest.paper.instances import large_instances
-from pooltest.paper.sweep import Runner
+from pooltest import paper
+from pooltest.paper import checkpoints
+from pooltest.paper.measures import Maker
 
 
-class TestCheckpoints:
-    @pytest.fixture
-    def computed(self, monkeypatch, tmp_path):
-        """Runs a sweep of 20 chunks, and returns its results and how many chunks it computed."""
-        saved = []
+@pytest.fixture
+def computed(monkeypatch, tmp_path):
+    """Runs a sweep, and returns its results and how many plans it measured."""
+    monkeypatch.chdir(tmp_path)
+    measured, measure = [], Maker.measure
+    monkeypatch.setattr(Maker, "measure", lambda *given: measured.append(1) or measure(*given))
 
-        def save(path, values):
-            saved.append(path)
-            checkpoints.save_chunk(path, values)
+    def run(
+        seed=0, count=10, budget=2, methods=METHODS, measures=("expected", "realized"), **where
+    ):
+        measured.clear()
+        runner = paper.Runner(**(where if "cache" in where else {"checkpoints": "chunks"} | where))
+        rows = runner.compare(paper.large_instances(count, seed), methods, budget, 3, measures)
+        return rows, len(measured)
 
-        monkeypatch.setattr(sweep, "save_chunk", save)
+    return run
 
-        def run(seed=0, budget=2, methods=METHODS, weights=""):
-            saved.clear()
-            runner = Runner(checkpoints=tmp_path / "chunks", weights=weights)
-            return runner.compare(large_instances(40, seed), methods, budget, 3), len(saved)
 
-        return run
+@pytest.mark.parametrize(
+    ("change", "new"),
+    [
+        ({}, 0),
+        ({"methods": METHODS[::-1], "measures": ["expected"], "count": 7}, 0),
+        ({"count": 13}, 6),
+        ({"budget": [1, 2]}, 20),
+        ({"methods": [*METHODS, "individual"]}, 10),
+        ({"seed": 1}, 20),
+    ],
+)
+def test_only_what_is_new_is_computed(computed, change, new):
+    assert computed()[1] == 20
+    rows, count = computed(**change)
+    assert count == new
+    assert_frame_equal(rows, computed(**change, checkpoints=None)[0], check_exact=True)
 
-    def test_only_missing_and_damaged_chunks_are_computed_again(self, computed, tmp_path):
-        whole, count = computed()
-        first, second, *_ = tmp_path.glob("chunks/*/*.npy")
-        first.unlink()
-        second.write_bytes(second.read_bytes()[:-5])
-        resumed, again = computed()
-        assert (count, again) == (20, 2)
-        assert_frame_equal(resumed, whole, check_exact=True)
 
-    @pytest.mark.parametrize("change", [{"seed": 1}, {"budget": 3}, {"methods": METHODS[::-1]}])
-    def test_other_parameters_start_afresh(self, computed, change):
-        computed()
-        assert computed(**change)[1] == 20
+@pytest.mark.parametrize("damage", [lambda content: b"no database", lambda content: content[:5000]])
+def test_a_damaged_store_is_started_afresh(computed, damage, capsys):
+    whole, _ = computed()
+    path = Path("chunks", "results.sqlite")
+    path.write_bytes(damage(path.read_bytes()))
+    again, count = computed()
+    assert count == 20 and "could not be used" in capsys.readouterr().err and computed()[1] == 0
+    assert_frame_equal(again, whole, check_exact=True)
 
-    @pytest.mark.parametrize("name", ["method.py", "policy.npz"])
-    def test_other_code_or_weights_start_afresh(self, computed, name, monkeypatch, tmp_path):
-        monkeypatch.setattr(checkpoints, "PACKAGE", tmp_path)
-        counts = []
-        for content in "one", "one", "two":
-            (tmp_path / name).write_text(content)
-            counts.append(computed(weights=str(tmp_path))[1])
-        assert counts == [20, 0, 20]
 
-    def test_a_students_function_is_never_kept(self, computed):
-        assert computed(methods=[pt.individual])[1] == 0
+@pytest.mark.parametrize("name", ["method.py", "policy.npz"])
+def test_other_code_or_weights_start_afresh(computed, name, monkeypatch, tmp_path):
+    monkeypatch.setattr(checkpoints, "PACKAGE", tmp_path)
+    counts = []
+    for content in "one", "one", "two":
+        (tmp_path / name).write_text(content)
+        counts.append(computed(weights=str(tmp_path))[1])
+    assert counts == [20, 0, 20]
+
+
+POLICY = """
+import pathlib, sys
+import pooltest as pt
+sys.path.append(str(pathlib.Path(__file__).with_name("lib")))
+def f(people, budget, max_pool):
+    import beside, deep
+    return pt.greedy_dynamic(people, budget, beside.SIZE + deep.SIZE + 0)
+def g(people, budget, max_pool):
+    return pt.individual(people, budget, max_pool)
+"""
+
+
+@pytest.fixture
+def policy(computed):
+    Path("lib").mkdir()
+    Path("idea.py").write_text(POLICY)
+    Path("beside.py").write_text("SIZE = 1 + 0")
+    Path("lib/deep.py").write_text("SIZE = 0 + 0")
+    return ["idea.py:f"]
+
+
+@pytest.mark.parametrize("edited", ["idea.py", "beside.py", "lib/deep.py"])
+def test_a_readers_results_are_kept_if_asked_and_never_meet_edited_code(computed, policy, edited):
+    before, count = computed(methods=policy, cache="kept")
+    assert (count, computed(methods=policy, cache="kept")[1]) == (10, 0)
+    assert computed(methods=["idea.py:g"], cache="kept")[1] == 10
+    Path(edited).write_text(Path(edited).read_text().replace("+ 0", "+  1"))
+    after, count = computed(methods=policy, cache="kept")
+    assert count == 10 and after.expected.sum() > before.expected.sum()
+
+
+def test_unasked_they_are_shared_only_within_a_batch(computed, policy, monkeypatch):
+    counts = []
+    for batch in "", "", "first", "first", "second":
+        monkeypatch.setenv(checkpoints.BATCH, batch)
+        counts.append(computed(methods=policy)[1])
+    assert counts == [10, 10, 10, 0, 10]
+
+
+def test_a_function_in_memory_is_known_by_all_that_it_refers_to(computed):
+    def of_size(size):
+        return [lambda people, budget, max_pool: pt.greedy_dynamic(people, budget, size)]
+
+    assert [computed(methods=of_size(size), cache="kept")[1] for size in (2, 2, 3)] == [10, 0, 10]
+    assert [computed(methods=of_size(2))[1] for _ in range(2)] == [10, 10]

@@ -1,13 +1,15 @@
 import tracemalloc
 from functools import partial
 
+import pandas as pd
 import pytest
 from cases import METHODS
 from pandas.testing import assert_frame_equal
 
 import pooltest as pt
+from pooltest import paper, readouts
 from pooltest.compiled import kernel
-from pooltest.paper.instances import large_instances
+from pooltest.paper.instances import Instance, large_instances
 from pooltest.paper.sweep import Runner
 
 
@@ -73,4 +75,44 @@ def test_the_trial_instance_alone_stands_for_the_whole_sweep():
         return pt.individual(*setting)
 
     Runner().compare(large_instances(40), [noting], 2, 2)
-    assert repeats == [40] + [1] * 40
+    assert set(repeats[:-39]) == {40} and repeats[-39:] == [1] * 39
+
+
+def greedy_as(name, instances):
+    return Runner().compare(instances, {name: "greedy_dynamic"}, 5, 5)
+
+
+@pytest.mark.parametrize("kind", [lambda instances: instances, list])
+def test_methods_are_paired_on_the_instances_that_they_share(kind):
+    many = large_instances(60)
+    rows = pd.concat([greedy_as("a", kind(many[:40])), greedy_as("b", kind(many[20:60]))])
+    gain = paper.paired(rows, "a", "b")
+    assert (gain.instances, gain.mean, gain.ties) == (20, 0, 1)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        large_instances(5, seed=1),
+        large_instances(5, prevalence=0.1),
+        large_instances(10)[5:],
+        [Instance(*instance) for instance in large_instances(6)[1:]],
+    ],
+)
+def test_pairing_never_crosses_instances(others):
+    rows = pd.concat([greedy_as("a", large_instances(5)), greedy_as("b", others)])
+    with pytest.raises(ValueError, match="played different instances"):
+        paper.paired(rows, "a", "b")
+
+
+def test_each_row_has_its_own_size():
+    given = paper.instances_of([pt.Population([1] * n, [0.9] * n) for n in (3, 6, 9)])
+    assert list(Runner().compare(given, ["individual"], 1, 1).n) == [3, 6, 9]
+
+
+def test_a_plan_with_richer_readings_may_not_take_more_tests_either():
+    def three(people, budget, max_pool):
+        return readouts.greedy(people, 3, max_pool, readouts.Count())
+
+    with pytest.raises(ValueError, match="at most 1 tests"):
+        Runner().compare(large_instances(2, n=5), [three], 1, 2, ["expected"])

@@ -55,16 +55,23 @@ def optimal_disjoint(population: Population, budget: int, max_pool: int) -> Plan
     >>> pt.optimal_disjoint(people, budget=2, max_pool=3).pools
     ((0, 1), (2, 3))
     """
+    return optimal_within(MAX_STEPS, population, budget, max_pool)
+
+
+def optimal_within(most_steps: float, population: Population, budget: int, max_pool: int) -> Plan:
+    """`optimal_disjoint`, which refuses a programme of more than `most_steps`."""
     budget, max_pool = check_setting(population, budget, max_pool)
     pools = plainly_best(population, budget, max_pool)
     if pools is None:
-        pools = best_first(population, _best_pools(population, budget, max_pool))
+        pools = best_first(population, _best_pools(population, budget, max_pool, most_steps))
     return Plan.static(population, budget, max_pool, pools, "optimal_disjoint")
 
 
-def _best_pools(population: Population, budget: int, max_pool: int) -> list[Pool]:
+def _best_pools(
+    population: Population, budget: int, max_pool: int, most_steps: float
+) -> list[Pool]:
     levels = _levels(population, budget, max_pool)
-    steps = _steps([len(level) for level in levels], budget, max_pool)
+    steps = _steps([len(level) for level in levels], budget, max_pool, most_steps)
     expect(_fill, steps / 20)  # most states are never reached
 
     queue: list[int] = []  # the levels, end to end
@@ -122,11 +129,12 @@ MAX_TABLE = 20_000_000  # states times tests, at 12 bytes each
 MAX_STEPS = 5e9  # states times tests times the pools open to each
 
 
-def _steps(counts: list[int], budget: int, max_pool: int) -> float:
+def _steps(counts: list[int], budget: int, max_pool: int, most_steps: float) -> float:
     """The size of the programme, given the number of people at each level. Too large is refused."""
     cells = budget * math.prod(count + 1 for count in counts)
-    if cells * cells <= MAX_STEPS:  # there are never more pools than states
-        return cells * min(cells, math.comb(len(counts) + max_pool, len(counts)))
+    at_most = cells * min(cells, math.comb(len(counts) + max_pool, len(counts)))  # which is quick
+    if cells <= MAX_TABLE and at_most <= most_steps:
+        return at_most
     if cells <= MAX_TABLE:
         pools_by_size = np.ones(1)
         for count in counts:
@@ -135,7 +143,7 @@ def _steps(counts: list[int], budget: int, max_pool: int) -> float:
         # Of all subsets of people, only 3^n of the 4^n pairs of state and pool are disjoint.
         share_open = min(1.0, 4 * 0.75 ** counts.count(1))
         steps = cells * float(pools_by_size.sum() * share_open)
-        if steps <= MAX_STEPS:
+        if steps <= most_steps:
             return steps
     raise ValueError(
         f"optimal_disjoint cannot finish with {sum(counts)} contenders at {len(counts)} utility "

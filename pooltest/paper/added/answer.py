@@ -1,4 +1,4 @@
-"""What a run with `--method` ends by printing: whether each added method wins."""
+"""What a run with `--method`, or on other people, ends by printing: what each method gains there."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -8,17 +8,23 @@ import pandas as pd
 
 from pooltest.drawing.style import label
 from pooltest.paper.gain_tables import COST
-from pooltest.paper.summaries import SAME, SETTING, Z, setting_label
+from pooltest.paper.instances import PAPERS_TABLE
+from pooltest.paper.summaries import SAME, SETTING, as_difference, plus_minus, setting_label
 from pooltest.text import duration, unescaped
 
 GREEDY = "greedy_dynamic"
-BASELINES = {GREEDY: "greedy", "optimal_disjoint": "disjoint pools"}
+RIVALS = "greedy", "disjoint pools"
 SUFFIX = "_added"  # on the name of each file that is about added methods
 
 
 def is_about_added(filename: str) -> bool:
-    """Whether this file of `figures/` is one that only added methods bring about."""
+    """Whether this file of `figures/` is one that only added methods, or other people, bring about."""
     return Path(filename).stem.endswith(SUFFIX)
+
+
+def in_words(baseline: str) -> str:
+    """Which of the two `RIVALS` a baseline is."""
+    return RIVALS[baseline != GREEDY]
 
 
 def answer(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
@@ -31,25 +37,47 @@ def answer(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
     if not names:
         return
     rows = pd.concat(tables[name] for name in names)
-    rows = rows.drop_duplicates([*SETTING, "method", "baseline"], keep="last")
-    rows = rows.sort_values(["n", "max_pool", "budget"], kind="stable")
-    methods = {label(unescaped(str(name))): own for name, own in rows.groupby("method", sort=False)}
-
+    rows = rows.drop_duplicates(["population", *SETTING, "method", "baseline"], keep="last")
     yield ""
-    yield "YOUR METHODS (the rows and claims above are the paper's, and leave them out)"
+    yield "YOUR RESULTS"
     losses = (folder / names[-1]).with_suffix(".txt")
     if losses.exists():
         yield ""
         lines = losses.read_text(encoding="utf-8").splitlines()
         yield from (line for line in lines if not line.startswith("  people = "))
         yield f"The people of each such instance are in {losses}, and the plans are drawn in the notebook."
-    for name, own in methods.items():
+    for name, whose, own in _by_method(rows):
         yield ""
-        yield f"{name}: gain in exact expected welfare ± its 95% interval (instances won, lost)"
+        yield f"{name}{whose}: gain in expected welfare ± its 95% interval (instances won, lost)"
         yield from _aligned(_table(own))
     yield ""
-    for name, own in methods.items():
-        yield _verdict(name, own)
+    yield from verdicts(rows)
+
+
+def verdicts(rows: pd.DataFrame) -> Iterator[str]:
+    """For each method and population in a table of gains, a sentence on its largest setting."""
+    for name, whose, own in _by_method(rows):
+        gains = own.to_dict("records")
+        last = [gain for gain in gains if all(gain[key] == gains[-1][key] for key in SETTING)]
+        parts = [f"{_verb(gain)} {in_words(gain['baseline'])} ({_gain(gain)})" for gain in last]
+        yield f"At {_setting(last[0])}{whose}, {name} {' and '.join(parts)}."
+        rival = in_words(last[0]["baseline"])
+        verbs = [_verb(gain) for gain in gains if in_words(gain["baseline"]) == rival]
+        if len(verbs) > 1:
+            counts = (
+                f"beats {rival} in {verbs.count('beats')} and loses in {verbs.count('loses to')}"
+            )
+            yield f"  Of all {len(verbs)} settings, it clearly {counts}."
+
+
+def _by_method(rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each method's name, and its rows by size for each population. The paper's two go together."""
+    whose = [
+        "" if name in PAPERS_TABLE else f" on {unescaped(str(name))}" for name in rows["population"]
+    ]
+    for (words, name), own in rows.assign(whose=whose).groupby(["whose", "method"], sort=False):
+        in_order = own.sort_values(["n", "max_pool", "budget"], kind="stable")
+        yield label(unescaped(str(name))), str(words), in_order
 
 
 def _size(table: pd.DataFrame) -> tuple[int, int]:
@@ -57,15 +85,30 @@ def _size(table: pd.DataFrame) -> tuple[int, int]:
 
 
 def _table(rows: pd.DataFrame) -> list[list[str]]:
+    rivals = list(dict.fromkeys(map(in_words, rows["baseline"])))
+    has_cost = rows[COST].notna().all()
     table = [
-        ["setting", "instances", *(f"over {name}" for name in BASELINES.values()), "cost a plan"]
+        [
+            "setting",
+            "instances",
+            *(f"over {name}" for name in rivals),
+            "cost a plan" * int(has_cost),
+        ]
     ]
-    for setting, at_setting in rows.groupby(SETTING, sort=False):
+    for _, at_setting in rows.groupby(SETTING, sort=False):
         gains = at_setting.to_dict("records")
-        cells = [f"{_gain(gain)} ({gain['wins']:.0%}, {gain['losses']:.0%})" for gain in gains]
+        cells = {
+            in_words(gain["baseline"]): f"{_gain(gain)} ({gain['wins']:.0%}, {gain['losses']:.0%})"
+            for gain in gains
+        }
+        cost = duration(gains[0][COST]) if has_cost else ""
         count = f"{gains[0]['instances']:,}"
-        table.append([setting_label(*setting), count, *cells, duration(gains[0][COST])])
+        table.append([_setting(gains[0]), count, *(cells.get(name, "") for name in rivals), cost])
     return table
+
+
+def _setting(gain: Mapping[Any, Any]) -> str:
+    return setting_label(*(gain[key] for key in SETTING)) + (" (sampled)" if gain["draws"] else "")
 
 
 def _aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -75,29 +118,14 @@ def _aligned(table: Sequence[Sequence[str]]) -> Iterator[str]:
         yield "  " + "  ".join(cells).rstrip()
 
 
-def _verdict(name: str, rows: pd.DataFrame) -> str:
-    """A sentence on the last setting, which has the most people, the largest pools and the most tests."""
-    gains = rows.tail(len(BASELINES)).to_dict("records")
-    parts = [f"{_verb(gain)} {BASELINES[gain['baseline']]} ({_gain(gain)})" for gain in gains]
-    setting = setting_label(*(gains[0][column] for column in SETTING))
-    verdict = f"At {setting}, {name} {' and '.join(parts)}."
-    verbs = [_verb(gain) for gain in rows[rows["baseline"] == GREEDY].to_dict("records")]
-    if len(verbs) > 1:
-        counts = (
-            f"beats greedy in {verbs.count('beats')} and loses to it in {verbs.count('loses to')}"
-        )
-        verdict += f"\n  Of all {len(verbs)} settings, it clearly {counts}."
-    return verdict
-
-
 def _verb(gain: Mapping[Any, Any]) -> str:
     if gain["ties"] == 1:
         return "equals"
-    if abs(gain["gain"]) <= Z * gain["gain_se"] + SAME:
+    if abs(gain["gain"]) <= SAME or as_difference(gain).positive is None:
         return "cannot be told apart from"
     return "beats" if gain["gain"] > 0 else "loses to"
 
 
 def _gain(gain: Mapping[Any, Any]) -> str:
     percent = round(gain["gain_percent"], 2) + 0.0  # adding 0 turns -0.0 into 0.0
-    return f"{percent:+.2f}% ± {gain['margin_percent']:.2f}"
+    return f"{percent:+.2f}%{plus_minus(gain['margin_percent'])}"

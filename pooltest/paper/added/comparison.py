@@ -1,41 +1,42 @@
 """The methods that a reader adds to a notebook, and how they compare with the paper's."""
 
-import math
-import time
 from collections.abc import Iterable, Sequence
-from functools import partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pooltest.compiled import repeated
 from pooltest.drawing.style import label
-from pooltest.model.population import Floats
-from pooltest.notices import ipython_shell, notify, progress_bar
-from pooltest.paper.added.answer import BASELINES, GREEDY, SUFFIX
+from pooltest.notices import ipython_shell
+from pooltest.paper.added.answer import GREEDY, SUFFIX, in_words, verdicts
+from pooltest.paper.added.failures import as_code
 from pooltest.paper.added.losses import against_fixed_pools, against_greedy
 from pooltest.paper.added.specs import InModule, Policy, Spec, policies_of
-from pooltest.paper.added.trial import COLUMNS, Attempt, as_code, measure_policy
-from pooltest.paper.gain_tables import COST, gain_rows
-from pooltest.paper.instances import Instance
-from pooltest.paper.measures import Cell
+from pooltest.paper.gain_tables import COST
+from pooltest.paper.instances import Instance, fingerprint
+from pooltest.paper.measures import Cell, Maker
 from pooltest.paper.run import Run
 from pooltest.paper.runner.parameters import convert
-from pooltest.paper.summaries import SAME, SETTING, setting_label
-from pooltest.paper.sweep import as_rows, cells_of, chunk_size
-from pooltest.parallel import as_finished
+from pooltest.paper.study import groups_of
+from pooltest.paper.summaries import (
+    DISJOINT,
+    EXACT_DISJOINT,
+    NEARLY_EXACT_DISJOINT,
+    SAME,
+    SETTING,
+    gain_table,
+    setting_columns,
+    setting_label,
+)
 from pooltest.registry import METHODS
-from pooltest.text import duration
 
-# In seconds. They decide how the work is cut up and what is said of it, and no result.
-CHUNK_TIME = 1.0  # shorter moves the progress bar sooner, and sends more messages to workers
-WORTH_A_WARNING = 30.0  # a shorter run ends before a warning could be acted on
+RIVALS = GREEDY, EXACT_DISJOINT, NEARLY_EXACT_DISJOINT
 
 
 class AddedMethods:
     """A reader's own methods in one notebook: their rows, their gains, and where they lose.
 
-    With no methods, each step does nothing.
+    With no methods, each step does nothing, unless the run is on other people or in other settings than
+    the usual ones. Then `gains` and `answer` say what each of ours gains there.
 
     Parameters
     ----------
@@ -66,8 +67,9 @@ class AddedMethods:
         specs = convert({"extra_methods": methods})["extra_methods"]
         self._run = run
         self._policies = policies_of(specs, run.weights)
-        self._rows: dict[tuple[str, int], pd.DataFrame] = {}  # by method and number of people
-        self._instances: dict[int, Sequence[Instance]] = {}  # by number of people
+        self._rows: dict[tuple[str, int], pd.DataFrame] = {}  # by population and number of people
+        self._instances: list[Sequence[Instance]] = []
+        self._gains: list[pd.DataFrame] = []
         run.added = [_as_recorded(policy) for policy in self._policies]
 
     @property
@@ -77,16 +79,16 @@ class AddedMethods:
 
     def measure(
         self,
-        instances: Sequence[Instance],
+        instances: Any,
         budget: int | Iterable[int],
         max_pool: int | Iterable[int],
     ) -> None:
-        """Play each method, and keep its rows in place of any for as many people.
+        """Play each method, and keep its rows in place of any for the same population and size.
 
         Parameters
         ----------
         instances
-            The same as the paper's methods play.
+            The same as the paper's methods play. It may be anything that `Run.adapt` takes.
         budget
             The number of tests (B), or several.
         max_pool
@@ -98,16 +100,17 @@ class AddedMethods:
             If a method raises, or gives a pool that is not allowed. The message has the instance, the
             results so far and the line of its code.
         """
-        n = len(instances[0].population)
-        self._instances[n] = instances
-        cells = {
-            policy.name: cells_of(max_pool, budget, [policy.name]) for policy in self._policies
-        }
-        # Each is tried before any runs in full, so that a mistake or a long wait shows at once.
-        paces = [_pace(policy, instances, cells[policy.name]) for policy in self._policies]
-        for policy, pace in zip(self._policies, paces, strict=True):
-            values = self._sweep(policy, instances, cells[policy.name], pace)
-            self._rows[policy.name, n] = as_rows(values, n, cells[policy.name], COLUMNS)
+        if not self._policies:
+            return
+        self._instances += [
+            group for _, group in groups_of(instances, self._run.parameters["seed"])
+        ]
+        policies: Any = {policy.name: policy for policy in self._policies}
+        rows = self._run.adapt(
+            instances, policies, budget, max_pool, ["expected", "realized", "seconds"]
+        )
+        if len(rows):
+            self._rows.update(list(rows.groupby(["population", "n"], sort=False)))
 
     def beside(self, results: pd.DataFrame) -> pd.DataFrame:
         """Some results, followed by these methods' rows.
@@ -122,11 +125,11 @@ class AddedMethods:
         pandas.DataFrame
             With the columns of `results`.
         """
-        present = set(results["method"].unique())
-        added = [rows for (name, _), rows in self._rows.items() if name not in present]
-        if not added:
+        if not self._rows:
             return results
-        return pd.concat([results, *added])[list(results)]
+        played = self._played()
+        added = played[~played["method"].isin(results["method"].unique())]
+        return pd.concat([results, added])[list(results)] if len(added) else results
 
     def gains(self, name: str, results: pd.DataFrame) -> pd.DataFrame | None:
         """Keep each method's paired gain over greedy and over disjoint pools, as CSV and LaTeX.
@@ -143,18 +146,28 @@ class AddedMethods:
         pandas.DataFrame or None
             The gains in readable form, or None if there are no methods.
         """
-        if not self._rows:
+        rivals = results[results["method"].isin(RIVALS)] if self._run.usual else results
+        ours = [] if self._run.usual else results["method"].unique()
+        pairs = [(method, DISJOINT) for method in ours if method not in RIVALS[1:]]
+        played = self._played() if self._rows else rivals[:0].assign(seconds=0.0)
+        for method in played["method"].unique():
+            pairs += [(method, GREEDY), (method, DISJOINT)]
+        if not pairs:
             return None
-        played = pd.concat(self._rows.values())
-        baselines = results[results["method"].isin(BASELINES)]
-        baselines = baselines[~baselines["method"].isin(played["method"].unique())]
-        pairs = [(policy.name, baseline) for policy in self._policies for baseline in BASELINES]
-        rows = gain_rows(pd.concat([played, baselines]), pairs)
+        rivals = rivals[~rivals["method"].isin(played["method"].unique())]
+        rows = gain_table(pd.concat([played, rivals]), list(dict.fromkeys(pairs)))
         # The median leaves out the few plans that waited for the compiler.
-        costs = played.groupby([*SETTING, "method"])["seconds"].median().rename(COST)
-        rows = rows.join(costs, on=[*SETTING, "method"])
-        caption = "Paired gain in exact expected welfare. The cost is the CPU time of a whole tree."
+        keys = [*setting_columns(played), "method"]
+        costs = rows.join(played.groupby(keys)["seconds"].median(), on=keys)["seconds"]
+        rows.insert(list(rows).index("losses") + 1, COST, costs)
+        self._gains.append(rows)
+        caption = "Paired gain in expected welfare. The cost is the CPU time of a whole tree, or one draw."
         return self._run._keep_gains(f"{name}{SUFFIX}", rows, caption)
+
+    def answer(self) -> None:
+        """Print what each method gains, in a sentence, from the tables that `gains` has kept."""
+        if self._gains:
+            print(*verdicts(pd.concat(self._gains)), sep="\n")
 
     def show_losses(self, name: str, results: pd.DataFrame) -> None:
         """Print, and keep as text, the instance on which each method loses most. Draw both plans.
@@ -166,56 +179,50 @@ class AddedMethods:
         name, results
             As for `gains`.
         """
-        reports = [self._largest_loss(policy, results) for policy in self._policies]
+        played = self._played() if self._rows else pd.DataFrame({"method": []})
+        reports = [
+            self._largest_loss(policy, played[played["method"] == policy.name], results)
+            for policy in self._policies
+            if policy.name in set(played["method"])
+        ]
         if reports:
             self._run.files[f"{name}{SUFFIX}.txt"] = "\n".join(reports)
 
-    def _sweep(
-        self, policy: Policy, instances: Sequence[Instance], cells: list[Cell], pace: float
-    ) -> Floats:
-        """The values of every instance. They are never checkpointed, so none can be stale."""
-        count = len(instances)
-        size = min(chunk_size(count), math.ceil(CHUNK_TIME / max(pace, 1e-6)))
-        calls = {
-            first: partial(measure_policy, policy, instances[first : first + size], first, cells)
-            for first in range(0, count, size)
-        }
-        values = np.empty((count, len(cells), len(COLUMNS)))
-        where = self._run.parameters["n_jobs"], self._run.parameters.get("scheduler", "")
-        with progress_bar(count, label(policy.name), "instance") as bar:
-            for first, chunk in as_finished(calls, *where):
-                values[first : first + size] = chunk
-                bar.update(len(chunk))
-                left = (time.monotonic() - bar.started) * (count - bar.n) / bar.n
-                bar.label = f"about {duration(max(left, 1))} left of {label(policy.name)}"
-        return values
+    def _played(self) -> pd.DataFrame:
+        return pd.concat(self._rows.values())
 
-    def _largest_loss(self, policy: Policy, results: pd.DataFrame) -> str:
-        played = pd.concat(rows for (name, _), rows in self._rows.items() if name == policy.name)
-        for baseline in BASELINES:
+    def _largest_loss(self, policy: Policy, played: pd.DataFrame, results: pd.DataFrame) -> str:
+        exact = played[played["draws"] == 0]  # a sampled loss may be luck
+        for baseline in RIVALS:
             theirs = results[results["method"] == baseline]
-            both = played.merge(theirs, on=[*SETTING, "instance"], suffixes=("", "_baseline"))
+            both = exact.merge(
+                theirs, on=[*SETTING, "instance", "fingerprint"], suffixes=("", "_baseline")
+            )
             losses = both["expected_baseline"] - both["expected"]
             if losses.max() > SAME:
                 return self._explain(policy, baseline, both.loc[losses.idxmax()])
-        report = (
-            f"{label(policy.name)} loses to neither greedy nor disjoint pools on any instance.\n"
-        )
+        where = "" if len(exact) == len(played) else " whose welfare is exact"
+        report = f"{label(policy.name)} loses to neither greedy nor disjoint pools on any instance{where}.\n"
+        if exact.empty:
+            report = f"{label(policy.name)} has only sampled welfare, so no one loss can be singled out.\n"
         print(report)
         return report
 
     def _explain(self, policy: Policy, baseline: str, row: pd.Series) -> str:
         """Show one instance on which `policy` loses to `baseline`, and return the words."""
-        n, budget, max_pool, number = (int(row[column]) for column in [*SETTING, "instance"])
-        instance = self._instances[n][number]
+        budget, max_pool = int(row["budget"]), int(row["max_pool"])
+        every = (instance for instances in self._instances for instance in instances)
+        instance = next(one for one in every if fingerprint(one) == row["fingerprint"])
         rival = METHODS[baseline](instance.population, budget, max_pool)
+        whose = "" if self._run.usual else f" of {row['population']}"
         lines = [
-            f"{label(policy.name)} loses most to {BASELINES[baseline]} on instance {number}, at "
-            f"{setting_label(n, budget, max_pool)}: expected welfare {row['expected']:.3f} against "
-            f"{row['expected_baseline']:.3f}."
+            f"{label(policy.name)} loses most to {in_words(baseline)} on instance "
+            f"{row['instance']}{whose}, at "
+            f"{setting_label(len(instance.population), budget, max_pool)}: expected welfare "
+            f"{row['expected']:.3f} against {row['expected_baseline']:.3f}."
         ]
         with policy.loaded() as function:
-            plan = Attempt(function, instance, Cell(max_pool, budget, policy.name)).plan()
+            plan = Maker(function, Cell(max_pool, budget, policy.name))(instance)
             why = against_greedy if baseline == GREEDY else against_fixed_pools
             lines += [f"  {line}" for line in why(plan, rival)]
             pictures = [plan.draw(), rival.draw()]
@@ -227,24 +234,6 @@ class AddedMethods:
 
             display(*map(SVG, pictures))
         return report
-
-
-def _pace(policy: Policy, instances: Sequence[Instance], cells: list[Cell]) -> float:
-    """The seconds that an instance takes, from a few. If the whole run will be long, it says so."""
-    seconds = math.inf
-    with repeated(len(instances)):
-        measure_policy(policy, instances[:1], 0, cells[-1:])  # which may wait for the compiler
-        for number in range(min(len(instances), 2)):
-            started = time.perf_counter()
-            measure_policy(policy, instances[number : number + 1], number, cells)
-            seconds = min(seconds, time.perf_counter() - started)
-    if seconds * len(instances) > WORTH_A_WARNING:
-        notify(
-            f"{label(policy.name)} has about {duration(seconds * len(instances))} left on one core, "
-            f"for {len(instances):,} instances at {duration(seconds)} each. A smaller n_instances, "
-            "or --quick, answers sooner"
-        )
-    return seconds
 
 
 def _as_recorded(policy: Policy) -> str:

@@ -1,41 +1,61 @@
 """Saying where a reader's policy went wrong, in terms of their own file."""
 
 import linecache
-import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FunctionType
 from typing import Any
 
 from pooltest.model.history import History
+from pooltest.model.plan import Plan
+from pooltest.model.population import Population
 from pooltest.paper.added.sources import is_library
 
 FAILURES = (Exception, SystemExit)  # a script may call `exit`
 MOST_PLACES = 4  # more show more of the way there, and bury the error after a deep recursion
 
 
-def describe_error(error: BaseException, step: Callable[[], object] | None = None) -> str:
+def describe_error(error: BaseException, returned_by: object = None) -> str:
     """Indented lines that give the error, and the place in the reader's code if any of it ran.
 
-    A fault in what the reader's last `step` returned leaves no line of theirs in the traceback. So that
-    step is run again, to see which line returns.
+    A fault in what a function returned leaves no line of it in the traceback, so its first is given.
     """
     cause = str(error)
     frames = traceback.walk_tb(error.__traceback__)
-    places = [(frame, line) for frame, line in frames if _is_the_readers(frame)]
+    places = [_place(frame.f_code, line, frame.f_globals) for frame, line in frames]
+    places = [place for place in reversed(places) if place]
     where = ""
     if isinstance(error, SyntaxError) and error.filename:
         cause = error.msg
         where = f"at {Path(error.filename).name}, line {error.lineno}: {(error.text or '').strip()}"
     elif places:
-        where = "\n  from ".join(_place(*place) for place in places[::-1][:MOST_PLACES])
-        where = f"at {where}"
-    elif step and (last := _last_return(step)):
-        where = f"returned by {last}"
+        where = "at " + "\n  from ".join(places[:MOST_PLACES])
+    elif isinstance(returned_by, FunctionType):
+        code = returned_by.__code__
+        if place := _place(code, code.co_firstlineno, returned_by.__globals__):
+            where = f"returned by {place}"
     lines = [f"{type(error).__name__}: {cause}", where]
     return "\n".join(f"  {line}" for line in lines if line)
+
+
+def describe_failure(error: BaseException, function: object, people: Population, where: str) -> str:
+    """The message for a policy that failed `where`, with the lines of Python that repeat the failure."""
+    history: History = ()
+    when = "while making its plan, before any test"
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if (
+            frame.f_code is Plan.decide.__code__
+        ):  # the first such frame is the scorer's own question
+            history, function = frame.f_locals["state"].history, frame.f_locals["self"].rule
+            when = describe_history(history)
+            break
+    lines = [f"{where}, {when}.", describe_error(error, function)]
+    return "\n".join([*lines, f"  history = {list(history)}", f"  people = {as_code(people)}"])
+
+
+def as_code(people: Population) -> str:
+    """An expression that makes these very people."""
+    return f"pt.Population({people.utility.tolist()}, {people.p_healthy.tolist()})"
 
 
 def describe_history(history: History) -> str:
@@ -54,31 +74,11 @@ def describe_pool(pool: tuple[int, ...] | None) -> str:
     return "+".join(map(str, pool)) if pool else "nobody"
 
 
-def _is_the_readers(frame: FrameType) -> bool:
-    filename = frame.f_code.co_filename
-    return not is_library(filename) and filename != "<string>"  # as a dataclass's methods have
-
-
-def _place(frame: FrameType, line: int) -> str:
-    filename = frame.f_code.co_filename
+def _place(code: CodeType, line: int, names: dict[str, Any]) -> str:
+    """A line of the reader's code and where it is, or nothing if the code is not theirs."""
+    filename = code.co_filename
+    if is_library(filename) or filename == "<string>":  # as a dataclass's methods have
+        return ""
     linecache.checkcache(filename)
-    text = linecache.getline(filename, line, frame.f_globals).strip()
-    return f"{Path(filename).name}, line {line}, in {frame.f_code.co_name}: {text}"
-
-
-def _last_return(step: Callable[[], object]) -> str:
-    """The last line of the reader's that returns during `step`, if any does."""
-    returns: list[tuple[FrameType, int]] = []
-
-    def watch(frame: FrameType, event: str, _: Any) -> None:
-        if event == "return" and _is_the_readers(frame):
-            returns.append((frame, frame.f_lineno))
-
-    theirs = sys.getprofile()
-    sys.setprofile(watch)
-    try:
-        with suppress(*FAILURES):
-            step()
-    finally:
-        sys.setprofile(theirs)
-    return _place(*returns[-1]) if returns else ""
+    text = linecache.getline(filename, line, names).strip()
+    return f"{Path(filename).name}, line {line}, in {code.co_name}: {text}"

@@ -6,14 +6,15 @@ run. No process can hold on to an older version, and two folders may each have a
 
 import ast
 import hashlib
+import os
 import sys
 import sysconfig
 import threading
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import spec_from_loader
@@ -43,8 +44,11 @@ class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the stubs 
 
     @property
     def digest(self) -> str:
-        """A fingerprint of the code."""
-        code = b"\0".join(self.modules[name].code for name in sorted(self.modules))
+        """A fingerprint of this code, and of the reader's code elsewhere on the path that it imports."""
+        with self.importable():
+            folders = [Path(folder).resolve() for folder in sys.path]
+        reached = read_sources([f for f in folders if not is_library(str(f))], self.modules).modules
+        code = b"\0".join(reached[name].code for name in sorted(reached))
         return hashlib.sha256(code).hexdigest()[:12]
 
     @contextmanager
@@ -52,14 +56,20 @@ class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the stubs 
         """Inside, `import` gives these modules. Outside, no trace of them is left."""
         with _one_at_a_time:
             hidden = _take_out(self.modules)
-            imported = _imported_from(self.reading)
+            imported, folders = _left_by(self.reading)
+            hidden |= _take_out(imported)
+            usual_path = list(sys.path)
             sys.modules.update(imported)
+            sys.path[:0] = folders
             sys.meta_path.insert(0, self)
             try:
                 yield
             finally:
                 sys.meta_path.remove(self)
-                imported.update(_take_out(self.modules))
+                # The code may have put folders of its own on the path, and imported from them.
+                folders[:] = [folder for folder in sys.path if folder not in usual_path]
+                sys.path[:] = usual_path
+                imported.update(_take_out([*self.modules, *_modules_in(folders)]))
                 sys.modules.update(hidden)
 
     # The import system calls the rest.
@@ -77,26 +87,46 @@ class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the stubs 
         return Path(path).read_bytes()  # a package's data file
 
 
-@lru_cache(
-    maxsize=32
-)  # more keeps more memory in a long-lived worker, and fewer imports more often
-def _imported_from(reading: str) -> dict[str, ModuleType]:
-    """The modules that this process has imported from one reading. The caller fills it."""
-    return {}
+@lru_cache(maxsize=32)  # more keep more memory in a long-lived worker, and fewer import more often
+def _left_by(reading: str) -> tuple[dict[str, ModuleType], list[str]]:
+    """The modules that one reading has imported here, and the folders that it added to the path."""
+    return {}, []
+
+
+def _modules_in(folders: Sequence[str]) -> Iterator[str]:
+    """The reader's modules that were imported from these folders."""
+    inside = tuple(os.path.join(os.path.abspath(folder), "") for folder in folders)
+    for module in readers_modules() if folders else ():
+        if (
+            os.path.abspath(module.__file__ or "").startswith(inside)
+            and module.__name__ != "__main__"
+        ):
+            yield module.__name__
+
+
+def readers_modules() -> list[ModuleType]:
+    """The imported modules that are the reader's own."""
+    found = []
+    for name, module in list(sys.modules.items()):
+        about = vars(module) if isinstance(module, ModuleType) else {}
+        filename = about.get("__file__") or ""
+        if about.get("__name__") == name and filename.endswith(".py") and not is_library(filename):
+            found.append(module)
+    return found
 
 
 def _take_out(names: Iterable[str]) -> dict[str, ModuleType]:
     return {name: sys.modules.pop(name) for name in names if name in sys.modules}
 
 
-def read_sources(folder: Path, first: dict[str, Source]) -> Sources:
-    """`first`, and whatever in `folder` its `import` statements reach, directly or not."""
+def read_sources(folders: Sequence[Path], first: dict[str, Source]) -> Sources:
+    """`first`, and whatever in `folders` its `import` statements reach, directly or not."""
     modules = dict(first)
     unread = list(first.values())
     while unread:
         for name in _imported_names(unread.pop()):
-            if name not in modules:
-                found = modules_under(folder, name)
+            for folder in folders:
+                found = {} if name in modules else modules_under(folder, name)
                 modules.update(found)
                 unread += found.values()
     return Sources(modules)
@@ -132,6 +162,7 @@ def is_reserved(name: str) -> bool:
     return name in sys.stdlib_module_names or name in ("pooltest", "__main__")
 
 
+@cache
 def is_library(filename: str) -> bool:
     """Whether this file belongs to Python, pooltest or an installed package, and not to the reader."""
     path = Path(filename)

@@ -1,18 +1,23 @@
 """What `--method` names: one of our methods, `file.py:function`, `module:function`, or a function."""
 
+import hashlib
 import inspect
+import io
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from importlib import import_module
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from pooltest.checks import one_of
 from pooltest.files import as_path
+from pooltest.methods.upper_bound import upper_bound
 from pooltest.paper.added.failures import FAILURES, describe_error
 from pooltest.paper.added.sources import (
     Sources,
@@ -20,12 +25,13 @@ from pooltest.paper.added.sources import (
     is_reserved,
     modules_under,
     read_sources,
+    readers_modules,
     source_of,
 )
-from pooltest.registry import METHODS, OPTIONS, Method, method_named
+from pooltest.registry import METHODS, OPTIONS, Method, accepts, method_named
 
 Spec = str | Method
-SHAPE = "(population, budget, max_pool)"
+BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
 
 
 @dataclass(frozen=True)
@@ -33,52 +39,86 @@ class InMemory:
     """A policy that is a function already."""
 
     name: str  # its `method` in the tables
-    function: Method
+    function: Callable[..., Any]
+    ours: str = ""  # its name among our methods, if it was asked for by that
 
     @contextmanager
     def loaded(self) -> Iterator[Method]:
         """The function, for use inside."""
         yield self.function
 
+    @cached_property
+    def is_the_readers(self) -> bool:
+        """Whether it may hold code that is not pooltest's."""
+        inner = self.function.func if isinstance(self.function, partial) else self.function
+        return not str(getattr(inner, "__module__", "")).startswith("pooltest.")
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of all that it refers to, and of the reader's modules, which it may import."""
+        files = sorted(Path(module.__file__ or "") for module in readers_modules())
+        code = [path.read_bytes() for path in files if path.is_file()]
+        return hashlib.sha256(b"\0".join([self._worker_copy, *code])).hexdigest()[:12]
+
     def __reduce__(self) -> tuple[Any, ...]:
+        if self.ours:
+            return InMemory, (self.name, self.function, self.ours)
         return _from_worker_copy, (self.name, self._worker_copy)
 
     @cached_property
     def _worker_copy(self) -> bytes:
         """The function with the reader's code as it is now, so that a worker imports no older one."""
-        import cloudpickle
-
-        theirs = [module for module in list(sys.modules.values()) if _is_the_readers(module)]
+        theirs = readers_modules()
         for module in theirs:
             cloudpickle.register_pickle_by_value(module)
+        copy = io.BytesIO()
         try:
-            return bytes(cloudpickle.dumps(self.function))
+            _Pickler(copy).dump(self.function)
+        except FAILURES as error:
+            raise ValueError(
+                f"{self.name} cannot be copied for the workers or the cache ({error}). Put it in a "
+                "file and name it as file.py:function, or use one job and no cache"
+            ) from None
         finally:
-            for module in set(theirs):
+            for module in theirs:
                 cloudpickle.unregister_pickle_by_value(module)
+        return copy.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):
+    """It also carries a reader's `lru_cache` functions, which cloudpickle would only name."""
+
+    def reducer_override(self, item: Any) -> Any:
+        if type(item) is type(lru_cache(len)):
+            by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+            if item.__module__ in by_value:
+                return _remembering, (item.__wrapped__, item.cache_parameters())
+        return super().reducer_override(item)
+
+
+def _remembering(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return lru_cache(**options)(function)
 
 
 def _from_worker_copy(name: str, pickled: bytes) -> InMemory:
-    import cloudpickle
-
     return InMemory(name, cloudpickle.loads(pickled))
-
-
-def _is_the_readers(module: Any) -> bool:
-    if not inspect.ismodule(module) or vars(module).get("__name__") not in sys.modules:
-        return False
-    filename = vars(module).get("__file__") or ""
-    return filename.endswith(".py") and not is_library(filename)
 
 
 @dataclass(frozen=True)
 class InModule:
-    """A policy that is imported wherever it runs: from `sources`, if they hold its module."""
+    """A function that is imported wherever it runs: from `sources`, if they hold its module."""
 
     name: str
     sources: Sources
     module: str
     function: str
+    ours = ""
+    is_the_readers = True
+
+    @property
+    def digest(self) -> str:
+        """A fingerprint of its code, and of which function it is."""
+        return f"{self.sources.digest}:{self.module}:{self.function}"
 
     @contextmanager
     def loaded(self) -> Iterator[Method]:
@@ -105,7 +145,7 @@ Policy = InMemory | InModule
 
 
 def policies_of(specs: Sequence[Spec], weights: str = "") -> list[Policy]:
-    """The policies, each under a name of its own, and each known to load and take the usual arguments.
+    """The policies, each under a name of its own.
 
     A spec that is given twice counts once. `weights` is a folder of models for our learned methods.
     """
@@ -113,35 +153,53 @@ def policies_of(specs: Sequence[Spec], weights: str = "") -> list[Policy]:
     for at, spec in enumerate(specs):
         if spec in specs[:at]:
             continue
-        policy = _policy(spec, weights)
+        policy = policy_of(spec, weights)
         place, _, function = policy.name.rpartition(":")
         number = 1
         while policy.name in policies:
             number += 1
             policy = replace(policy, name=f"{place} {number}:{function}")
-        _check_arguments(policy)
         policies[policy.name] = policy
     return list(policies.values())
 
 
-def _policy(spec: Spec, weights: str) -> Policy:
+def policy_of(spec: Spec | Policy, weights: str = "") -> Policy:
+    """One policy, which is known to load and to take the usual arguments."""
+    policy: Policy
+    if isinstance(spec, Policy):
+        return spec
     if callable(spec):
-        return InMemory(f"notebook:{_name_of(spec)}", spec)
+        policy = InMemory(f"notebook:{name_of(spec)}", spec)
+    elif spec == BOUND:
+        return InMemory(spec, upper_bound, ours=spec)
+    elif str(spec).rpartition(":")[0] in ("", *METHODS) and not str(spec).endswith(".py"):
+        name = one_of("method", spec, [*METHODS, *OPTIONS])
+        return InMemory(name, method_named(name, weights), ours=name)
+    else:
+        policy = code_of(spec)
+    with policy.loaded() as function:
+        options = ["rng"] if callable(function) and accepts(function, "rng") else []
+        shape = "(population, budget, max_pool) that returns a Plan"
+        check_arguments(policy.name, function, shape, 3, options)
+    return policy
+
+
+def code_of(spec: str) -> InModule:
+    """The reader's function that `file.py:function` or `module:function` names."""
     place, _, function = spec.rpartition(":")
     if place.endswith(".py"):
-        return _from_file(as_path(place).expanduser(), function)
+        return _from_file(as_path(place), function)
     if spec.endswith(".py"):
-        raise ValueError(f"name a function in that file too, as in {spec}:my_policy")
-    if not place or place in METHODS:
-        return InMemory(one_of("method", spec, [*METHODS, *OPTIONS]), method_named(spec, weights))
+        raise ValueError(f"name a function in that file too, as in {spec}:my_function")
     if not all(part.isidentifier() for part in place.split(".")):
-        raise ValueError(f"{spec!r} is not one of our methods, file.py:function or module:function")
+        raise ValueError(f"{spec!r} is not one of our names, file.py:function or module:function")
     return InModule(spec, _sources_of_module(place), place, function)
 
 
-def _name_of(function: Method) -> str:
+def name_of(function: Callable[..., Any]) -> str:
+    """What a function, a partial of one, or a callable object is called."""
     if isinstance(function, partial):
-        return _name_of(function.func)
+        return name_of(function.func)
     return getattr(function, "__name__", type(function).__name__)
 
 
@@ -152,7 +210,7 @@ def _from_file(path: Path, function: str) -> InModule:
     if is_reserved(module) or not module.isidentifier():
         module = "readers_policy"
     whole = path.resolve()
-    sources = read_sources(whole.parent, {module: source_of(whole)})
+    sources = read_sources([whole.parent], {module: source_of(whole)})
     return InModule(f"{path.name}:{function}", sources, module, function)
 
 
@@ -164,14 +222,14 @@ def _sources_of_module(module: str) -> Sources:
     if not places or places[0] is None or is_library(places[0]):
         return Sources({})
     folder = Path(places[0]).resolve().parent
-    return read_sources(folder, modules_under(folder, top))
+    return read_sources([folder], modules_under(folder, top))
 
 
-def _check_arguments(policy: Policy) -> None:
-    with policy.loaded() as function:
-        try:
-            inspect.signature(function).bind(None, None, None)
-        except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"{policy.name} must be a function of {SHAPE} that returns a Plan: {error}"
-            ) from None
+def check_arguments(
+    name: str, function: Any, shape: str, count: int, options: Iterable[str]
+) -> None:
+    """Refuse a function that cannot be called with `count` arguments and these options."""
+    try:
+        inspect.signature(function).bind(*[None] * count, **dict.fromkeys(options))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a function of {shape}: {error}") from None

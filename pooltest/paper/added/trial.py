@@ -1,90 +1,82 @@
-"""Measuring one policy on some instances: its welfare, its cost, and where it fails."""
+"""Trying a reader's policy before it is scored: it must give the same tree however it is asked."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from pooltest.model.history import History, State
-from pooltest.model.plan import Plan, Rule
-from pooltest.model.population import Floats, Population
-from pooltest.paper.added.failures import FAILURES, describe_error, describe_history
+from pooltest.model.history import History, Pool, State
+from pooltest.model.plan import Plan
+from pooltest.model.tree import walk_tree
+from pooltest.notices import notify, progress_bar
+from pooltest.paper.added.failures import describe_history, describe_pool
 from pooltest.paper.added.specs import Policy
 from pooltest.paper.instances import Instance
-from pooltest.paper.measures import Cell, fair_plan
-from pooltest.paper.summaries import setting_label
-from pooltest.registry import Method, accepts
+from pooltest.paper.measures import Cell, Maker, watched
+from pooltest.text import duration
 
-COLUMNS = [
-    "expected",
-    "realized",
-    "seconds",
-]  # the last is CPU time, for the plan and its whole tree
+# More of either would catch rarer faults, and delay the start of a slow policy.
+TRIAL_INSTANCES = 8
+TRIAL_LEVELS = 4  # of the tree, beside the whole path that the instance's own health takes
+WORTH_A_WARNING = 30.0  # seconds; a shorter run ends before a warning could be acted on
 
-
-def measure_policy(
-    policy: Policy, instances: Sequence[Instance], first: int, cells: list[Cell]
-) -> Floats:
-    """The values by instance, cell and column. The instances are numbered from `first`."""
-    values = np.empty((len(instances), len(cells), len(COLUMNS)))
-    with policy.loaded() as function:
-        for row, instance in enumerate(instances):
-            for column, cell in enumerate(cells):
-                attempt = Attempt(function, instance, cell)
-                try:
-                    values[row, column] = attempt.measure()
-                except FAILURES as error:
-                    raise ValueError(attempt.report(error, first + row)) from None
-    return values
+AT_RANDOM = (
+    "It gives another plan each time that it is made. If it draws random numbers, give it an argument "
+    "`rng`, which gets each instance's seed, and draw them from `np.random.default_rng(rng)`"
+)
+KEEPS_STATE = (
+    "Its rule keeps state between calls, or draws random numbers as it goes. A rule is asked about every "
+    "branch of the tree, in no set order, so it must depend on `state` alone: `state.history` has the "
+    "tests so far"
+)
 
 
-class Attempt:
-    """One plan of a policy. It remembers the last thing that it asked of the policy."""
-
-    def __init__(self, function: Method, instance: Instance, cell: Cell) -> None:
-        self.instance = instance
-        self.cell = cell
-        options = {"rng": instance.seed} if accepts(function, "rng") else {}
-        self.make = partial(function, instance.population, cell.budget, cell.max_pool, **options)
-        self.history: History | None = None  # until the plan is made
-        self.last_step: Callable[[], object] = self.make
-
-    def plan(self) -> Plan:
-        """The policy's plan, held to the real people, budget and pool size."""
-        plan = fair_plan(self.make(), self.instance.population, self.cell)
-        return replace(plan, rule=partial(self._ask, plan.rule))
-
-    def measure(self) -> tuple[float, float, float]:
-        """The values of `COLUMNS`."""
-        started = time.process_time()
-        plan = self.plan()
-        expected = plan.expected_welfare()
-        seconds = time.process_time() - started
-        return expected, plan.realized_welfare(self.instance.healthy), seconds
-
-    def report(self, error: BaseException, number: int) -> str:
-        """The message for a failure on instance `number`."""
-        people = self.instance.population
-        setting = setting_label(len(people), self.cell.budget, self.cell.max_pool)
-        lines = [f"{self.cell.method} failed on instance {number}, at {setting}"]
-        if self.history is None:
-            lines[0] += ", while making its plan, before any test."
-        else:
-            lines[0] += f", {describe_history(self.history)}."
-        lines.append(describe_error(error, self.last_step))
-        lines.append(f"  history = {list(self.history or ())}")
-        lines.append(f"  people = {as_code(people)}")
-        return "\n".join(lines)
-
-    def _ask(self, rule: Rule, state: State) -> Any:
-        self.history = state.history
-        self.last_step = lambda: rule(State.of(self.instance.population, state.history))
-        return rule(state)
+def try_out(
+    policy: Policy, instances: Sequence[Instance], numbers: Sequence[int], cell: Cell
+) -> None:
+    """Refuse a policy whose welfare would depend on the order of the work. Say if it will be slow."""
+    seconds = []
+    with policy.loaded() as function, progress_bar(TRIAL_INSTANCES, "", "instance") as bar:
+        make = Maker(function, cell)
+        for instance, number in zip(instances[:TRIAL_INSTANCES], numbers, strict=False):
+            bar.label = f"trying {cell.method} on instance {number}"
+            with watched(function, instance, number, cell):
+                started = time.perf_counter()
+                plan = make(instance)
+                if not isinstance(plan, Plan):
+                    return
+                choices = _choices(plan, instance)
+                seconds.append(time.perf_counter() - started)
+                fault = _other_choice(make(instance), reversed(choices))
+                if fault:
+                    cause = (
+                        AT_RANDOM if _choices(make(instance), instance) != choices else KEEPS_STATE
+                    )
+            if fault:
+                raise ValueError(
+                    f"{cell.method} cannot be scored. On instance {number}, {fault}.\n  {cause}"
+                )
+            bar.update()
+    if min(seconds) * len(instances) > WORTH_A_WARNING:
+        notify(
+            f"{cell.method} has at least {duration(min(seconds) * len(instances))} left on one core, for "
+            f"{len(instances):,} instances. A smaller n_instances, or --quick, answers sooner"
+        )
 
 
-def as_code(people: Population) -> str:
-    """An expression that makes these very people."""
-    return f"pt.Population({people.utility.tolist()}, {people.p_healthy.tolist()})"
+def _choices(plan: Plan, instance: Instance) -> list[tuple[History, Pool | None]]:
+    """The plan's pool after each of some histories, in the order in which it was asked."""
+    nodes = walk_tree(State.of(plan.population), plan.decide, levels=TRIAL_LEVELS)
+    choices = {node.state.history: node.pool for node in nodes}
+    played = tuple(plan.play(instance.healthy))
+    choices |= {played[:done]: pool for done, (pool, _) in enumerate(played)}
+    return list(choices.items())
+
+
+def _other_choice(plan: Plan, choices: Iterable[tuple[History, Pool | None]]) -> str:
+    """The first of `choices` that `plan` does not make, in words."""
+    for history, pool in choices:
+        if (other := plan.next_pool(history)) != pool:
+            return (
+                f"{describe_history(history)}, it tested {describe_pool(pool)} the first time and "
+                f"{describe_pool(other)} the second"
+            )
+    return ""

@@ -10,11 +10,11 @@ import pandas as pd
 
 from pooltest.checks import listed
 from pooltest.drawing.looks import Look, looks_of
-from pooltest.drawing.panels import canvas, fitted, title_panels, wrapped
+from pooltest.drawing.panels import OUR_FIGURE, canvas, fitted, title_panels, wrapped
 from pooltest.drawing.samples import notes_on
 from pooltest.drawing.style import counted, label, setting_words
-from pooltest.paper.summaries import SETTING, Difference, paired
-from pooltest.paper.sweep import BOUND
+from pooltest.paper.added.specs import BOUND
+from pooltest.paper.summaries import SETTING, Difference, paired, plus_minus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,6 +41,7 @@ def gains(
     *,
     by: str = "",
     counts: bool = False,
+    ax: Any = None,
 ) -> Figure:
     """Each method's paired gain in expected welfare, as bars with 95% intervals.
 
@@ -58,6 +59,8 @@ def gains(
     counts
         Whether every bar says on how many instances it rests. Otherwise a panel's title does, and so
         does any bar that differs.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -69,7 +72,7 @@ def gains(
     panels = results.groupby(by or SETTING, sort=False)
     width = max(NAMES_WIDTH + PANEL_WIDTH * len(panels), LEAST_WIDTH)
     size = (width / len(panels), 1.4 + 0.36 * len(methods))
-    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
+    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True, ax=ax)
     titles = []
     bounds = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
@@ -94,7 +97,7 @@ def gains(
     settings = results[SETTING].drop_duplicates()
     if by and len(settings) == 1:
         notes.append(setting_words(*settings.iloc[0]))
-    _write_below(figure, notes)
+    _write_below(row, notes)
     return figure
 
 
@@ -134,7 +137,7 @@ def _draw_zero(axes: Any) -> None:
 
 def _write_beside(axes: Any, place: int, gain: Difference, with_count: bool) -> None:
     """A gain in figures, in a column to the right of its panel."""
-    words = f"{_signed(gain.percent, 2)} ± {gain.margin:.2f}"
+    words = f"{_signed(gain.percent, 2)}{plus_minus(gain.margin)}"
     if with_count:
         words += f"\n{counted(gain.instances, 'instance')}"
     axes.text(1.03, place, words, transform=axes.get_yaxis_transform(), size=8.5, va="center")
@@ -153,12 +156,20 @@ def _name_rows(axes: Any, names: Sequence[str]) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
-def _write_below(figure: Figure, notes: Sequence[str]) -> None:
-    lines = wrapped(notes, figure.get_figwidth())
-    figure.supxlabel("\n".join(lines), fontsize=9, parse_math=False)
+def _write_below(row: Any, notes: Sequence[str]) -> None:
+    """Under our own figure; in a reader's, under its first panel."""
+    figure = row[0].figure
+    if figure.get_label() == OUR_FIGURE:
+        figure.supxlabel(
+            "\n".join(wrapped(notes, figure.get_figwidth())), fontsize=9, parse_math=False
+        )
+    else:
+        row[0].set_xlabel("\n".join(wrapped(notes, PANEL_WIDTH)), fontsize=9, parse_math=False)
 
 
-def gain_by_runs(results: pd.DataFrame, runs: Mapping[str, int], baseline: str) -> Figure:
+def gain_by_runs(
+    results: pd.DataFrame, runs: Mapping[str, int], baseline: str, *, ax: Any = None
+) -> Figure:
     """Each method's paired gain in expected welfare, beside the lab runs that it needs.
 
     Parameters
@@ -169,6 +180,8 @@ def gain_by_runs(results: pd.DataFrame, runs: Mapping[str, int], baseline: str) 
         The methods to show, each with its number of lab runs.
     baseline
         The method that they are compared with.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -184,7 +197,7 @@ def gain_by_runs(results: pd.DataFrame, runs: Mapping[str, int], baseline: str) 
     looks = looks_of(runs)
     panels = results.groupby(SETTING, sort=False)
     size = (3.8 + NAMES_WIDTH / len(panels), 2 + 0.52 * len(methods))
-    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True)
+    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True, ax=ax)
     titles = []
     counts = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
@@ -209,8 +222,11 @@ def gain_by_runs(results: pd.DataFrame, runs: Mapping[str, int], baseline: str) 
     _name_rows(row[0], [_with_runs(method, runs[method]) for method in methods])
     for name, method in zip(row[0].get_yticklabels(), methods, strict=True):
         name.set_fontweight("bold" if method in stressed else "normal")
-    figure.suptitle("What is gained by waiting for results between lab runs?", fontweight="bold")
-    _write_below(figure, [_gain_over(baseline), *notes_on(counts)])
+    if ax is None:
+        figure.suptitle(
+            "What is gained by waiting for results between lab runs?", fontweight="bold"
+        )
+    _write_below(row, [_gain_over(baseline), *notes_on(counts)])
     return figure
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
@@ -16,11 +17,12 @@ from pooltest.drawing.panels import canvas, fitted, legend_below, side_by_side, 
 from pooltest.drawing.samples import Samples
 from pooltest.drawing.style import column_label, label, setting_words
 from pooltest.paper.plots.bars import GREEDY
-from pooltest.paper.summaries import Difference, paired
+from pooltest.paper.summaries import Difference, baseline_of, paired
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_ACROSS = 3  # panels; more would make a figure too wide to read
 POINT_WIDTH = 0.13  # inches for each point of Figure 2; with less, neighbours' markers touch
 
 # In percent. One poor policy would flatten all the other lines, so when a gain or loss passes FAR, the
@@ -38,6 +40,8 @@ def gain_lines(
     baseline: str,
     along: str | Sequence[str] = "budget",
     measure: str = "expected",
+    *,
+    ax: Any = None,
 ) -> Figure:
     """Paired gains as the budget or the pool size changes: a line for each method.
 
@@ -49,30 +53,55 @@ def gain_lines(
         A line for each.
     baseline
         The method that they are compared with.
+        With "", each panel has the best disjoint pools that it holds.
     along
         The column on the horizontal axis, or one for each panel.
     measure
         The column to compare.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
     matplotlib.figure.Figure
         The panels, side by side.
     """
-    figure, row = canvas(len(panels), size=(max(4.8, 6.4 / len(panels)), 3.8), sharey=True)
+    columns = len(panels) if ax is not None else min(len(panels), MOST_ACROSS)
+    size = (max(4.8, 6.4 / columns), 3.8)
+    figure, grid = canvas(columns, math.ceil(len(panels) / columns), size, sharey=True, ax=ax)
+    row = grid[: len(panels)]
+    for spare in grid[len(panels) :]:
+        spare.remove()
     methods = listed(methods)
-    looks = looks_of([baseline, *methods])
+    played = [set(results["method"].unique()) for results in panels.values()]
+    for method in set(methods).difference(*played):
+        raise ValueError(f"the results hold no rows for {method}")
+    baselines = [baseline or baseline_of(results) for results in panels.values()]
+    looks = looks_of([*baselines, *methods])
     samples = Samples(lettered=len(row) > 1)
     titles = []
-    for axes, (title, results), column in zip(row, panels.items(), cycle(listed(along))):
-        lines = _gains_along(results, methods, baseline, column, measure)
-        _draw_gains(axes, lines, looks, baseline, column, results[column])
+    for place, ((title, results), column) in enumerate(zip(panels.items(), cycle(listed(along)))):
+        lines = _gains_along(results, methods, baselines[place], column, measure)
+        _draw_gains(row[place], lines, looks, baselines[place], column, results[column])
         titles.append(f"{title}; {samples.along(_counts(lines), column)}")
     title_panels(row, titles)
-    row[0].set_ylabel(f"gain in {measure} welfare, %")
+    for axes in row[::columns]:
+        axes.set_ylabel(f"gain in {measure} welfare, %")
     entries = [(label(method), look) for method, look in looks.items()]
-    legend_below(figure, entries, [_how_to_read(baseline), *samples.notes])
+    notes = [
+        _how_to_read(*dict.fromkeys(baselines)),
+        *_on_sampling(*panels.values()),
+        *samples.notes,
+    ]
+    legend_below(row, entries, notes)
     return figure
+
+
+def _on_sampling(*tables: pd.DataFrame) -> list[str]:
+    """A note, if some expected welfare in these results is not exact."""
+    sampled = [rows.loc[rows["draws"] > 0, "budget"].min() for rows in tables if "draws" in rows]
+    sampled = [budget for budget in sampled if pd.notna(budget)]
+    return [f"From {min(sampled):.0f} tests on, expected welfare is sampled."] if sampled else []
 
 
 def _gains_along(
@@ -83,10 +112,7 @@ def _gains_along(
     for place, rows in results.groupby(column):
         for method in set(methods) & set(rows["method"].unique()):
             lines[method][place] = paired(rows, method, baseline, measure)
-    for method, line in lines.items():
-        if not line:
-            raise ValueError(f"the results hold no rows for {method}")
-    return lines
+    return {method: line for method, line in lines.items() if line}
 
 
 def _counts(lines: Lines) -> dict[str, dict[int, int]]:
@@ -119,15 +145,21 @@ def _draw_gains(
     axes.set_xlabel(column_label(column))
 
 
-def _how_to_read(baseline: str) -> str:
+def _how_to_read(*baselines: str) -> str:
+    over = " or ".join(fitted(label(baseline)) for baseline in baselines)
     return (
-        f"Gains are over {fitted(label(baseline))}, on the same instances, with 95% intervals. "
+        f"Gains are over {over}, on the same instances, with 95% intervals. "
         "A grey band is one value of the x axis."
     )
 
 
 def budgets_and_gaps(
-    table: pd.DataFrame, results: pd.DataFrame, baseline: str, added: Sequence[str] = ()
+    table: pd.DataFrame,
+    results: pd.DataFrame,
+    baseline: str,
+    added: Sequence[str] = (),
+    *,
+    ax: Any = None,
 ) -> Figure:
     """Figure 2: welfare against budget, and below it each method's paired gain over a baseline.
 
@@ -141,6 +173,8 @@ def budgets_and_gaps(
         The method of disjoint pools that the others are compared with.
     added
         A reader's methods among them. These get a third row of panels, with their gains over greedy.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -157,7 +191,7 @@ def budgets_and_gaps(
     width = max(5.2, 6.4 / len(max_pools), POINT_WIDTH * len(looks) * table["budget"].nunique())
     added = [method for method in added if method != GREEDY]
     height = 3 if added else 2
-    figure, grid = canvas(len(max_pools), rows=height, size=(width, 3.6), sharey="row")
+    figure, grid = canvas(len(max_pools), rows=height, size=(width, 3.6), sharey="row", ax=ax)
     upper, lower, *third = grid.reshape(height, len(max_pools))
     samples = Samples(lettered=True)
     titles = draw_budgets(upper, table, looks, samples, baseline)
@@ -170,7 +204,7 @@ def budgets_and_gaps(
         titles += _draw_gain_row(third[0], results, added, own_looks, GREEDY, measure)
         note += f" In the last row they are over {label(GREEDY)}."
     title_panels(grid, titles)
-    legend_below(figure, legend_of(table, looks), [note, *samples.notes])
+    legend_below(grid, legend_of(table, looks), [note, *_on_sampling(results), *samples.notes])
     return figure
 
 
@@ -186,8 +220,7 @@ def _draw_gain_row(
     titles = []
     over = "Gains over greedy" if baseline == GREEDY else "Gains over disjoint pools"
     for axes, (max_pool, rows) in zip(row, results.groupby("max_pool", sort=False), strict=True):
-        played = [method for method in methods if method in rows["method"].unique()]
-        lines = _gains_along(rows, played, baseline, "budget", measure)
+        lines = _gains_along(rows, methods, baseline, "budget", measure)
         _draw_gains(axes, lines, looks, baseline, "budget", rows["budget"])
         titles.append(f"{over}, {setting_words(max_pool=max_pool)}")
     ylabel = f"gain in {measure} welfare, %"
@@ -208,13 +241,15 @@ def _squeeze_far_gains(axes: Any) -> None:
     axes.autoscale_view()
 
 
-def learning_curves(records: pd.DataFrame) -> Figure:
+def learning_curves(records: pd.DataFrame, *, ax: Any = None) -> Figure:
     """Welfare during training, with a line for each PPO variant.
 
     Parameters
     ----------
     records
         From `training_records`.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -226,7 +261,7 @@ def learning_curves(records: pd.DataFrame) -> Figure:
     panels = records.groupby(["max_pool", "budget"], sort=False)
     columns = records["budget"].nunique()
     size = (2.7, 2.6) if columns > 1 else (5.6, 3.2)
-    figure, grid = canvas(columns, len(panels) // columns, size, sharex=True)
+    figure, grid = canvas(columns, len(panels) // columns, size, sharex=True, ax=ax)
     looks = looks_of(records["method"])
     titles = []
     for axes, ((max_pool, budget), rows) in zip(grid, panels, strict=True):
@@ -244,5 +279,5 @@ def learning_curves(records: pd.DataFrame) -> Figure:
     for axes in grid[::columns]:
         axes.set_ylabel("mean realized welfare")
     note = "Each line is one training run, in which every episode is a fresh instance."
-    legend_below(figure, [(label(method), look) for method, look in looks.items()], [note])
+    legend_below(grid, [(label(method), look) for method, look in looks.items()], [note])
     return figure

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def heatmaps(grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1) -> Figure:
-    """Annotated grids of numbers, on one colour scale that starts at zero.
+def heatmaps(
+    grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1, *, ax: Any = None
+) -> Figure:
+    """Annotated grids of numbers, on one colour scale that starts at zero, or diverges there for losses.
 
     Parameters
     ----------
@@ -25,6 +27,8 @@ def heatmaps(grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1) -> 
         For the colour scale.
     digits
         Decimals of the number in each square.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -35,11 +39,16 @@ def heatmaps(grids: Mapping[str, pd.DataFrame], label: str, digits: int = 1) -> 
 
     most_rows = max(len(grid) for grid in grids.values())
     highest = max(grid.max().max() for grid in grids.values())
-    figure, row = canvas(len(grids), size=(5, 1.7 + 0.4 * most_rows))
+    lowest = min(grid.round(digits).min().min() for grid in grids.values())
+    colours = {"cmap": "Blues", "vmin": 0, "vmax": highest}
+    if lowest < 0:
+        reach = max(highest, -lowest)
+        colours = {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
+    figure, row = canvas(len(grids), size=(5, 1.7 + 0.4 * most_rows), ax=ax)
     for axes, grid in zip(row, grids.values(), strict=True):
         shown = grid.round(digits) + 0.0  # adding 0 turns -0.0 into 0.0
-        scale = {"vmin": 0, "vmax": highest, "cbar": axes is row[-1], "cbar_kws": {"label": label}}
-        sns.heatmap(shown, annot=True, fmt=f".{digits}f", cmap="Blues", ax=axes, **scale)
+        scale = {**colours, "cbar": axes is row[-1], "cbar_kws": {"label": label}}
+        sns.heatmap(shown, annot=True, fmt=f".{digits}f", ax=axes, **scale)
         axes.set(xlabel=column_label(grid.columns.name), ylabel=column_label(grid.index.name))
         axes.tick_params(rotation=0)
     title_panels(row, grids)

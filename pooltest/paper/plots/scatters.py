@@ -18,11 +18,17 @@ from pooltest.paper.summaries import paired
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_SQUARES = 100  # along a side, with one for each whole welfare; more would be too small to see
 HIDDEN_WITHIN = 0.012  # of a panel's side: about how near one marker must be to cover another
 
 
 def welfare_scatter(
-    x: pd.Series, y: pd.Series, labels: tuple[str, str], paper: tuple[float, float] | None
+    x: pd.Series,
+    y: pd.Series,
+    labels: tuple[str, str],
+    paper: tuple[float, float] | None,
+    *,
+    ax: Any = None,
 ) -> Figure:
     """Figure 1: two methods' realized welfare against each other, as counts of instances.
 
@@ -34,22 +40,30 @@ def welfare_scatter(
         For the two axes.
     paper
         The slope and intercept of the paper's fitted line, or None to leave it out.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
     matplotlib.figure.Figure
         One panel, with our fitted line and the mean.
     """
-    figure, (axes,) = canvas(size=(6.6, 5.6))
+    figure, (axes,) = canvas(size=(6.6, 5.6), ax=ax)
     squares = int(max(x.max(), y.max())) + 2
-    edges = np.arange(squares + 1) - 0.5  # each whole number is in the middle of a square
+    edges: Any = (
+        np.arange(min(squares, MOST_SQUARES) + 1) - 0.5
+    )  # each whole number is in the middle of a square
+    if squares > MOST_SQUARES or (x % 1).any() or (y % 1).any():
+        edges = np.linspace(
+            min(x.min(), y.min()), max(x.max(), y.max()) * 1.01 + 1e-9, MOST_SQUARES // 2
+        )
     *_, image = axes.hist2d(
         x, y, [edges, edges], norm="log", vmin=0.5, cmap="Blues", rasterized=True
     )
-    scale = figure.colorbar(image, label="instances in a square")
+    scale = figure.colorbar(image, ax=axes, label="instances in a square")
     plain_numbers(scale.ax.yaxis)
 
-    ends = np.array([0, squares - 1])
+    ends = np.array([edges[:2].mean(), edges[-2:].mean()])
     axes.plot(ends, ends, color="#444444", lw=0.8, label="equal welfare", path_effects=_halo(2))
     if x.nunique() > 1:
         _draw_fit(axes, "our fit", np.polyfit(x, y, 1), ends, "-", "#DDAA33")
@@ -83,7 +97,9 @@ def _halo(width: float) -> list[Any]:
     return [withStroke(linewidth=width, foreground="white")]
 
 
-def welfare_against_missed(panels: Mapping[str, pd.DataFrame], assay: str, baseline: str) -> Figure:
+def welfare_against_missed(
+    panels: Mapping[str, pd.DataFrame], assay: str, baseline: str, *, ax: Any = None
+) -> Figure:
     """Each method's welfare against its missed infections under an imperfect test, both paired.
 
     Parameters
@@ -94,6 +110,8 @@ def welfare_against_missed(panels: Mapping[str, pd.DataFrame], assay: str, basel
         The name of one of those assays.
     baseline
         The method that the others are compared with.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -101,7 +119,7 @@ def welfare_against_missed(panels: Mapping[str, pd.DataFrame], assay: str, basel
         The panels, side by side, with a point for each method. Each is paired with the baseline on the
         instances that it played.
     """
-    figure, row = canvas(len(panels), size=(max(3.7, 7 / len(panels)), 4))
+    figure, row = canvas(len(panels), size=(max(3.7, 7 / len(panels)), 4), ax=ax)
     looks = looks_of(method for results in panels.values() for method in results["method"].unique())
     samples = Samples(lettered=len(row) > 1)
     titles = []
@@ -127,7 +145,7 @@ def welfare_against_missed(panels: Mapping[str, pd.DataFrame], assay: str, basel
     if len(row) > 1:
         reading += " Each panel has its own scales."
     entries = [(label(method), look) for method, look in looks.items()]
-    legend_below(figure, entries, [reading, *samples.notes])
+    legend_below(row, entries, [reading, *samples.notes])
     return figure
 
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, pairwise
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from pooltest.drawing.charts import COLOURS
 from pooltest.drawing.panels import canvas, fitted, title_panels
 from pooltest.drawing.style import counted, label, setting_words
-from pooltest.paper.summaries import SETTING, Z, paired
+from pooltest.paper.summaries import SETTING, paired, plus_minus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +21,12 @@ HATCHES = ["", "///", "..."]  # so that the parts differ in grey too
 
 
 def gain_in_parts(
-    results: pd.DataFrame, bars: Mapping[str, Sequence[str]], parts: Sequence[str], baseline: str
+    results: pd.DataFrame,
+    bars: Mapping[str, Sequence[str]],
+    parts: Sequence[str],
+    baseline: str,
+    *,
+    ax: Any = None,
 ) -> Figure:
     """Gains in expected welfare over a baseline, each split into what a series of changes adds.
 
@@ -34,6 +40,8 @@ def gain_in_parts(
         What each change is called.
     baseline
         The method before any change.
+    ax
+        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
@@ -42,7 +50,7 @@ def gain_in_parts(
     """
     panels = results.groupby(SETTING, sort=False)
     size = (4.8 + 1.2 / len(panels), 1.9 + 0.8 * len(bars))
-    figure, row = canvas(len(panels), size=size, sharey=True)
+    figure, row = canvas(len(panels), size=size, sharey=True, ax=ax)
     titles = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
         for place, methods in enumerate(bars.values()):
@@ -57,6 +65,9 @@ def gain_in_parts(
     handles, names = row[0].get_legend_handles_labels()
     by_name = dict(zip(names, handles, strict=True))
     note = f"Gains are over {label(baseline)}, with 95% intervals. Each panel has its own scale."
+    if ax is not None:
+        row[0].legend(by_name.values(), by_name)
+        return figure
     figure.legend(
         by_name.values(),
         by_name,
@@ -81,9 +92,11 @@ def _draw_stack(
         look = {"color": colour, "hatch": hatch, "edgecolor": "white", "label": fitted(part)}
         axes.barh(place, width, left=left, height=0.45, **look)
         if len(methods) > 2:
-            words = f"{width:.1f} ± {100 * Z * step.se / total.baseline:.1f}"
+            words = f"{width:.1f}{plus_minus(step._replace(baseline=total.baseline).margin, 1)}"
             axes.text(left + width / 2, place + 0.27, words, ha="center", va="top", size=8)
         left += width
     axes.errorbar(total.percent, place, xerr=total.margin, color="black", capsize=3)
-    words = f"  {total.percent:+.1f} ± {total.margin:.1f}"
-    axes.text(total.percent + total.margin, place, words, va="center", fontweight="bold")
+    words = f"  {total.percent:+.1f}{plus_minus(total.margin, 1)}"
+    axes.text(
+        total.percent + np.nan_to_num(total.margin), place, words, va="center", fontweight="bold"
+    )

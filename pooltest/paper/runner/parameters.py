@@ -11,9 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pooltest.checks import listed, one_of, whole_number
+from pooltest.checks import listed, one_of, real_number, whole_number
 from pooltest.learning.ppo_stages import MAX_POOLS, VARIANTS
 from pooltest.model.assay import Assay
+from pooltest.paper.added.specs import name_of
 from pooltest.paper.authors import FILES
 from pooltest.registry import METHODS, OPTIONS
 
@@ -96,16 +97,46 @@ def _rates(name: str, value: Any) -> list[float]:
     return rates
 
 
-def _some_of(name: str, value: Any, choices: tuple[Any, ...]) -> list[Any]:
-    """One or more of `choices`, each once."""
-    by_text = {str(choice): choice for choice in choices}
+def _several(
+    name: str, value: Any, convert: Callable[[str, Any], Any], least: int = 1
+) -> list[Any]:
+    """At least `least` values, each once."""
     items = [item.strip(" '\"[]()") for item in _items(name, value)]
-    items = [item for item in items if item]
-    if not items:
-        items = [""]  # refused below, with the list of choices
-    chosen = [by_text[one_of(name, item, by_text)] for item in items]
-    return list(dict.fromkeys(chosen))
+    values = list(dict.fromkeys(convert(name, item) for item in items if item))
+    if len(values) < least:
+        raise ValueError(f"{name} needs at least one value")
+    return values
 
+
+def _prevalence(name: str, value: Any) -> float | None:
+    """A mean chance of infection, such as 0.05 or 5%; or nothing, for the population's own."""
+    if value is None or str(value).strip() in ("", "None"):
+        return None
+    with suppress(ValueError):
+        text = str(value).strip()
+        value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    return real_number(name, value, 0, 0.5)
+
+
+def _population(name: str, value: Any) -> Any:
+    if not isinstance(value, str | os.PathLike | None) and not callable(value):
+        raise ValueError(f"{name} takes a name, a path or a function, not {value!r}")
+    return value if callable(value) else _text(name, value)
+
+
+def _count(name: str, value: Any) -> int:
+    """A number of instances, or 0 for the usual one."""
+    return _whole(name, value) and _whole(name, value, least=2)
+
+
+def _some_of(name: str, value: Any, choices: tuple[Any, ...], least: int = 1) -> list[Any]:
+    """At least `least` of `choices`, each once."""
+    by_text = {str(choice): choice for choice in choices}
+    return _several(name, value, lambda name, item: by_text[one_of(name, item, by_text)], least)
+
+
+_size = partial(_whole, least=1, most=1000)
+_people = partial(_whole, least=1, most=10_000)
 
 # Each takes a parameter's name, for its message, and the value given.
 CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
@@ -133,41 +164,68 @@ CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "columns": _columns,
     "encoding": _text,
     "forecast_seconds": _whole,
-    "budget": partial(_whole, least=1, most=1000),
-    "max_pool": partial(_whole, least=1, most=1000),
+    "budget": _size,
+    "max_pool": _size,
     "method": partial(one_of, choices=[*METHODS, *OPTIONS]),
     "extra_methods": _methods,
     "absent": _texts,
-    "pools": partial(_whole, least=1, most=1000),
+    "pools": _size,
     "save": _flag,
     "present": _existing,
     "max_uses": _whole,
     "sensitivity": _rates,
     "specificity": _rates,
+    "population": _population,
+    "populations": _methods,
+    "n_people": _people,
+    "prevalence": _prevalence,
+    "prevalences": partial(_several, convert=_prevalence, least=0),
+    "budgets": partial(_several, convert=_size),
+    "methods": _methods,
+    "cache": _path,
 }
 PATHS = ("authors_data", "weights", "train_into", "roster", "results", "present")
-PLUMBING = ("n_jobs", "out_dir", "scheduler")  # these never change a result
+PLUMBING = ("n_jobs", "out_dir", "scheduler", "cache")  # these never change a result
 
 
 class Notebook(NamedTuple):
-    """A notebook's parameters besides `SHARED`, and the values that `--quick` gives them."""
+    """A notebook's parameters besides `SHARED`, and the values that `--quick` gives them.
+
+    Its claims are about the `usual` values. It may have `converters` of its own.
+    """
 
     parameters: tuple[str, ...] = ()
     quick: Mapping[str, int] = {}
+    usual: Mapping[str, Any] = {}
+    converters: Mapping[str, Callable[[str, Any], Any]] = {}
 
 
 SHARED = ("seed", "n_jobs", "out_dir")
 _SWEEP = ("n_instances", "scheduler")
 _PPO = (*_SWEEP, "weights", "variants", "max_pools")
+_ANYONE = (*_PPO, "extra_methods", "population", "n_people", "prevalence", "budgets", "cache")
+_THE_PAPERS = {"population": "", "n_people": 50, "prevalence": None, "max_pools": [5, 3]}
+_ANY_SETTING: dict[str, Callable[[str, Any], Any]] = {
+    "n_instances": _count,
+    "max_pools": partial(_several, convert=_size),
+    "variants": partial(_some_of, choices=tuple(VARIANTS), least=0),
+}
+_GRID = {"populations": ["realistic"], "prevalences": [0.01, 0.05, 0.2], "n_people": [50]}
+_GRID |= {"budgets": [5, 8, 10, 15], "max_pools": [5]}
 NOTEBOOKS = {
     "01_examples": Notebook(),
     "02_small_instances": Notebook(
         (*_SWEEP, "weights", "authors_data", "retrain", "extra_methods"), {"n_instances": 100}
     ),
     "03_large_instances": Notebook(
-        (*_PPO, "milp_instances", "extra_methods"), {"n_instances": 200, "milp_instances": 0}
+        (*_ANYONE, "milp_instances"),
+        {"n_instances": 200, "milp_instances": 0},
+        {**_THE_PAPERS, "budgets": [5]},
+        _ANY_SETTING,
     ),
-    "04_budget_sweep": Notebook((*_PPO, "extra_methods"), {"n_instances": 200}),
+    "04_budget_sweep": Notebook(
+        _ANYONE, {"n_instances": 200}, {**_THE_PAPERS, "budgets": [1, 2, 3, 4, 5]}, _ANY_SETTING
+    ),
     "05_ppo_training": Notebook(
         (*_PPO, "live_steps", "train_into", "train_steps"),
         {"n_instances": 100, "live_steps": 300_000},
@@ -205,14 +263,54 @@ NOTEBOOKS = {
     "10_overlap_or_waiting": Notebook(_SWEEP, {"n_instances": 4}),
     "11_imperfect_tests": Notebook((*_SWEEP, "sensitivity", "specificity"), {"n_instances": 4}),
     "12_richer_outcomes": Notebook(_SWEEP, {"n_instances": 10}),
+    "13_your_study": Notebook(
+        (*_SWEEP, *_GRID, "methods", "extra_methods", "cache"),
+        {"n_instances": 8},
+        _GRID,
+        {**_ANY_SETTING, "n_people": partial(_several, convert=_people)},
+    ),
 }
+READERS = Notebook(("scheduler", "cache", "weights"))  # what `Run` acts on in any other notebook
 
 
 def parameters_of(notebook: str) -> tuple[str, ...]:
-    """The names of a notebook's parameters."""
-    return (*SHARED, *NOTEBOOKS[one_of("notebook", notebook, NOTEBOOKS)].parameters)
+    """The names of the parameters that we know a notebook to have a use for."""
+    return (*SHARED, *NOTEBOOKS.get(notebook, READERS).parameters)
 
 
-def convert(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The values in their proper types. One that is out of range is refused."""
-    return {name: CONVERTERS[name](name, value) for name, value in values.items()}
+def convert(values: Mapping[str, Any], notebook: str = "") -> dict[str, Any]:
+    """The values in their proper types, for one notebook. One that is out of range is refused."""
+    converters = {**CONVERTERS, **NOTEBOOKS.get(notebook, READERS).converters}
+    return {name: converters[name](name, value) for name, value in values.items()}
+
+
+def is_usual(notebook: str, parameters: Mapping[str, Any]) -> bool:
+    """Whether these leave the notebook's own experiment as it is, or at only some of its pool sizes."""
+    usual = NOTEBOOKS.get(notebook, READERS).usual
+    given = {**usual, **parameters}
+    if given.get("population") == "paper":
+        given["population"] = ""
+    if given.get("prevalence") == 0.5:
+        given["prevalence"] = None
+    same = [given[name] == value for name, value in usual.items() if name != "max_pools"]
+    return all(same) and (not usual or set(given["max_pools"]) <= set(usual["max_pools"]))
+
+
+def plain_values(namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The numbers, texts and lists of them in a reader's notebook, which we take for its parameters."""
+    found = {}
+    for name, value in namespace.items():
+        items = value if isinstance(value, list | tuple) else [value]
+        is_ipythons = name.startswith("_") or name == "In"
+        if not is_ipythons and all(isinstance(item, str | int | float | None) for item in items):
+            found[name] = value
+    return found
+
+
+def without_folders(value: Any) -> Any:
+    """A path or a function by its last name, and a list of them likewise."""
+    if isinstance(value, list | tuple):
+        return list(map(without_folders, value))
+    if callable(value):
+        return f"notebook:{name_of(value)}"
+    return Path(value).name if isinstance(value, str) else value

@@ -44,4 +44,6 @@ def staged(out: Path) -> Iterator[Path]:
     files = {path.name: path.read_bytes() for path in sorted(stage.glob("figures/*"))}
     with locked(out / "figures"):
         publish(out / "figures", files)
+    for rows in stage.glob("build/*.csv"):
+        rows.replace(out / "build" / rows.name)
     shutil.rmtree(stage, ignore_errors=True)

@@ -6,6 +6,7 @@
 4. If a check was asked for, `differences` sets each table beside the shipped one.
 """
 
+import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,9 +15,10 @@ from typing import Any
 import pandas as pd
 
 from pooltest.files import PathLike, as_path, shipped
+from pooltest.paper.checkpoints import SHARED_RESULTS
 from pooltest.paper.runner.check import TOLERANCE_TEXT, differences, read_tables
 from pooltest.paper.runner.publishing import staged
-from pooltest.paper.runner.request import Job, adds_methods, plan_runs
+from pooltest.paper.runner.request import Job, adds_methods, declared_in, plan_runs
 from pooltest.paper.runner.summary import sum_up
 
 # How many a failed check lists. More say more, but push the heading off the screen.
@@ -36,12 +38,12 @@ def reproduce(
     Parameters
     ----------
     notebooks
-        Each by its number, its name or the path of a copy. By default, all.
+        Each by its number, its name or the path of a copy or of your own. By default, all.
     out
         Where `figures/` and `build/` go. By default here, or with `check` a temporary folder.
     parameters
         Each is set in those of the notebooks that have it. `extra_methods` is a list of what
-        `--method` takes.
+        `--method` takes, and `population` is what `--population` takes.
     quick
         Run the same code on fewer instances.
     check
@@ -88,13 +90,18 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
         with staged(out) as stage:
             elsewhere = {"out_dir": str(stage.resolve())}
             run_notebooks([Job(run.source, run.parameters | elsewhere) for run in runs], out)
-    return sum_up([run.source.stem for run in runs], out)
+    shutil.rmtree(out / SHARED_RESULTS, ignore_errors=True)
+    return sum_up(_names(runs), out)
+
+
+def _names(runs: Sequence[Job]) -> list[str]:
+    return [declared_in(run.source).name for run in runs]
 
 
 def check_against_shipped(runs: Sequence[Job], out: Path | None) -> dict[str, pd.DataFrame]:
     """Run afresh, in `out` or a temporary folder. A table unlike the shipped one is a ValueError."""
     shipped_folder = shipped("figures")
-    notebooks = [run.source.stem for run in runs]
+    notebooks = _names(runs)
     if out and (out / "figures").resolve() == shipped_folder.resolve():
         raise ValueError(
             "--check would overwrite the tables that it compares with; choose another --out"

@@ -23,6 +23,7 @@ import joblib
 
 from pooltest.files import locked
 from pooltest.notices import EVENT, Line, notify, showing, watcher
+from pooltest.paper.checkpoints import BATCH
 from pooltest.paper.runner.kernel import Kernels, execute, heading_of
 from pooltest.paper.runner.request import Job
 from pooltest.parallel import BUSY
@@ -91,15 +92,21 @@ def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
         in_all = Line("In all", f"{len(finished)} of {len(jobs)} done", len(finished) / len(jobs))
         return [notebook.line() for notebook in list(running.values())] + [in_all]
 
+    def say_where_it_stopped(kind: object, *_: object) -> None:
+        if kind is KeyboardInterrupt:
+            for name, doing, _share in lines()[:-1]:
+                notify(f"\n{name} was at {doing}")
+
     with ExitStack() as stack:
         stack.enter_context(_termination_as_interrupt())
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        stack.push(say_where_it_stopped)
         stack.enter_context(showing(lines))
         # With a notebook on every core, workers would only compete: see `parallel.as_finished`.
         busy = scratch / "busy"
         if 1 < lanes == joblib.cpu_count():
             busy.touch()
-        kernels = Kernels({BUSY: str(busy)})
+        kernels = Kernels({BUSY: str(busy), BATCH: scratch.name})
         threads = ThreadPoolExecutor(lanes)
         stack.callback(threads.shutdown, wait=False)
         stack.callback(_stop, kernels, out)

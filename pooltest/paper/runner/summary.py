@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pooltest.paper.added.answer import answer
+from pooltest.paper.added.answer import answer, is_about_added
 from pooltest.paper.claims import AGREEMENT, VERDICTS, distance_from_paper
 from pooltest.paper.runner.check import read_tables
 from pooltest.paper.runner.publishing import read_manifest
@@ -27,8 +27,12 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
         print(f"Wrote to {folder}:")
         _print_wrapped(_files(written))
     _print_wrapped(_agreement(tables))
-    if "claims.csv" in tables:
+    if len(tables.get("claims.csv", ())):
         _print_wrapped(_claims(tables["claims.csv"]))
+    notes = [
+        note for name in entries if is_about_added(name) for note in entries[name].get("notes", ())
+    ]
+    _print_wrapped(dict.fromkeys(notes))
     for line in answer(tables, folder):
         print(line)
     if any(entry["quick"] for entry in entries.values()):

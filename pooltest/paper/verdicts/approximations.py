@@ -44,13 +44,13 @@ def approximations(
             "Appendix A",
             "Gibbs marginals are accurate on the paper's instances",
             f"mean largest error {met.mean:.3f}",
-            above(-met.mean, met.se, -TOLERANCE),
+            above(-met.mean, met.se, -TOLERANCE, met.samples),
         ),
         Claim(
             OURS,
             f"At the pilot's prevalence, Gibbs marginals err by more than their tolerance of {TOLERANCE}",
             f"mean largest error {pilot.mean:.3f}",
-            above(pilot.mean, pilot.se, TOLERANCE),
+            above(pilot.mean, pilot.se, TOLERANCE, pilot.samples),
         ),
         Claim(
             "Appendix A",

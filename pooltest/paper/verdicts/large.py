@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from pooltest.model.welfare import Estimate
-from pooltest.paper.claims import OURS, Claim, agreement, all_hold, published
+from pooltest.paper.claims import OURS, Claim, agreement, all_hold, papers_table, published
 from pooltest.paper.summaries import Difference, above, difference, paired, values_of
 
 STATIC = "optimal_disjoint"
@@ -30,6 +31,10 @@ def large_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
     list of Claim
         Whether the table recurs, and then what the paper says of it, at each pool size.
     """
+    results = results[papers_table(results) == 2]
+    results = results[(results.budget == 5) & results.max_pool.isin([5, 3])]
+    if results.empty:
+        return []
     rows = table[table.method.isin([STATIC, GIBBS, GREEDY])]
     claims = [agreement("4.2", "Table 2's static and greedy rows", rows)]
     for size, at_size in results.groupby("max_pool", sort=False):
@@ -37,8 +42,9 @@ def large_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
         static = values_of(at_size, STATIC, "realized")
         claims += _greedy_gains(greedy, static, size)
         claims += _greedy_takes_risks(greedy, static, size)
-        claims.append(_unbeaten_by_ppo(at_size, GIBBS, "greedy", size))
-        claims.append(_unbeaten_by_ppo(at_size, STATIC, "the static plan", size))
+        if _policies(at_size):
+            claims.append(_unbeaten_by_ppo(at_size, GIBBS, "greedy", size))
+            claims.append(_unbeaten_by_ppo(at_size, STATIC, "the static plan", size))
     return claims
 
 
@@ -47,6 +53,10 @@ def _greedy_gains(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim
     gain = difference(greedy, static)
     stated = published(f"gain_percent_g{size}")
     margin = 2**0.5 * gain.margin  # the paper's figure is as noisy as ours
+    agrees = bool(abs(gain.percent - stated) <= margin)
+    is_open = np.isnan(margin) or (
+        agrees and margin >= stated
+    )  # then no gain at all would agree too
     wins = Estimate.of(greedy > static)
     return [
         Claim("4.2", f"At G={size}, greedy beats the static plan", f"by {gain}", gain.positive),
@@ -54,13 +64,13 @@ def _greedy_gains(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim
             "4.2",
             f"At G={size}, the gain is about {stated}%",
             f"{gain.percent:.2f}%, with {margin:.2f} points allowed for noise",
-            abs(gain.percent - stated) <= margin,
+            None if is_open else agrees,
         ),
         Claim(
             "4.2" if size == 5 else "5",
             f"At G={size}, greedy wins on most instances",
             f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}",
-            above(wins.mean, wins.se, 0.5),
+            above(wins.mean, wins.se, 0.5, wins.samples),
         ),
     ]
 
@@ -114,9 +124,11 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
     list of Claim
         What the paper says of its Figure 2.
     """
-    at_size = results[results.max_pool == size]
+    at_size = results[(results.max_pool == size) & (papers_table(results) == 2)]
     policies = _policies(results)
     budgets = sorted(set(at_size.budget))
+    if len(budgets) < 2:
+        return []
 
     def welfare(method: str, budget: int, measure: str = "realized") -> pd.Series:
         return values_of(at_size, method, measure, budget=budget)
@@ -159,12 +171,11 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
             "by " + ", ".join(f"{step.mean:+.3f}" for step in widening),
             all_hold(step.positive for step in widening),
         ),
-        claim(
-            "PPO's welfare rises with each test",
-            f"by at least {_smallest(rises).mean:.2f}",
-            all_hold(rise.positive for rise in rises),
-        ),
     ]
+    if policies:
+        least = f"by at least {_smallest(rises).mean:.2f}"
+        all_rise = all_hold(rise.positive for rise in rises)
+        claims.append(claim("PPO's welfare rises with each test", least, all_rise))
     other_policies = [policy for policy in policies if policy != "ppo:5+"]
     if "ppo:5+" in policies and other_policies:
         statement = "PPO 5+ is the best PPO variant at every budget"
@@ -189,6 +200,7 @@ def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Cla
     list of Claim
         One for each of the two trends that has any pair.
     """
+    results = results[papers_table(results) == 2]
     trends = {"More training steps": longer, "Finer health buckets": finer}
     claims = []
     for trend, pairs in trends.items():

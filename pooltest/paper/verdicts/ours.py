@@ -63,7 +63,10 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
             OURS,
             "At N=50 with two or three tests, lookahead reaches 99.8% of the optimum",
             "; ".join(reached),
-            all_hold(above(gap.mean, gap.se, -0.002 * gap.baseline) for gap in gaps.values()),
+            all_hold(
+                above(gap.mean, gap.se, -0.002 * gap.baseline, gap.instances)
+                for gap in gaps.values()
+            ),
         ),
     ]
 
@@ -107,7 +110,7 @@ def _learned_greedy_can_lose(unseen: pd.DataFrame) -> Claim:
     cases = unseen.groupby("case", sort=False)
     gains = {case: paired(rows, "learned_greedy", GREEDY) for case, rows in cases}
     worst = min(gains, key=lambda case: gains[case].percent)
-    loses = [above(-gain.mean, gain.se) for gain in gains.values()]
+    loses = [above(-gain.mean, gain.se, instances=gain.instances) for gain in gains.values()]
     holds: bool | None = any(loses)
     if not holds and None in loses:
         holds = None
@@ -168,7 +171,7 @@ def overlap_or_waiting(
 def _trails(statement: str, gain: Difference) -> Claim:
     """The claim that a gain is negative. Swapping the two methods would change its percentage."""
     measured = f"a change of {with_sample(gain)}"
-    return Claim(OURS, statement, measured, above(-gain.mean, gain.se))
+    return Claim(OURS, statement, measured, above(-gain.mean, gain.se, instances=gain.instances))
 
 
 def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, baseline: str) -> Claim:
@@ -186,7 +189,7 @@ def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
     """Whether greedy loses to disjoint pools, and whether choosing greedily is the cause."""
     waiting = paired(tiers, GREEDY, STATIC)
     not_waiting = paired(tiers, "greedy_disjoint", STATIC)
-    explained = above(-not_waiting.mean, not_waiting.se)
+    explained = above(-not_waiting.mean, not_waiting.se, instances=not_waiting.instances)
     if explained:
         explained = not_waiting.mean <= waiting.mean / 2
     return [

@@ -56,7 +56,7 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
             OURS,
             "With nearly everyone healthy, counts add under 0.1% to greedy",
             with_sample(healthy),
-            above(-healthy.mean, healthy.se, -0.001 * healthy.baseline),
+            above(-healthy.mean, healthy.se, -0.001 * healthy.baseline, healthy.instances),
         ),
     ]
 
@@ -70,5 +70,5 @@ def _nearly_all(rows: pd.DataFrame) -> Claim:
         OURS,
         "At G=5, telling none, one or more gets nine tenths of the gain of a full count",
         f"it gets {coarse.mean() / fine.mean():.0%}",
-        above(spare.mean(), spare.sem()),
+        above(spare.mean(), spare.sem(), instances=len(spare)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pooltest.paper.claims import OURS, Claim, agreement, all_hold, published
+from pooltest.paper.claims import OURS, Claim, agreement, all_hold, papers_table, published
 from pooltest.paper.summaries import SAME, Difference, above, paired
 
 GREEDY = "greedy_dynamic:gibbs"
@@ -67,6 +67,9 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFr
     list of Claim
         Whether the table recurs, what the paper says of it, and whether the later experiment recurs.
     """
+    results = results[papers_table(results) == 1]
+    if results.empty:
+        return []
     untrained = table[table.method != "supervised"]
     same = (later["ours"].round(6) == later["authors"]).sum()
     return [
@@ -112,7 +115,12 @@ def _greedy_against_static(results: pd.DataFrame) -> list[Claim]:
             "4.1",
             f"At N=5, greedy reaches {share}% of the best overlapping plan",
             f"{100 + overlapping.percent:.2f}%",
-            above(overlapping.mean, overlapping.se, overlapping.baseline * (share / 100 - 1)),
+            above(
+                overlapping.mean,
+                overlapping.se,
+                overlapping.baseline * (share / 100 - 1),
+                overlapping.instances,
+            ),
         ),
     ]
 
@@ -152,4 +160,8 @@ def _supervised_trails(results: pd.DataFrame) -> list[Claim]:
 
 def _exceeds(gain: Difference, other: Difference) -> bool | None:
     """Whether one gain is above another from other instances, so that their errors are independent."""
-    return above(gain.mean - other.mean, (other.se**2 + gain.se**2) ** 0.5)
+    return above(
+        gain.mean - other.mean,
+        (other.se**2 + gain.se**2) ** 0.5,
+        instances=min(gain.instances, other.instances),
+    )

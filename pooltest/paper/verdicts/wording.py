@@ -1,12 +1,12 @@
 """How our own findings state a gain, so that they read as the tables of gains do."""
 
 from pooltest.paper.claims import OURS, Claim
-from pooltest.paper.summaries import Difference
+from pooltest.paper.summaries import Difference, plus_minus
 
 
 def as_percent(gain: Difference) -> str:
     """A gain with its 95% interval, such as "+3.14% ± 0.07"."""
-    return f"{gain.percent:+.2f}% ± {gain.margin:.2f}"
+    return f"{gain.percent:+.2f}%{plus_minus(gain.margin)}"
 
 
 def with_sample(gain: Difference) -> str:

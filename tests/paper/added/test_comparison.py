@@ -6,7 +6,7 @@ import pytest
 
 import pooltest as pt
 from pooltest import paper
-from pooltest.paper.added import comparison
+from pooltest.paper.added import trial
 
 
 def test_the_gains_are_paired_and_the_largest_loss_is_shown(ideas, play, capsys):
@@ -46,10 +46,10 @@ def test_a_slow_policy_gives_its_time_left_after_a_few_plans(monkeypatch):
         raise InterruptedError(text)
 
     monkeypatch.setattr(time, "perf_counter", lambda: 2.0 * len(plans))
-    monkeypatch.setattr(comparison, "notify", stop)
+    monkeypatch.setattr(trial, "notify", stop)
     added = paper.AddedMethods(
         paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": ""}), slow
     )
-    with pytest.raises(InterruptedError, match="about 33 min left on one core, for 1,000"):
+    with pytest.raises(InterruptedError, match="at least 33 min left on one core, for 1,000"):
         added.measure(paper.small_instances(3, 1000), 2, 2)
-    assert len(plans) == 3
+    assert len(plans) == 2 * trial.TRIAL_INSTANCES

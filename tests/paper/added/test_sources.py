@@ -72,5 +72,24 @@ def test_a_dask_worker_needs_no_copy(ideas, play):
         run, there, _ = play([f"{ideas}:first_few"])
         shutil.rmtree(ideas.parent)
         run.parameters["scheduler"] = cluster.scheduler_address
-        there.measure(there._instances[8], 3, 3)
+        there.measure(there._instances[0], 3, 3)
     assert there.beside(baselines).equals(here.beside(baselines))
+
+
+def test_folders_that_policies_put_on_the_path_stay_their_own(ideas, values):
+    idea = (
+        "import sys, pathlib\nsys.path.insert(0, str(pathlib.Path(__file__).with_name('lib')))\n"
+        "from choice import pick\ndef policy(*setting): return pick(*setting)"
+    )
+    for folder, method in ("one", "greedy_dynamic"), ("two", "individual"):
+        write(
+            {
+                f"{folder}/idea.py": idea,
+                f"{folder}/lib/choice.py": f"from pooltest import {method} as pick",
+            }
+        )
+    path = list(sys.path)
+    found = values(["one/idea.py:policy", "two/idea.py:policy", "individual"])
+    assert found["idea.py:policy"] == found["greedy_dynamic"]
+    assert found["idea.py 2:policy"] == found["individual"] != found["greedy_dynamic"]
+    assert sys.path == path and "choice" not in sys.modules

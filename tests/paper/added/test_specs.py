@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from processes import run
 
 import pooltest as pt
 from pooltest.paper.added.specs import policies_of
@@ -30,7 +31,7 @@ def test_namesakes_stay_apart(ideas, values):
         ("", "bad.py", "name a function in that file too"),
         ("", "gone.py:f", "there is no file gone.py"),
         ("", "gone:f", "No module named 'gone'"),
-        ("", "a/b:f", "is not one of our methods"),
+        ("", "a/b:f", "is not one of our names"),
         ("def policy(a, b, c): pass", "bad.py:polcy", "Did you mean 'policy'"),
         ("def f(state): pass", "bad.py:f", r"must be a function of \(population, budget, max_pool"),
         ("f = 3", "bad.py:f", "must be a function of"),
@@ -60,3 +61,34 @@ def test_workers_get_a_function_as_it_is_in_memory(ideas, values, monkeypatch):
     finally:
         del sys.modules["tuned"]
     assert before["notebook:policy"] != after["notebook:policy"] == after["greedy_dynamic"]
+
+
+IN_A_NOTEBOOK = """
+import functools, os, pooltest as pt
+from pooltest import paper
+
+@functools.lru_cache
+def size(max_pool):
+    return size(max_pool - 1) if max_pool > 2 else max_pool
+
+def mine(people, budget, max_pool):
+    return pt.greedy_dynamic(people, budget, size(max_pool))
+
+def fatal(people, budget, max_pool, parent=os.getpid()):
+    return pt.individual(people, budget, max_pool) if os.getpid() == parent else os._exit(1)
+
+instances = paper.large_instances(6, n=8)
+one, two = (paper.compare(instances, [mine], 2, 3, n_jobs=jobs) for jobs in (1, 2))
+assert one.equals(two)
+try:
+    paper.compare(instances, ["individual", fatal], 2, 3, n_jobs=2)
+except ValueError as error:
+    print(error)
+"""
+
+
+@pytest.mark.slow
+def test_workers_take_a_cached_helper_and_a_stray_random_py_and_name_what_kills_them(tmp_path):
+    (tmp_path / "random.py").write_text("raise ImportError('not the one')")
+    said = run(sys.executable, "-P", "-c", IN_A_NOTEBOOK, cwd=tmp_path).stdout
+    assert "failed while measuring fatal" in said and "n_jobs = 1" in said

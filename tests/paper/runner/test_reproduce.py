@@ -9,6 +9,7 @@ import nbformat
 import psutil
 import pytest
 from processes import POOLTEST, interruptible, run, wait_for
+from sweeps import chunks_kept
 
 from pooltest import paper
 from pooltest.parallel import BUSY
@@ -54,7 +55,7 @@ def test_an_interrupted_run_resumes_and_gives_the_same_bytes_with_other_jobs(tmp
     process = interruptible(
         *command, "--jobs", "2", "--out", out, stderr=subprocess.PIPE, text=True
     )
-    wait_for(lambda: list(out.glob("build/chunks/**/*.npy")))
+    wait_for(lambda: chunks_kept(out / "build" / "chunks") > 30)
     family = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal.SIGINT)
     assert "resume" in process.communicate(timeout=60)[1] and process.returncode == 130
