@@ -22,7 +22,7 @@ SECTIONS = {
     "The paper": "docs/reproducing docs/own-policy docs/paper-map docs/differences",
     "Beyond it": "",
     "Teaching": "docs/teaching",
-    "Your own data": "docs/lab",
+    "Your own data": "docs/own-people docs/lab",
     "The library": "docs/methods docs/upper-bound docs/optimum docs/readouts docs/training",
     "Reference": "reference/* docs/command-line docs/formats docs/performance",
     "The code": "docs/architecture docs/contributing docs/site",
