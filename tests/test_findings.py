@@ -153,9 +153,24 @@ def cheap_training():
     ]
 
 
+def realistic_people():
+    upheld("At 5% prevalence and B=15, greedy gains over 5%")
+    few, enough, many = (
+        row("study", GREEDY, budget=budget, population="realistic, prevalence 5%")
+        for budget in (5, 10, 15)
+    )
+    return [
+        f"{few.n} people at {few.population[-2:]} prevalence and pools of {few.max_pool}",
+        f"loses {-few.gain_percent:.1f}% to disjoint pools with {WORDS[few.budget]} tests",
+        f"gains {enough.gain_percent:.1f}% with {WORDS[enough.budget]}",
+        f"{many.gain_percent:.1f}% with {many.budget} ({sample(few, enough, many)})",
+    ]
+
+
 PHRASES = {
     "The paper's main result holds": main_result,
     "At that setting, the gain needs no waiting": no_waiting,
+    "For realistic people, it pays once the tests can reach everyone": realistic_people,
     "Greedy can be beaten": beating_greedy,
     "Little is left after that": little_left,
     "Imperfect tests put a price on the gain": imperfect_tests,

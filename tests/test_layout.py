@@ -18,8 +18,8 @@ FLOORS = [
     "methods",
     "learning readouts sheets",
     "registry",
-    "lab lesson",
-    "paper",
+    "lab",
+    "paper lesson",
     "cli",
 ]
 HEIGHT = {name: height for height, floor in enumerate(FLOORS) for name in floor.split()}

@@ -54,10 +54,8 @@ def later_experiment(run: Run) -> pd.DataFrame:
         sweeps.append(run.compare(instances, methods, budget, max_pool, ["expected"]))
     keys = [*SETTING, "method"]
     rows = pd.concat(sweeps, ignore_index=True)
-    best = rows[rows["method"] == "optimal_dynamic"].set_index(["n", "instance"])["expected"]
-    rows["fraction"] = (
-        rows["expected"] / rows.join(best, ["n", "instance"], rsuffix="_best")["expected_best"]
-    )
+    optimum = rows["expected"].where(rows["method"] == "optimal_dynamic")
+    rows["fraction"] = rows["expected"] / optimum.groupby(rows["fingerprint"]).transform("max")
     ours = rows.groupby(keys).agg(ours=("expected", "mean"), our_fraction=("fraction", "mean"))
     names = {"mean": "authors", "our_fraction": "our fraction", "fraction": "their fraction"}
     table = theirs.join(ours, on=keys).rename(columns=names)

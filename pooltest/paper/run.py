@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from pooltest.checks import listed
 from pooltest.drawing.panels import wrapped
 from pooltest.drawing.style import use_style
 from pooltest.files import locked, write_atomically
@@ -168,18 +169,18 @@ class Run:
             If a file or a function is at fault. It names the row or the line.
         """
         drawn = named_by(self.parameters, usual_count)
-        self.note(*(note for _, notes in drawn for note in notes))
+        self.note(note for _, notes in drawn for note in notes)
         return [instances for instances, _ in drawn]
 
-    def note(self, *notes: str) -> None:
+    def note(self, notes: str | Iterable[str]) -> None:
         """Say how this run departs from the usual one: here, in the manifest and at the end of a batch.
 
         Parameters
         ----------
-        *notes
-            Sentences. One that has been said already is passed over.
+        notes
+            A sentence, or several. One that has been said already is passed over.
         """
-        for note in notes:
+        for note in listed(notes):
             if note not in self.notes:
                 self.notes.append(note)
                 print(note)
@@ -217,7 +218,7 @@ class Run:
         parts = []
         for group in groups_of(populations, self.parameters["seed"]):
             rows, notes = adapted(self._runner(), group, policies, budget, max_pool, measures)
-            self.note(*notes)
+            self.note(notes)
             if len(rows):
                 parts.append(as_one_size(rows))
                 self._measured += list(parts[-1]["population"].unique())

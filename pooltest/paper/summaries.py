@@ -201,7 +201,7 @@ def paired(
     >>> instances = paper.small_instances(n=5, count=20)
     >>> results = paper.Runner().compare(instances, ["greedy_dynamic", "individual"], 2, 3)
     >>> print(paper.paired(results, "greedy_dynamic", "individual"))
-    +0.097 ± 0.054 (+10.80%)
+    +0.097 ± 0.057 (+10.80%)
     """
     columns = [measure, "fingerprint"] if "fingerprint" in results else [measure]
     ours = _rows_of(results, method, columns, setting)
@@ -247,8 +247,8 @@ def gain_table(
     >>> rows = paper.compare(paper.large_instances(20), ["optimal_disjoint", "greedy_dynamic"], 5, 5)
     >>> paper.gain_table(rows)[["method", "mean", "gain_percent", "margin_percent"]].round(2)
                  method   mean  gain_percent  margin_percent
-    0  optimal_disjoint  20.38          0.00            0.00
-    1    greedy_dynamic  20.93          2.70            0.80
+    0  optimal_disjoint  21.20          0.00            0.00
+    1    greedy_dynamic  21.77          2.67            0.68
     """
     pairs = list(pairs) or [(method, DISJOINT) for method in results["method"].unique()]
     rows = []

@@ -7,7 +7,7 @@ from pooltest import Estimate
 from pooltest.paper import verdicts
 from pooltest.paper.claims import OURS
 
-GAINS, LOSES, TIES, OPEN = [10.9, 11.1], [8.9, 9.1], [10, 10], [9, 11]  # against 10 and 10
+GAINS, LOSES, TIES, OPEN = [10.95, 11.05], [8.95, 9.05], [10, 10], [9, 11]  # against 10 and 10
 
 
 def rows(method, expected, baseline="greedy_dynamic", **columns):
