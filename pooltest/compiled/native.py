@@ -145,4 +145,16 @@ class _Gate(event.Listener):
         pass
 
 
+class _HoldForks(event.Listener):
+    """Numba also takes a lock of its own outside `_prepare`, to look for code. A fork waits for that too."""
+
+    def on_start(self, started: event.Event) -> None:
+        _preparing.acquire()
+
+    def on_end(self, ended: event.Event) -> None:
+        with suppress(RuntimeError):  # another thread was compiling before we listened
+            _preparing.release()
+
+
 event.register("numba:compile", _Gate())
+event.register("numba:compiler_lock", _HoldForks())

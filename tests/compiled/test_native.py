@@ -67,6 +67,41 @@ def test_threads_and_forks_compile_at_once_and_leave_numbas_settings_alone(tmp_p
         )
 
 
+WHILE_LOADING = """
+import multiprocessing, threading, time, numpy as np
+from numba.core import event
+from pooltest.model.chance import pool_utility
+
+def total(kind):
+    return pool_utility(np.arange(4, dtype=kind), np.arange(4))
+
+class Dawdler(event.Listener):
+    def on_start(self, started):
+        if threading.current_thread().name == "loader" and not is_inside.is_set():
+            is_inside.set()
+            time.sleep(0.5)
+
+    def on_end(self, ended):
+        pass
+
+total("f8")
+is_inside = threading.Event()
+event.register("numba:llvm_lock", Dawdler())
+threading.Thread(target=total, args=["i8"], name="loader").start()
+is_inside.wait()
+with multiprocessing.get_context("fork").Pool(1) as workers:
+    print(workers.apply_async(total, ["i4"]).get(120))
+"""
+
+
+@pytest.mark.slow
+@needs_fork
+def test_a_fork_waits_for_a_thread_that_is_loading_code(tmp_path):
+    env = os.environ | {"POOLTEST_COMPILE": "always", "NUMBA_CACHE_DIR": str(tmp_path)}
+    for _ in "compiling", "loading":
+        assert run(sys.executable, "-c", WHILE_LOADING, env=env).stdout.strip() == "6.0"
+
+
 def test_a_kernels_own_error_comes_out_and_prepares_nothing_again(monkeypatch):
     rows = np.arange(400).reshape(20, 20)
     plate = np.append(np.vstack([rows, rows.T]), np.full((40, 1), -1), axis=1).ravel()
