@@ -54,8 +54,10 @@ def reproduce(
         values["population"] = populations
     try:
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         note("\nStopped. Run the same command again to resume.")
+        for place in getattr(stop, "__notes__", ()):
+            note(place)
         os._exit(INTERRUPTED)  # at once: nothing is left to tidy up
 
 

@@ -92,10 +92,10 @@ def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
         in_all = Line("In all", f"{len(finished)} of {len(jobs)} done", len(finished) / len(jobs))
         return [notebook.line() for notebook in list(running.values())] + [in_all]
 
-    def say_where_it_stopped(kind: object, *_: object) -> None:
-        if kind is KeyboardInterrupt:
+    def say_where_it_stopped(_kind: object, error: BaseException | None, _: object) -> None:
+        if isinstance(error, KeyboardInterrupt):
             for name, doing, _share in lines()[:-1]:
-                notify(f"\n{name} was at {doing}")
+                error.add_note(f"{name} was at {doing}")
 
     with ExitStack() as stack:
         stack.enter_context(_termination_as_interrupt())

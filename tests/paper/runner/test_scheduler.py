@@ -207,7 +207,8 @@ def test_a_narrow_terminal_is_left_clean(tmp_path, ending, status, last_words):
             written += more
     os.close(ours)
     assert process.wait() == status
-    display, found, _ = written.decode().partition(last_words)
+    display, found, after = written.decode().partition(last_words)
+    assert ("was at cell 3/3 counting sheep" in after) == ending.startswith("SIG")
     assert found and "cell 3/3 count" in re.sub(r"\x1b\[\d+m", "", display)
     assert screen(display, 40) == ["a notice"]
 
