@@ -39,7 +39,7 @@ def value(method, *problem, **options):
 
 
 def random_legal(seen, rng):
-    legal_actions = pytest.importorskip("pooltest.learning.environments").legal_actions
+    from pooltest.learning.environments import legal_actions
 
     return np.where(legal_actions(seen), rng.random(seen[:, :-1].shape), -1).argmax(1)
 

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pooltest as pt
+from pooltest.checks import MissingExtraError
 from pooltest.cli.app import main
 
 # `make newest` goes without the `learning` extra.
@@ -27,6 +28,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Without torch, a test that comes to need it is skipped."""
+    try:
+        return (yield)
+    except MissingExtraError as error:
+        if "'learning' extra" in str(error) and not find_spec("torch"):
+            pytest.skip("it needs the learning extra")
+        raise
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -16,6 +17,7 @@ DOORS = {
     "pooltest.lesson": "Teaching",
     "pooltest.learning": "Training",
 }
+PROPERTY = property | cached_property
 
 
 def names_at(door: str) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def public_code() -> Iterator[tuple[str, Any]]:
             yield f"{door}.{name}", item
             for member in vars(item) if inspect.isclass(item) else ():
                 value = getattr(item, member, None)
-                if not member.startswith("_") and (is_ours(value) or isinstance(value, property)):
+                if not member.startswith("_") and (is_ours(value) or isinstance(value, PROPERTY)):
                     yield f"{door}.{name}.{member}", value
 
 
@@ -53,7 +55,7 @@ def faults_of(item: Any) -> Iterator[str]:
     if not text or text.startswith(f"{getattr(item, '__name__', '')}("):  # a dataclass's own
         yield "has no docstring"
         return
-    if isinstance(item, property):
+    if isinstance(item, PROPERTY):
         return
     signature = inspect.signature(item)
     entries = re.findall(r"^([\w*, \\]+?)(?: : .*)?\n {4}\S", text, re.M)
