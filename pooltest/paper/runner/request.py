@@ -37,7 +37,8 @@ def declared_in(source: Path) -> Declared:
         cells = json.loads(source.read_text(encoding="utf-8-sig")).get("cells", [])
         code = [(cell, "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]
         tagged = [text for cell, text in code if "parameters" in cell["metadata"].get("tags", ())]
-        lines = ast.parse(tagged[0]).body if tagged else []
+        python = re.sub(r"(?m)^[%!].*", "", tagged[0] if tagged else "")  # without IPython's magics
+        lines = ast.parse(python).body
     except (ValueError, AttributeError, TypeError, KeyError, SyntaxError) as error:
         raise ValueError(f"{source} is not a readable notebook: {error}") from None
     defaults: dict[str, Any] = {}
