@@ -93,9 +93,8 @@ class Plan:
     report: Mapping[str, Any] = field(default_factory=dict)
     walk: Walk | None = None
     batch: Callable[[State], list[Pool]] | None = None
-    _made_for: tuple[Any, ...] = field(
-        default=(), kw_only=True
-    )  # which `dataclasses.replace` copies
+    # `dataclasses.replace` copies this, so a copy can tell that it was altered.
+    _made_for: tuple[Any, ...] = field(default=(), kw_only=True)
     _decisions: dict[History, Pool | None] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
