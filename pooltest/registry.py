@@ -47,6 +47,8 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "greedy_dynamic:gibbs": {"posterior": "gibbs"},
     "greedy_dynamic:conic": {"single_test": "conic"},
     "greedy_dynamic:gibbs_early": {"posterior": "gibbs_early"},
+    "greedy_dynamic:algorithm1": {"posterior": "gibbs", "single_test": "conic"},
+    "supervised:authors": {"variant": "authors"},
     "in_rounds:3": {"rounds": 3},
     "in_rounds:4": {"rounds": 4},
     "refined_overlapping:max_uses=2": {"max_uses": 2},

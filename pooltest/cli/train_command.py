@@ -6,14 +6,20 @@ from typing import Annotated
 from typer import Option
 
 from pooltest import learning
+from pooltest.checks import one_of
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
-from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS
-from pooltest.learning.supervised import SETTINGS
+from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS
+from pooltest.learning.supervised import OURS, SETTINGS, VARIANTS
+
+VARIANT_HELP = (
+    "4, 4+, 5 or 5+, by default all four; or one of them by the rules of the authors' code, such as "
+    "authors-4. With --supervised: ours, the default, or authors. Repeatable."
+)
 
 
 def train(
     out: Annotated[Path, Option(help="The folder for the weights.")] = Path("weights"),
-    variant: Annotated[Texts, Option(help="4, 4+, 5 or 5+. Repeatable. Default: all.")] = None,
+    variant: Annotated[Texts, Option(help=VARIANT_HELP)] = None,
     max_pool: Annotated[list[int] | None, Option(help="Repeatable. Default: 5 and 3.")] = None,
     budget: Annotated[int | None, Option(help="Train budgets 2 up to this. Default: 5.")] = None,
     steps: Annotated[float | None, Option(help="For each budget. Default: the paper's.")] = None,
@@ -24,7 +30,7 @@ def train(
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
 ) -> None:
-    """Train PPO policies, by default the paper's whole grid. A rerun skips finished stages."""
+    """Train PPO policies, by default the paper's grid of 32. A rerun skips finished stages."""
     setting_given = people is not None or budget is not None or max_pool
     if greedy:
         if supervised or variant or scheduler or setting_given:
@@ -32,8 +38,11 @@ def train(
         note("Training three seeds, a minute or two each")
         paths = learning.train_greedy(out, seed, steps, jobs)
     elif supervised:
-        if variant or steps is not None or scheduler:
-            raise ValueError("--variant, --steps and --scheduler are for PPO, not --supervised")
+        if steps is not None or scheduler:
+            raise ValueError("--steps and --scheduler are for PPO, not --supervised")
+        recipes = [
+            one_of("--variant of --supervised", name, VARIANTS) for name in variant or [OURS]
+        ]
         settings = list(SETTINGS)
         if people is not None and budget is not None and max_pool:
             settings = [(people, budget, size) for size in max_pool]
@@ -42,13 +51,15 @@ def train(
                 "with --supervised, give all of --people, --budget and --max-pool, or none"
             )
         note("Labelling and training, under a minute for each of the paper's models")
-        paths = learning.train_supervised_models(out, settings, seed)
+        paths = []
+        for recipe in recipes:
+            paths += learning.train_supervised_models(out, settings, seed, recipe)
     else:
         if people is not None:
             raise ValueError("--people goes with --supervised; PPO always trains on 50 people")
         stages = learning.train_grid(
             out,
-            variants=variant or list(VARIANTS),
+            variants=variant or list(AS_DESCRIBED),
             max_pools=max_pool or MAX_POOLS,
             budget=MAX_BUDGET if budget is None else budget,
             steps=steps,

@@ -20,6 +20,7 @@ LABELS = {
     "in_rounds:3": "Three rounds (local search)",
     "in_rounds:4": "Four rounds (local search)",
     "greedy_dynamic:conic": "Greedy dynamic (conic single test)",
+    "greedy_dynamic:algorithm1": "Greedy dynamic (Algorithm 1: Gibbs, conic)",
     "greedy_joint": "Greedy dynamic (joint chance)",
     "learned_greedy": "Learned greedy",
     "lookahead": "Lookahead",
@@ -29,7 +30,10 @@ LABELS = {
     "upper_bound": "Upper bound (not a plan)",
     "milp": "MILP",
     "supervised": "Supervised",
+    "supervised:authors": "Supervised, authors' code",
     "ppo": "PPO",
+    "ppo:memory-4": "PPO 4, authors' memory only",
+    "ppo:pay-4": "PPO 4, authors' pay only",
 }
 
 # A plan's name does not say which variant made it, so these leave out what only the default does.
@@ -70,8 +74,8 @@ def label(method: str) -> str:
     if method in LABELS:
         return LABELS[method]
     source, _, ending = str(method).rpartition(":")
-    if source == "ppo" and re.fullmatch(r"\d+\+?", ending):
-        return f"PPO {ending}"
+    if source == "ppo" and (variant := re.fullmatch(r"(authors-)?(\d+\+?)", ending)):
+        return f"PPO {variant[2]}, authors' code" if variant[1] else f"PPO {ending}"
     if source in LABELS and ending.startswith("max_uses="):
         short_label, _, _ = LABELS[source].partition(" (")
         return f"{short_label}, at most {ending.removeprefix('max_uses=')} a person"

@@ -59,7 +59,7 @@ def draw_person(
 ) -> int:
     """Move one person from bucket `action` to the pool; `luck` in [0, 1) says which.
 
-    Returns that person, or `NOBODY`, which ends the pool, for the stop action and for an empty bucket.
+    Returns that person, or `NOBODY` for the stop action and for an empty bucket.
     """
     stop = len(seen) - POOL_ENTRIES
     if action >= stop:

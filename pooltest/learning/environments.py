@@ -58,6 +58,9 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
     lower : sequence of Weights
         The trained policies for budgets 2, 3 and so on, with these `bands`, which play the later
         tests. An episode has `len(lower) + 2` tests.
+    rules : sequence of str
+        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks" and "sampling".
+        The manual's page on training explains them. By default, the game is that of the paper's text.
 
     Attributes
     ----------
@@ -67,7 +70,7 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
     Raises
     ------
     ValueError
-        If `max_pool` or `bands` is out of range.
+        If `max_pool` or `bands` is out of range, or a rule is unknown.
 
     Examples
     --------
@@ -79,8 +82,15 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
     (True, 2)
     """
 
-    def __init__(self, max_pool: int = 5, bands: int = 5, lower: Sequence[Weights] = ()) -> None:
-        self.episodes = Episodes(1, max_pool, bands, lower)
+    def __init__(
+        self,
+        max_pool: int = 5,
+        bands: int = 5,
+        lower: Sequence[Weights] = (),
+        *,
+        rules: Sequence[str] = (),
+    ) -> None:
+        self.episodes = Episodes(1, max_pool, bands, lower, rules=rules)
         self.observation_space = _observation_space(self.episodes)
         self.action_space = gymnasium.spaces.Discrete(self.episodes.n_actions)
 
@@ -144,7 +154,9 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
         numpy.ndarray of bool
             A flag for each action.
         """
-        return np.asarray(legal_actions(self.episodes.board.seen[0]))
+        return np.asarray(
+            legal_actions(self.episodes.board.seen[0]) | self.episodes.rules.empty_picks
+        )
 
 
 class BatchedPoolEnv(VecEnv):

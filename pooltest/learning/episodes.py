@@ -3,6 +3,7 @@
 An episode draws a fresh population and its hidden health. The learner builds the first pool, one
 action a step. When it stops or the pool is full, the policies for the lower budgets play the next
 tests, the best single test comes last, and the reward is the realized welfare of the whole plan.
+`rules` has the ways in which the authors' code departs from this.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,8 @@ from pooltest.learning.buckets import (
     draw_person,
     sort_into_buckets,
 )
-from pooltest.learning.ppo_policy import FIRST_BUDGET, MAX_BANDS, next_pool
+from pooltest.learning.ppo_policy import FIRST_BUDGET, MAX_BANDS, next_pool, stops
+from pooltest.learning.rules import Rules, as_remembered, rules_named
 from pooltest.learning.weights import Weights, stacked
 from pooltest.model.chance import after_negative, after_positive
 from pooltest.model.population import Flags, Floats, Ints, Population
@@ -38,6 +40,7 @@ class Board(NamedTuple):
     bucket: Ints  # [episode, person]
     seen: Singles  # [episode, entry]: the observation
     pools: Ints  # [episode, test, place], padded with NOBODY
+    turns: Ints  # [episode]: the learner's actions so far
 
 
 class Episodes:
@@ -60,6 +63,9 @@ class Episodes:
         tests. An episode has `len(lower) + 2` tests.
     seed : int
         Decides the people, their health, and who is drawn from a bucket.
+    rules : sequence of str
+        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks" and "sampling".
+        The manual's page on training explains them. By default, the game is that of the paper's text.
 
     Attributes
     ----------
@@ -72,7 +78,7 @@ class Episodes:
     Raises
     ------
     ValueError
-        If `count`, `max_pool` or `bands` is out of range.
+        If `count`, `max_pool` or `bands` is out of range, or a rule is unknown.
 
     Examples
     --------
@@ -88,11 +94,19 @@ class Episodes:
     """
 
     def __init__(
-        self, count: int, max_pool: int, bands: int, lower: Sequence[Weights] = (), seed: int = 0
+        self,
+        count: int,
+        max_pool: int,
+        bands: int,
+        lower: Sequence[Weights] = (),
+        seed: int = 0,
+        *,
+        rules: Sequence[str] = (),
     ) -> None:
         count = whole_number("count", count, least=1)
         max_pool = whole_number("max_pool", max_pool, 1, PEOPLE)
         self.bands = whole_number("bands", bands, 1, MAX_BANDS)
+        self.rules = rules_named(rules)
         n_buckets = self.bands * UTILITY_LEVELS
         self.n_actions = n_buckets + 1
         self.lower = stacked(lower)
@@ -104,6 +118,7 @@ class Episodes:
             bucket=np.empty((count, PEOPLE), np.int64),
             seen=np.empty((count, n_buckets + POOL_ENTRIES), np.float32),
             pools=np.empty((count, budget, max_pool), np.int64),
+            turns=np.empty(count, np.int64),
         )
         self.reset(np.random.default_rng(seed))
 
@@ -163,7 +178,7 @@ class Episodes:
         one_each = chosen.shape == (len(self.board.seen),)
         if not one_each or chosen.min() < 0 or chosen.max() >= self.n_actions:
             raise ValueError(f"give each episode one action from 0 to {self.n_actions - 1}")
-        return _step(self.board, chosen, self.lower, self.bands, self.rng)
+        return _step(self.board, chosen, self.lower, self.bands, self.rules, self.rng)
 
     def population(self, episode: int = 0) -> Population:
         """The people of one episode.
@@ -217,12 +232,13 @@ def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> N
             p_healthy[person] = draw - int(draw)
             board.healthy[episode, person] = rng.random() < p_healthy[person]
         board.pools[episode].fill(NOBODY)
+        board.turns[episode] = 0
         sort_into_buckets(utility, p_healthy, bands, board.bucket[episode], board.seen[episode])
 
 
 @compiled
 def _step(
-    board: Board, actions: Ints, lower: Floats, bands: int, rng: np.random.Generator
+    board: Board, actions: Ints, lower: Floats, bands: int, rules: Rules, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
     """Apply each episode's action to its first pool, and play out those whose pool is complete.
 
@@ -231,37 +247,45 @@ def _step(
     rewards = np.zeros(len(actions))
     ended = np.zeros(len(actions), np.bool_)
     _, budget, max_pool = board.pools.shape
-    luck = np.empty(max_pool)
+    luck = np.zeros((2, max_pool))
     for episode in range(len(actions)):
         utility = board.utility[episode]
         p_healthy = board.p_healthy[episode]
+        start = (utility, p_healthy)
         pools = board.pools[episode]
 
         # The learner's action adds one person to the first pool, or stops.
         size = 0
         while size < max_pool and pools[0, size] != NOBODY:
             size += 1
-        if size < max_pool:
+        stopped = False
+        if board.turns[episode] < max_pool:
+            board.turns[episode] += 1
             bucket = board.bucket[episode]
             seen = board.seen[episode]
             person = draw_person(utility, p_healthy, bucket, seen, actions[episode], rng.random())
             if person != NOBODY:
                 pools[0, size] = person
                 size += 1
-                if size < max_pool:
-                    continue  # there is room for more
-        ended[episode] = True
+            stopped = stops(actions[episode], person, seen, rules)
+        ended[episode] = stopped or board.turns[episode] == max_pool
+        if not ended[episode] or (rules.pay and not stopped):
+            continue
 
         # That pool is tested against the truth, and then each one that the lower policies choose.
         pool = pools[0, :size]
         positives = pool[:0]  # none yet
+        negative = False
         for test in range(budget):
             tests_left = budget - test
             if test > 0:
                 if tests_left > 1:  # the last test is not drawn from buckets
-                    for place in range(max_pool):
-                        luck[place] = rng.random()
-                pool = next_pool(lower, bands, utility, p_healthy, positives, tests_left, luck)
+                    for row in range(2 if rules.sampling else 1):
+                        for turn in range(max_pool):
+                            luck[row, turn] = rng.random()
+                known = (utility, p_healthy, positives, negative, pool)
+                worth, health = as_remembered(start, known, rules)
+                pool, _ = next_pool(lower, bands, rules, worth, health, tests_left, luck)
             negative = True
             gain = 0.0
             for place, person in enumerate(pool):

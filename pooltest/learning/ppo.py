@@ -10,18 +10,21 @@ from pooltest.files import PathLike
 from pooltest.learning.buckets import UTILITY_LEVELS
 from pooltest.learning.ppo_policy import next_pool
 from pooltest.learning.ppo_stages import VARIANTS, Stage
+from pooltest.learning.rules import Knowledge, Rules, as_remembered, rules_named
 from pooltest.learning.weights import stacked
 from pooltest.model.branches import follow
 from pooltest.model.draws import STRIDE, uniform
-from pooltest.model.history import Pool, State
+from pooltest.model.history import Pool, State, as_array
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Ints, Population, check_setting
 
 UTILITIES = frozenset(range(UTILITY_LEVELS + 1))  # those that have buckets, and 0, which needs none
 
 # All that decides a pool beside the state: the networks for budgets 2 and up, the bands, the largest
-# pool and the seed. A named tuple would take microseconds more to pass to Numba, for every plan.
-Player = tuple[Floats, int, int, int]
+# pool, the seed and the fields of `Rules`. A named tuple would take microseconds more to pass to Numba,
+# for every plan.
+Player = tuple[Floats, int, int, int, tuple[bool, ...]]
+_FLAGS = {name: tuple(rules_named(variant.rules)) for name, variant in VARIANTS.items()}
 
 
 def ppo(
@@ -35,8 +38,8 @@ def ppo(
 ) -> Plan:
     """One trained policy for each remaining budget, and the best single test last.
 
-    A policy builds its pool from buckets of similar people, and always takes its likeliest action.
-    The shipped policies were trained on 50 people, for budgets up to 5 and pools of 3 or 5.
+    A policy builds its pool from buckets of similar people. The shipped policies were trained on 50
+    people, for budgets up to 5 and pools of 3 or 5.
 
     Parameters
     ----------
@@ -46,10 +49,15 @@ def ppo(
         The number of tests (B).
     max_pool : int
         The most people in one pool (G).
-    variant : {"4", "4+", "5", "5+"}
-        The number of bands of health (L). A plus means 50 million training steps, not 20 million.
+    variant : str
+        "4", "4+", "5" or "5+" is the method as the paper's text describes it. The digit is the number
+        of bands of health (L), and a plus means 50 million training steps, not 20 million.
+        "authors-4", "authors-4+", "authors-5" and "authors-5+" are trained and played by the rules of
+        the authors' code. They forget whom they cleared, and test nobody at all if their first pool
+        fills. "memory-4" and "pay-4" each have one of those two rules. All these are for reproducing
+        the paper, and are poor plans for a lab.
     rng : int, numpy.random.Generator or None
-        Decides who is drawn from a bucket. None takes a fresh seed.
+        Decides who is drawn from a bucket, and an authors' variant's actions. None takes a fresh seed.
     weights : path, optional
         A folder written by `pooltest train`. By default, the shipped policies.
 
@@ -84,8 +92,8 @@ def ppo(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
-    player = (networks, VARIANTS[variant].bands, places, seed_of(rng))
-    rule = partial(_rule, player, budget)
+    player = (networks, VARIANTS[variant].bands, int(max_pool), seed_of(rng), _FLAGS[variant])
+    rule = partial(_rule, player, budget, population)
     walk = partial(_walk, player, budget)
     return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
 
@@ -97,22 +105,44 @@ def _networks(variant: str, max_pool: int, budget: int, folder: PathLike | None 
 _shipped_networks = cache(_networks)  # a sweep asks for every plan, and these files never change
 
 
-def _rule(player: Player, budget: int, state: State) -> Pool:
-    tests_left = budget - len(state.history)
-    pool = _choose(player, state.utility, state.p_healthy, state.positives, tests_left)
-    return tuple(pool.tolist())
+def _rule(player: Player, budget: int, population: Population, state: State) -> Pool:
+    """The next pool. The plan is played again from its start, since a history shows no wasted test."""
+    now = State.of(population)
+    start = (now.utility, now.p_healthy)
+    negative, pool = False, as_array(())
+    for tests_left in range(budget, 0, -1):
+        known = (now.utility, now.p_healthy, now.positives, negative, pool)
+        pool, unpaid = _choose(player, start, known, tests_left)
+        if unpaid and tests_left == budget:
+            break
+        if len(pool) == 0:
+            negative = True
+        elif len(now.history) == len(state.history):
+            return tuple(pool.tolist())
+        else:
+            tested, positive = state.history[len(now.history)]
+            now = now.after(tested, positive)
+            negative, pool = not positive, as_array(tested)
+    return ()
 
 
 @compiled_inline
 def _choose(
-    player: Player, utility: Floats, p_healthy: Floats, positives: Ints, tests_left: int
-) -> Ints:
-    """The next pool. Its luck depends only on the seed and the tests left, so it is repeatable."""
-    networks, bands, max_pool, seed = player
-    luck = np.empty(max_pool)
-    for place in range(max_pool):
-        luck[place] = uniform(seed, tests_left * STRIDE + place)
-    return next_pool(networks, bands, utility, p_healthy, positives, tests_left, luck)
+    player: Player, start: tuple[Floats, Floats], known: Knowledge, tests_left: int
+) -> tuple[Ints, bool]:
+    """The next pool, and whether it would go unpaid as the first.
+
+    Its luck depends only on the seed and the tests left, so it is repeatable.
+    """
+    networks, bands, max_pool, seed, flags = player
+    rules = Rules(*flags)
+    luck = np.empty((2, max_pool))
+    for row in range(2):
+        for turn in range(max_pool):
+            luck[row, turn] = uniform(seed, tests_left * STRIDE + row * max_pool + turn)
+    utility, health = as_remembered(start, known, rules)
+    pool, ran_out = next_pool(networks, bands, rules, utility, health, tests_left, luck)
+    return pool, rules.pay and ran_out
 
 
 @compiled
@@ -121,10 +151,20 @@ def _walk(
 ) -> float:
     """The welfare of the whole plan, as `Plan.walk` gives it."""
     welfare = 0.0
+    start = (utility, p_healthy)
     branches = [(utility, p_healthy, positives, 1.0, budget)]
+    last_tests = [(False, positives[:0])]  # for each branch: whether it was negative, and its pool
     while branches:
         branch = branches.pop()
-        utility, p_healthy, positives, _, tests_left = branch
-        pool = _choose(player, utility, p_healthy, positives, tests_left)
+        utility, p_healthy, positives, reach, tests_left = branch
+        negative, pool = last_tests.pop()
+        known = (utility, p_healthy, positives, negative, pool)
+        pool, unpaid = _choose(player, start, known, tests_left)
+        if unpaid and tests_left == budget:
+            return 0.0
         welfare += follow(branch, pool, healthy, branches)
+        if len(pool) == 0 and tests_left > 1:  # a wasted test, which counts as negative
+            branches.append((utility, p_healthy, positives, reach, tests_left - 1))
+        for new in range(len(last_tests), len(branches)):
+            last_tests.append((len(branches[new][2]) == len(positives), pool))
     return welfare

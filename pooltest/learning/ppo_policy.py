@@ -1,12 +1,11 @@
 """A trained PPO policy in compiled code: its network, and the pool that it builds from buckets.
 
-This does what the actor of `ppo_training` does in torch, when it takes its likeliest action.
+This does what the actor of `ppo_training` does in torch.
 """
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_inline, compiled_lean
-from pooltest.inference.marginals import marginals
+from pooltest.compiled import compiled, compiled_inline, compiled_lean, exp
 from pooltest.inference.pool_search import search_pool
 from pooltest.learning.buckets import (
     NOBODY,
@@ -17,6 +16,7 @@ from pooltest.learning.buckets import (
     draw_person,
     sort_into_buckets,
 )
+from pooltest.learning.rules import Rules
 from pooltest.model.population import Floats, Ints
 
 FIRST_BUDGET = 2  # the least that has a policy, since the best last test is found exactly
@@ -62,48 +62,73 @@ def logits(network: Floats, seen: Singles, scratch: Floats) -> Floats:
 
 
 @compiled_lean
-def best_action(scores: Floats, seen: Singles) -> int:
-    """The likeliest legal action: no empty bucket, and no stop on an empty pool."""
-    n_buckets = len(seen) - POOL_ENTRIES
-    action = n_buckets  # stop, which is all that is left if every bucket is empty
-    best_score = -np.inf
-    if seen[POOL_UTILITY] > 0:
-        best_score = scores[action]
-    for bucket in range(n_buckets):
-        if seen[bucket] > 0 and scores[bucket] > best_score:
-            action = bucket
-            best_score = scores[bucket]
-    return action
+def choose_action(scores: Floats, seen: Singles, rules: Rules, luck: float) -> int:
+    """The likeliest legal action, or the one that `luck` in [0, 1) draws. It overwrites `scores`."""
+    stop = len(scores) - 1
+    if not rules.empty_picks:
+        for bucket in range(stop):
+            if seen[bucket] == 0:
+                scores[bucket] = -np.inf
+        if seen[POOL_UTILITY] == 0:
+            scores[stop] = -np.inf
+    likeliest = stop  # which is all that is left if every bucket is empty
+    for bucket in range(stop):
+        if scores[bucket] > scores[likeliest]:
+            likeliest = bucket
+    highest = scores[likeliest]
+    if not rules.sampling or highest == -np.inf:
+        return likeliest
+
+    total = 0.0
+    for action in range(len(scores)):
+        total += exp(scores[action] - highest)
+        scores[action] = total  # a running total of the softmax's weights
+    for bucket in range(stop):
+        if scores[bucket] > luck * total:
+            return bucket
+    return stop
+
+
+@compiled_lean
+def stops(action: int, person: int, seen: Singles, rules: Rules) -> bool:
+    """Whether an action that drew `person` ends the pool. A wasted pick does not."""
+    if rules.empty_picks:
+        return action == len(seen) - POOL_ENTRIES
+    return person == NOBODY
 
 
 @compiled_inline
 def next_pool(
     networks: Floats,
     bands: int,
+    rules: Rules,
     utility: Floats,
-    p_healthy: Floats,
-    positives: Ints,
+    health: Floats,
     tests_left: int,
     luck: Floats,
-) -> Ints:
-    """The pool that the policy for `tests_left` builds, or the best single test if that is 1.
+) -> tuple[Ints, bool]:
+    """The pool that the policy for `tests_left` builds, and whether it ran out of actions.
 
-    `networks` has a row for each budget from `FIRST_BUDGET` up. `luck` has one uniform draw for each
-    place in the pool.
+    The last test is the best single one. `networks` has a row for each budget from `FIRST_BUDGET` up.
+    `luck` has a column for each action allowed, with two uniform draws: for who is taken from a
+    bucket, and for the action.
     """
-    max_pool = len(luck)
-    health = marginals(p_healthy, positives)
+    max_pool = luck.shape[1]
     if tests_left == 1:
-        return search_pool(utility, health, max_pool)
+        return search_pool(utility, health, min(max_pool, len(utility))), False
     network = networks[tests_left - FIRST_BUDGET]
     bucket = np.empty(len(utility), np.int64)
     seen = np.empty(bands * UTILITY_LEVELS + POOL_ENTRIES, np.float32)
     sort_into_buckets(utility, health, bands, bucket, seen)
     pool = np.empty(max_pool, np.int64)
     scratch = np.empty((2, SCRATCH_WIDTH))
-    for size in range(max_pool):
-        action = best_action(logits(network, seen, scratch), seen)
-        pool[size] = draw_person(utility, health, bucket, seen, action, luck[size])
-        if pool[size] == NOBODY:
-            return pool[:size]
-    return pool
+    size = 0
+    for turn in range(max_pool):
+        action = choose_action(logits(network, seen, scratch), seen, rules, luck[1, turn])
+        person = draw_person(utility, health, bucket, seen, action, luck[0, turn])
+        if stops(action, person, seen, rules):
+            return pool[:size], False
+        if person != NOBODY:
+            pool[size] = person
+            size += 1
+    return pool[:size], True

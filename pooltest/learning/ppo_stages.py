@@ -9,23 +9,34 @@ from pooltest.files import PathLike
 from pooltest.learning.buckets import POOL_ENTRIES, UTILITY_LEVELS
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
+from pooltest.learning.rules import Rules
 from pooltest.learning.weights import Weights, load_weights, weights_folder
 
 
 class Variant(NamedTuple):
-    """How finely a PPO policy sees health, and how long it trains."""
+    """How finely a PPO policy sees health, how long it trains, and by which of the authors' rules."""
 
     bands: int  # L
     steps: int  # for each budget
+    rules: tuple[str, ...] = ()
 
 
-# The paper's grid, all of which is shipped.
-VARIANTS = {
+# The paper's grid, in the game that its text describes.
+AS_DESCRIBED = {
     "4": Variant(bands=4, steps=20_000_000),
     "4+": Variant(bands=4, steps=50_000_000),
     "5": Variant(bands=5, steps=20_000_000),
     "5+": Variant(bands=5, steps=50_000_000),
 }
+# The same grid, in the game that the authors' code plays.
+AS_CODED = {
+    f"authors-{name}": variant._replace(rules=Rules._fields)
+    for name, variant in AS_DESCRIBED.items()
+}
+# PPO 4 with only one of their two main rules, to measure what it costs.
+ONE_RULE = {f"{rule}-4": AS_DESCRIBED["4"]._replace(rules=(rule,)) for rule in ("memory", "pay")}
+
+VARIANTS = AS_DESCRIBED | AS_CODED | ONE_RULE  # all of which are shipped
 MAX_POOLS = (5, 3)
 MAX_BUDGET = 5
 
@@ -58,6 +69,11 @@ class Stage:
         return VARIANTS[self.variant].bands
 
     @property
+    def rules(self) -> tuple[str, ...]:
+        """Those of the authors' rules that it is trained and played by."""
+        return VARIANTS[self.variant].rules
+
+    @property
     def path(self) -> Path:
         """The file that holds this policy."""
         name = f"ppo{self.variant.replace('+', 'plus')}_g{self.max_pool}_b{self.budget}.npz"
@@ -86,6 +102,7 @@ class Stage:
                 "max_pool": self.max_pool,
                 "bands": self.bands,
                 "budget": budget,
+                "rules": list(self.rules) or None,  # a record with no rules may lack the key
                 "lower": [weights.fingerprint for weights in chain],
             }
             path = replace(self, budget=budget).path

@@ -29,6 +29,9 @@ PPO_SETTINGS: dict[str, Any] = {
     "gae_lambda": 0.8,  # lower trusts the critic more: less noise, and more bias
     "ent_coef": 0.003,  # higher explores for longer, and leaves a less decided policy
 }
+# In place of `ent_coef`, under the authors' rule of pay. Stopping at once is then the first thing that
+# pays, so with less exploring a policy can settle on pools of one. More leaves it wasting picks.
+ENTROPY_IF_PAID_ON_STOP = 0.005
 ENVIRONMENTS = 2048  # more share the cost of each call to torch, and put the updates further apart
 ROLLOUT_STEPS = ENVIRONMENTS * PPO_SETTINGS["n_steps"]
 LEARNING_RATE = 0.002  # falls linearly; a larger one moves sooner, and settles less well
@@ -68,6 +71,13 @@ class MaskedPolicy(ActorCriticPolicy):
         return self.predict_values(obs), _of_actions(log_p, actions), entropy
 
 
+class UnmaskedPolicy(MaskedPolicy):
+    """The same, for a game in which every action is allowed."""
+
+    def _log_probabilities(self, obs: torch.Tensor) -> torch.Tensor:
+        return torch.log_softmax(self.action_net(self.mlp_extractor.forward_actor(obs)), dim=1)
+
+
 def _draw_actions(log_p: torch.Tensor) -> torch.Tensor:
     """For each row, the first action at which the running total of chance reaches a uniform draw."""
     running = log_p.exp().cumsum(dim=1)
@@ -86,14 +96,20 @@ PROGRESS_REPORTS = 10
 
 
 def fit_policy(
-    max_pool: int, bands: int, lower: Sequence[Weights], steps: int, seed: int, label: str = ""
+    max_pool: int,
+    bands: int,
+    lower: Sequence[Weights],
+    steps: int,
+    seed: int,
+    label: str = "",
+    rules: Sequence[str] = (),
 ) -> tuple[PPO, list[list[float]]]:
     """The trained model, and its learning curve of [steps, mean realized welfare] pairs.
 
     The arguments are those of `train_policy`, but `seed` is used as it is.
     """
     steps = whole_number("steps", steps, least=1)
-    env = BatchedPoolEnv(Episodes(ENVIRONMENTS, max_pool, bands, lower), REWARD_SCALE)
+    env = BatchedPoolEnv(Episodes(ENVIRONMENTS, max_pool, bands, lower, rules=rules), REWARD_SCALE)
     model = _untrained_model(env, seed)
     curve: list[list[float]] = []
 
@@ -119,8 +135,10 @@ def fit_policy(
 
 
 def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
+    rules = env.episodes.rules
+    changes = {"ent_coef": ENTROPY_IF_PAID_ON_STOP} if rules.pay else {}
     return PPO(
-        MaskedPolicy,
+        UnmaskedPolicy if rules.empty_picks else MaskedPolicy,
         env,
         learning_rate=lambda remaining: LEARNING_RATE * max(remaining, LEAST_RATE_SHARE),
         policy_kwargs={
@@ -130,7 +148,7 @@ def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
         },
         seed=seed,
         device="cpu",
-        **PPO_SETTINGS,
+        **PPO_SETTINGS | changes,
     )
 
 
@@ -141,29 +159,37 @@ def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
 
 
 def train_policy(
-    max_pool: int, bands: int, lower: Sequence[Weights], steps: int, seed: int, label: str = ""
+    max_pool: int,
+    bands: int,
+    lower: Sequence[Weights],
+    steps: int,
+    seed: int,
+    label: str = "",
+    rules: Sequence[str] = (),
 ) -> Weights:
     """Train the PPO policy for budget `len(lower) + 2`, on top of `lower`, which play the later tests.
 
     `steps` is rounded up to whole rollouts, and each budget gets its own seed from `seed`. With a `label`,
-    progress is reported under it.
+    progress is reported under it. `rules` are those of `Episodes`.
     """
     started = time.process_time()
     budget = FIRST_BUDGET + len(lower)
     stage_seed = (seed * 100 + budget) % 2**32  # stable-baselines3 takes none larger
-    model, curve = fit_policy(max_pool, bands, lower, steps, stage_seed, label)
+    model, curve = fit_policy(max_pool, bands, lower, steps, stage_seed, label, rules)
     record = {
         "kind": "ppo",
         "n": PEOPLE,
         "max_pool": max_pool,
         "bands": bands,
         "budget": budget,
+        "rules": list(rules) or None,
         "lower": [weights.fingerprint for weights in lower],
         "steps_requested": steps,
         "steps": model.num_timesteps,
         "seed": seed,
         "hyperparameters": {
             **PPO_SETTINGS,
+            "ent_coef": model.ent_coef,
             "environments": ENVIRONMENTS,
             "learning_rate": LEARNING_RATE,
             "learning_rate_schedule": "linear",

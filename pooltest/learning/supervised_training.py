@@ -3,11 +3,12 @@
 import time
 from importlib.metadata import version
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from pooltest.checks import require_extra, whole_number
-from pooltest.learning.supervised import features, layer_widths, node_of
+from pooltest.checks import one_of, require_extra, whole_number
+from pooltest.learning.supervised import AUTHORS, OURS, features, kind_of, layer_widths, node_of
 from pooltest.learning.weights import Weights
 from pooltest.methods.dynamic.optimal import optimal_dynamic
 from pooltest.model.history import State
@@ -27,6 +28,21 @@ LEARNING_RATE = 0.01  # Adam's, falling along a cosine; a larger one moves soone
 MAX_BUDGET = 6  # the output doubles with each test
 
 
+class Recipe(NamedTuple):
+    """How a network is fitted, with Adam."""
+
+    epochs: int
+    batch: int
+    learning_rate: float
+    last_rate: float  # the rate goes to this along a cosine
+
+
+RECIPES = {
+    OURS: Recipe(EPOCHS, BATCH_SIZE, LEARNING_RATE, last_rate=0),
+    AUTHORS: Recipe(epochs=1000, batch=INSTANCES, learning_rate=0.001, last_rate=0.001),
+}
+
+
 def label(population: Population, budget: int, max_pool: int) -> Floats:
     """The optimal plan as a 0/1 array of [node, person]. Nodes that it never reaches stay 0."""
     plan = optimal_dynamic(population, budget, max_pool)
@@ -38,7 +54,12 @@ def label(population: Population, budget: int, max_pool: int) -> Floats:
 
 
 def train_supervised(
-    n: int, budget: int, max_pool: int, seed: int = 0, instances: int = INSTANCES
+    n: int,
+    budget: int,
+    max_pool: int,
+    seed: int = 0,
+    instances: int = INSTANCES,
+    variant: str = OURS,
 ) -> Weights:
     """Fit the network to the optimal plans of `instances` uniformly random populations, for 1 to 6 tests.
 
@@ -48,21 +69,22 @@ def train_supervised(
     budget = whole_number("budget", budget, 1, MAX_BUDGET)
     seed = whole_number("seed", seed)
     instances = whole_number("instances", instances, least=1)
+    recipe = RECIPES[one_of("variant", variant, RECIPES)]
     started = time.process_time()
-    inputs, targets = _examples(n, budget, max_pool, seed, instances)
+    inputs, targets = _examples(n, budget, max_pool, seed, instances, variant)
     torch.manual_seed(seed)
     network = _untrained_network(layer_widths(n, budget))
     with one_thread():
-        steps, curve = _fit(network, inputs, targets)
+        steps, curve = _fit(network, inputs, targets, recipe)
     record = {
-        "kind": "supervised",
+        "kind": kind_of(variant),
         "n": n,
         "budget": budget,
         "max_pool": max_pool,
         "instances": instances,
         "steps": steps,
         "seed": seed,
-        "hyperparameters": {"epochs": EPOCHS, "batch": BATCH_SIZE, "learning_rate": LEARNING_RATE},
+        "hyperparameters": recipe._asdict(),
         "versions": {"torch": version("torch")},
         "cpu_seconds": round(time.process_time() - started, 1),
         "curve": curve,
@@ -71,7 +93,7 @@ def train_supervised(
 
 
 def _examples(
-    n: int, budget: int, max_pool: int, seed: int, instances: int
+    n: int, budget: int, max_pool: int, seed: int, instances: int, variant: str
 ) -> tuple[torch.Tensor, torch.Tensor]:
     """The network's inputs and the outputs wanted of it, a row for each random population."""
     # Evaluated instances come from the children of a seed, and these from the seed itself.
@@ -80,7 +102,7 @@ def _examples(
     trees = []
     for _ in range(instances):
         population = Population(rng.random(n), rng.random(n))
-        order, row = features(population)
+        order, row = features(population, variant)
         rows.append(row)
         trees.append(label(population, budget, max_pool)[:, order].ravel())
     inputs = torch.tensor(np.array(rows), dtype=torch.float32)
@@ -99,16 +121,18 @@ def _untrained_network(widths: list[int]) -> torch.nn.Sequential:
 
 
 def _fit(
-    network: torch.nn.Module, inputs: torch.Tensor, targets: torch.Tensor
+    network: torch.nn.Module, inputs: torch.Tensor, targets: torch.Tensor, recipe: Recipe
 ) -> tuple[int, list[list[float]]]:
     """Train in place. Returns the number of updates, and [updates, mean loss] after each epoch."""
-    optimizer = torch.optim.Adam(network.parameters(), LEARNING_RATE)
-    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, EPOCHS)
+    optimizer = torch.optim.Adam(network.parameters(), recipe.learning_rate)
+    schedule = torch.optim.lr_scheduler.CosineAnnealingLR(
+        optimizer, recipe.epochs, recipe.last_rate
+    )
     steps = 0
     curve = []
-    for _ in range(EPOCHS):
+    for _ in range(recipe.epochs):
         losses = []
-        for batch in torch.randperm(len(inputs)).split(BATCH_SIZE):
+        for batch in torch.randperm(len(inputs)).split(recipe.batch):
             loss = torch.nn.functional.binary_cross_entropy_with_logits(
                 network(inputs[batch]), targets[batch]
             )

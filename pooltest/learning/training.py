@@ -9,8 +9,8 @@ from pooltest.checks import listed, whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_policy import FIRST_BUDGET
-from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
-from pooltest.learning.supervised import SETTINGS, model_path
+from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.supervised import OURS, SETTINGS, model_path
 from pooltest.learning.weights import Weights
 from pooltest.notices import progress_bar
 from pooltest.parallel import as_finished
@@ -18,7 +18,7 @@ from pooltest.parallel import as_finished
 
 def train_grid(
     folder: PathLike,
-    variants: Sequence[str] = tuple(VARIANTS),
+    variants: Sequence[str] = tuple(AS_DESCRIBED),
     max_pools: Sequence[int] = MAX_POOLS,
     budget: int = MAX_BUDGET,
     *,
@@ -28,7 +28,7 @@ def train_grid(
     scheduler: str = "",
     progress: bool = False,
 ) -> list[Stage]:
-    """Train PPO policies for each variant and pool size, by default the paper's whole grid.
+    """Train PPO policies for each variant and pool size, by default the paper's grid as its text has it.
 
     This is `pooltest train`. A stage is the policy for one budget. A finished stage is skipped, and
     a damaged one is trained again, so a rerun resumes.
@@ -38,7 +38,7 @@ def train_grid(
     folder : path
         Where to save them. Give it to `ppo` as `weights`.
     variants : sequence of str
-        Any of "4", "4+", "5" and "5+".
+        Any of those that `ppo` takes.
     max_pools : sequence of int
         Each largest pool (G) to train for.
     budget : int
@@ -90,7 +90,14 @@ def train_grid(
                     label = str(stage) if progress else ""
                     lower = replace(stage, budget=level - 1).load()
                     calls[stage] = partial(
-                        train_policy, stage.max_pool, stage.bands, lower, due[stage], seed, label
+                        train_policy,
+                        stage.max_pool,
+                        stage.bands,
+                        lower,
+                        due[stage],
+                        seed,
+                        label,
+                        stage.rules,
                     )
             for stage, policy in as_finished(calls, n_jobs, scheduler):
                 policy.save(stage.path)
@@ -149,7 +156,10 @@ def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> 
 
 
 def train_supervised_models(
-    folder: PathLike, settings: Sequence[tuple[int, int, int]] = SETTINGS, seed: int = 0
+    folder: PathLike,
+    settings: Sequence[tuple[int, int, int]] = SETTINGS,
+    seed: int = 0,
+    variant: str = OURS,
 ) -> list[Path]:
     """Train and save models for `supervised`. This is `pooltest train --supervised`.
 
@@ -161,6 +171,8 @@ def train_supervised_models(
         The people (N), budget (B) and largest pool (G) of each model. By default, the paper's two.
     seed : int
         The random seed.
+    variant : {"ours", "authors"}
+        Whose recipe to follow, as for `supervised`.
 
     Returns
     -------
@@ -170,7 +182,8 @@ def train_supervised_models(
     Raises
     ------
     ValueError
-        If a setting is not valid, has a budget over 6, or is too large for `optimal_dynamic`.
+        If the variant is unknown, or a setting is not valid, has a budget over 6, or is too large for
+        `optimal_dynamic`.
     ImportError
         If the `learning` extra is not installed.
     """
@@ -179,7 +192,7 @@ def train_supervised_models(
     paths = []
     for n, budget, max_pool in settings:
         max_pool = min(max_pool, n)  # as `supervised` will look for it
-        path = model_path(n, budget, max_pool, folder)
-        train_supervised(n, budget, max_pool, seed).save(path)
+        path = model_path(n, budget, max_pool, folder, variant)
+        train_supervised(n, budget, max_pool, seed, variant=variant).save(path)
         paths.append(path)
     return paths

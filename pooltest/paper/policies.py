@@ -8,14 +8,14 @@ import pandas as pd
 
 from pooltest.checks import listed
 from pooltest.learning.buckets import UTILITY_LEVELS, bucket_of
-from pooltest.learning.ppo_stages import MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS, Stage
 from pooltest.paper.claims import published
 from pooltest.paper.instances import Instance
 from pooltest.registry import accepts, method_named
 
 
 def training_records(
-    variants: Sequence[str] = tuple(VARIANTS),
+    variants: Sequence[str] = tuple(AS_DESCRIBED),
     max_pools: Sequence[int] = MAX_POOLS,
     weights: str = "",
 ) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def training_records(
     Parameters
     ----------
     variants
-        Any of "4", "4+", "5" and "5+".
+        Any of those that `ppo` takes.
     max_pools
         The largest pools (G) that the policies were trained for.
     weights

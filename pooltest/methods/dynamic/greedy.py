@@ -42,7 +42,7 @@ def greedy_dynamic(
 
     It scores a pool as if its members' chances of being healthy were independent. By default those
     chances and the best pool are found exactly. The paper approximates both, and its own version is
-    `posterior="gibbs", single_test="conic"`.
+    `posterior="gibbs", single_test="conic"`, which a sweep knows as "greedy_dynamic:algorithm1".
 
     Parameters
     ----------
