@@ -23,7 +23,7 @@ from processes import POOLTEST, interruptible, run, wait_for
 import pooltest as pt
 from pooltest import readouts, scenarios
 from pooltest.files import shipped
-from pooltest.learning.ppo_stages import VARIANTS
+from pooltest.learning.ppo_stages import AS_DESCRIBED
 from pooltest.paper.instances import large_instances, small_instances
 from pooltest.paper.study import compare
 from pooltest.paper.summaries import difference, paired
@@ -326,7 +326,7 @@ def training():
 def jobs():
     def sweep(count, jobs):
         names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic"]
-        names += [f"ppo:{variant}" for variant in VARIANTS]
+        names += [f"ppo:{variant}" for variant in AS_DESCRIBED]
         return seconds(lambda: Runner(jobs).compare(large_instances(count), names, 5, [5, 3]))
 
     sweep(20, 1)
@@ -408,6 +408,7 @@ if __name__ == "__main__":
             scaling,
             starting,
             beside_release.first_minutes,
+            beside_release.the_paper,
             beside_release.whole_paper,
             beside_release.warm,
             beside_release.compiling,

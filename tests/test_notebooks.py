@@ -57,7 +57,10 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     both = pd.concat([table1, table2], ignore_index=True)
     learned = both.method.str.match("ppo|supervised")
     assert (distance_from_paper(both[~learned]).abs() <= 3).all()
-    policies = table2[table2.method.str.match("ppo")]
+    theirs = table2[table2.method.str.match("ppo:authors")]
+    assert len(theirs) == 8
+    assert ((theirs["mean"] / theirs.paper_mean - 1).abs() <= 0.05).all()
+    policies = table2[table2.method.str.match(r"ppo:\d")]
     assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
     plans = beyond[beyond.method != "upper_bound"]
     assert set(plans.instances) == {500}  # the same ones, so the ratios below are paired

@@ -76,6 +76,15 @@ def test_a_phone_shows_a_method_our_number_and_the_papers_together(root, site, p
 
 
 @pytest.mark.browser
+def test_the_rows_that_are_not_reproduced_are_marked(root, site, page):
+    page.goto((site / "docs" / "results.html").as_uri())
+    for place, name in enumerate(["table1", "table2"]):
+        far = pd.read_csv(root / "figures" / f"{name}.csv").ses_apart.abs() > 3
+        rows = page.locator(".results-table").nth(place).locator("tr:has(td)").all_inner_texts()
+        assert ["not reproduced" in row for row in rows] == far.tolist()
+
+
+@pytest.mark.browser
 def test_a_table_that_scrolls_says_so(site, page):
     for address in "notebooks/03_large_instances.html", "docs/command-line.html":
         page.set_viewport_size({"width": 300, "height": 740})

@@ -8,7 +8,16 @@ import pandas as pd
 import scripts
 import takeaways
 
-from pooltest.paper.claims import OURS
+from pooltest.paper.claims import (
+    AGREEMENT,
+    DISAGREES,
+    LUCK_OF_TRAINING,
+    OURS,
+    disagrees,
+    doubts_first,
+)
+from pooltest.paper.ledger import PAPERS_TABLES
+from pooltest.paper.reproduction import summary
 from pooltest.paper.summaries import plus_minus, setting_labels
 from pooltest.text import unescaped
 
@@ -16,7 +25,13 @@ from pooltest.text import unescaped
 TABLE_LINK = re.compile(r"^\[The table\]\(\.\./figures/(\w+)\.csv\)$", re.M)
 MAIN_CLAIM = "At G=5, greedy beats the static plan"
 MARKS = {"holds": "✓", "does not hold": "✗", "unclear": "?"}
+MARK_EXPLAINED = (
+    f"<p>{DISAGREES} Our mean is over {AGREEMENT} combined standard errors from the paper's. "
+    f"{LUCK_OF_TRAINING}.</p>"
+)
 CLAIMS_PAGE = """# Claims, checked
+
+{summary}## The claims
 
 Of the paper's {checked} claims that we could check, {hold} hold. Each verdict is computed by the notebook
 beside it. *Unclear* means that the 95% interval allows both answers, and a figure after ± is the
@@ -57,7 +72,7 @@ def _as_html(table: pd.DataFrame) -> str:
 
     titles = ["Method", "Ours", "The paper's"] + ["Gain, %"] * ("gain_percent" in table)
     lines = ["<tr>", *(f'<th scope="col">{title}</th>' for title in titles), "</tr>"]
-    settings = table.assign(setting=setting_labels(table)).groupby(
+    settings = table.assign(setting=setting_labels(table), far=disagrees(table)).groupby(
         ["setting", "instances"], sort=False
     )
     for (setting, count), rows in settings:
@@ -65,26 +80,30 @@ def _as_html(table: pd.DataFrame) -> str:
             f'<tr class="setting"><th colspan="4">{setting}; {count:,} instances</th></tr>'
         )
         for row in rows.itertuples():
-            lines.append(f'<tr><th scope="row">{escape(row.label)}</th>')
+            mark = f" {DISAGREES} not reproduced" if row.far else ""
+            name = f'<th scope="row">{escape(row.label)}<strong>{mark}</strong></th>'
+            lines.append(f'<tr class="disagrees">{name}' if row.far else f"<tr>{name}")
             for mean, se in (row.mean, row.se), (row.paper_mean, row.paper_se):
                 lines.append(cell(mean, f"{mean:.{digits}f}", f"({se:.{digits + 1}f})"))
             if "gain_percent" in table:
                 gain = row.gain_percent
                 lines.append(cell(gain, f"{gain:+.2f}", plus_minus(row.margin_percent)))
             lines.append("</tr>")
-    return f'<div class="results-table"><table>{"".join(lines)}</table></div>'
+    note = MARK_EXPLAINED if disagrees(table).any() else ""
+    return f'<div class="results-table"><table>{"".join(lines)}</table>{note}</div>'
 
 
 def claims_page(source: Path) -> str:
-    """Every claim: the paper's main one, its others, and then ours."""
+    """What is reproduced, and then every claim: the paper's main one, its others, and ours."""
     claims = pd.read_csv(source / "figures" / "claims.csv", dtype=str, keep_default_na=False).map(
         unescaped
     )
-    is_main = claims["claim"].str.startswith(MAIN_CLAIM)
+    is_main = claims["claim"] == MAIN_CLAIM
     is_ours = claims["section"] == OURS
-    assert is_main.any(), f"no claim starts with {MAIN_CLAIM!r}"
+    assert is_main.any(), f"no claim is {MAIN_CLAIM!r}"
     theirs = claims[~is_ours]["verdict"].value_counts()
     return CLAIMS_PAGE.format(
+        summary=summary([pd.read_csv(source / "figures" / name) for name in PAPERS_TABLES]),
         checked=theirs.sum(),
         hold=theirs.get("holds", 0),
         main=_listed(claims[is_main]),
@@ -95,7 +114,7 @@ def claims_page(source: Path) -> str:
 
 def _listed(claims: pd.DataFrame) -> str:
     items = []
-    for row in claims.map(escape).itertuples():
+    for row in doubts_first(claims).map(escape).itertuples():
         place = "" if row.section == OURS else f"In the paper: {row.section}. "
         link = f'<a href="../notebooks/{row.notebook}.html">Notebook {row.notebook[:2]}</a>'
         items.append(

@@ -6,10 +6,17 @@ from collections.abc import Mapping
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from pooltest.drawing.looks import Look, looks_of
-from pooltest.drawing.panels import add_legend, canvas, legend_below, side_by_side, title_panels
-from pooltest.drawing.samples import Samples
-from pooltest.drawing.style import column_label, label, setting_words
+from pooltest.drawing.looks import Look, in_readers_palette, looks_of
+from pooltest.drawing.panels import (
+    COLUMN,
+    ONE_PANEL,
+    add_legend,
+    canvas,
+    legend_below,
+    page_of,
+    title_panels,
+)
+from pooltest.drawing.style import column_label, ink, label, sample_words, setting_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,69 +28,76 @@ COLOURS = ["#004488", "#BB5566", "#DDAA33", "#333333", "#117733"]
 SHAPES = ["o", "s", "^", "D", "v", "P"]
 LINES = ["-", "--", "-.", ":"]
 
-MOST_TICKS = 12  # budgets that each get one; more would run into each other
+MOST_TICKS = 12  # values of x that each get one; more would run into each other
+
+
+def draw_lines(
+    axes: Any, table: pd.DataFrame, x: str, y: str, error: str, looks: Mapping[str, Look]
+) -> None:
+    """A line of `y` against `x` for each method of `table`, with error bars."""
+    for method, rows in table.groupby("method", sort=False):
+        line = rows.sort_values(x)
+        style = looks[method].style(capsize=3.5)
+        style["markersize"] *= 0.8  # so that short error bars show
+        axes.errorbar(line[x], line[y], line[error], **style)
+    axes.set_xlabel(column_label(x), parse_math=False)
+    if table[x].nunique() <= MOST_TICKS:
+        axes.set_xticks(sorted(table[x].unique()))
+    axes.grid(alpha=0.3)
 
 
 def welfare_by_budget(table: pd.DataFrame, *, ax: Any = None) -> Figure:
-    """Mean welfare against budget, a marker for each method and a panel for each pool size.
+    """Figure 2: mean welfare against budget, with a line for each method and a panel for each pool size.
 
     Parameters
     ----------
     table
         A row for each method, budget and pool size. Its columns are `method`, `label`, `n`, `budget`,
-        `max_pool`, `measure`, `instances`, `mean` and `se`.
+        `max_pool`, `measure`, `instances`, `mean` and `se`. Any values of `paper_mean` are marked.
     ax
         Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
     Figure
-        The chart, whose error bars are one standard error. The points of one budget stand side by side.
+        The chart, whose error bars are one standard error. One panel fits a paper's column.
     """
-    figure, row = canvas(table["max_pool"].nunique(), size=(6.2, 4), sharey=True, ax=ax)
+    count = table["max_pool"].nunique()
+    figure, row = (
+        page_of(count, 4, ax, sharey=True) if count > 1 else canvas(size=(COLUMN, 3.5), ax=ax)
+    )
     looks = looks_of(table["method"])
-    samples = Samples(lettered=len(row) > 1)
-    title_panels(row, draw_budgets(row, table, looks, samples))
-    legend_below(row, legend_of(table, looks), samples.notes)
+    title_panels(row, draw_budgets(row, table, looks))
+    legend_below(row, legend_of(table, looks))
     return figure
 
 
-def draw_budgets(
-    row: Any,
-    table: pd.DataFrame,
-    looks: Mapping[str, Look],
-    samples: Samples,
-    baseline: str = "",
-) -> list[str]:
-    """Draw mean welfare on a row of panels, and give their titles.
-
-    No lines join the points, since steep ones would make the methods on the right look worse than they
-    are. The level of any `baseline` is drawn across each budget's points.
-    """
+def draw_budgets(row: Any, table: pd.DataFrame, looks: Mapping[str, Look]) -> list[str]:
+    """Draw mean welfare on a row of panels, and give their titles."""
     if "population" in table and table["population"].nunique() > 1:
         raise ValueError("this plot shows one population, so choose that one's rows")
     titles = []
     for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
-        offsets = dict(zip(looks, side_by_side(axes, rows["budget"], len(looks)), strict=True))
-        counts = {}
-        for method, line in rows.groupby("method", sort=False):
-            look = looks[method]
-            if method == baseline:
-                left = line["budget"] + min(offsets.values())
-                right = line["budget"] + max(offsets.values())
-                axes.hlines(line["mean"], left, right, look.colour, look.line, zorder=1)
-            style = look.style(linestyle="none")
-            axes.errorbar(line["budget"] + offsets[method], line["mean"], line["se"], **style)
-            counts[method] = dict(zip(line["budget"], line["instances"], strict=True))
-        axes.set_xlabel(column_label("budget"))
-        if rows["budget"].nunique() > MOST_TICKS:
-            _tick_whole_numbers(axes)
+        draw_lines(axes, rows, "budget", "mean", "se", looks)
+        if _has_papers_values(rows):
+            axes.plot(
+                rows["budget"],
+                rows["paper_mean"],
+                **_papers_look().style(zorder=4, markeredgewidth=0.7),
+            )
         title = setting_words(rows["n"].iloc[0], max_pool=max_pool)
-        sample = samples.along(counts, "budget")
         is_one_roster = rows["instances"].max() == 1
-        titles.append(title if is_one_roster else f"{title}; {sample}")
-    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± standard error")
+        titles.append(title if is_one_roster else f"{title}; {sample_words(rows)}")
+    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± SE")
     return titles
+
+
+def _has_papers_values(table: pd.DataFrame) -> bool:
+    return "paper_mean" in table and bool(table["paper_mean"].notna().any())
+
+
+def _papers_look() -> Look:
+    return Look(ink(), "x", "full", "none")
 
 
 def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
@@ -92,6 +106,8 @@ def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str,
     entries = []
     for method, look in looks.items():
         entries.append((label(method) if given[method] == method else given[method], look))
+    if _has_papers_values(table):
+        entries.append(("The values that the paper prints", _papers_look()))
     return entries
 
 
@@ -123,10 +139,11 @@ def lines(
     Figure
         The chart.
     """
-    figure, (axes,) = canvas(size=(6.4, 3.9), ax=ax)
+    figure, (axes,) = canvas(size=(ONE_PANEL, 3.9), ax=ax)
+    in_turn = zip(values, cycle(COLOURS), cycle(SHAPES), cycle(LINES))
+    looks = {name: Look(colour, shape, "none", line) for name, colour, shape, line in in_turn}
     entries = []
-    for name, colour, shape, line in zip(values, cycle(COLOURS), cycle(SHAPES), cycle(LINES)):
-        look = Look(colour, shape, "none", line)
+    for name, look in in_readers_palette(looks).items():
         error = None if errors is None else errors[name]
         axes.errorbar(values.index, values[name], error, **look.style(markersize=4, capsize=2))
         entries.append((label(name), look))
@@ -136,7 +153,7 @@ def lines(
     if axis.get("xscale") == "log":
         plain_numbers(axes.xaxis)
     elif values.index.inferred_type == "integer":
-        _tick_whole_numbers(axes)
+        axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
     if axis.get("yscale") == "log":
         plain_numbers(axes.yaxis)
     add_legend(axes, entries, title=column_label(values.columns.name))
@@ -147,9 +164,3 @@ def plain_numbers(axis: Any) -> None:
     """Label a logarithmic axis with 0.1 and 10, in place of powers."""
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("")
-
-
-def _tick_whole_numbers(axes: Any) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -1,12 +1,16 @@
 """One colour, marker and line for each method, in every figure.
 
 The marker alone tells any two methods apart, so a figure can be printed in grey. A family of methods
-shares a shape, and its members differ in how the shape is filled.
+shares a shape, and its members differ in how the shape is filled. If the reader has set a palette, its
+colours take the place of ours, in order.
 """
 
 import colorsys
 from collections.abc import Iterable
+from itertools import cycle
 from typing import Any, NamedTuple
+
+from pooltest.drawing.style import background, readers_setting
 
 # A line says what kind of method it is.
 STATIC = ":"
@@ -23,7 +27,7 @@ class Look(NamedTuple):
     """How a method is drawn."""
 
     colour: str
-    shape: str  # a matplotlib marker, or after a "#", some digits to draw
+    shape: Any  # a matplotlib marker
     fill: str  # "full", "none", or the half that is filled
     line: str
 
@@ -33,19 +37,13 @@ class Look(NamedTuple):
             "color": self.colour,
             "linestyle": self.line,
             "linewidth": 1.1,
+            "marker": self.shape,
+            "markersize": MARKER_SIZE * MARKER_SCALES.get(self.shape, 1),
             "markeredgewidth": 1.0,
-            "markerfacecoloralt": "white",
+            "markerfacecoloralt": background(),
         }
-        if self.shape.startswith("#"):
-            digits = self.shape[1:]
-            style.update(
-                marker=_digits(digits), markersize=2 + 5 * len(digits), markeredgewidth=0.5
-            )
-        else:
-            size = MARKER_SIZE * MARKER_SCALES.get(self.shape, 1)
-            style.update(marker=self.shape, markersize=size)
         if self.fill == "none":
-            style["markerfacecolor"] = "white"  # so that no line shows through
+            style["markerfacecolor"] = background()  # so that no line shows through
         else:
             style["fillstyle"] = self.fill
         return style | changes
@@ -71,6 +69,7 @@ LOOKS = {
     "greedy_dynamic:gibbs": Look("#56B4E9", "o", "none", DYNAMIC),
     "greedy_dynamic:gibbs_early": Look("#6699CC", "o", "top", DYNAMIC),
     "greedy_dynamic:conic": Look("#224466", "o", "bottom", DYNAMIC),
+    "greedy_dynamic:algorithm1": Look("#3388CC", "o", "right", DYNAMIC),
     "greedy_joint": Look("#332288", "o", "left", DYNAMIC),
     "learned_greedy": Look("#77BBBB", "p", "full", DYNAMIC),
     "lookahead": Look("#009E73", "*", "full", DYNAMIC),
@@ -79,11 +78,18 @@ LOOKS = {
     "optimal_dynamic": Look("#000000", "h", "full", DYNAMIC),
     "upper_bound": Look("#555555", "h", "none", STATIC),
     "supervised": Look("#EE8866", "<", "none", NETWORK),
+    "supervised:authors": Look("#AA5533", "<", "top", NETWORK),
     "ppo": Look("#666633", "<", "full", NETWORK),
-    "ppo:4": Look("#B85C90", "#4", "full", NETWORK),
-    "ppo:4+": Look("#882255", "#4+", "full", NETWORK),
-    "ppo:5": Look("#6F9428", "#5", "full", NETWORK),
-    "ppo:5+": Look("#225522", "#5+", "full", NETWORK),
+    "ppo:4": Look("#B85C90", ">", "none", NETWORK),
+    "ppo:4+": Look("#882255", ">", "full", NETWORK),
+    "ppo:5": Look("#6F9428", ">", "top", NETWORK),
+    "ppo:5+": Look("#225522", ">", "bottom", NETWORK),
+    "ppo:authors-4": Look("#CC79A7", "v", "none", NETWORK),
+    "ppo:authors-4+": Look("#993366", "v", "full", NETWORK),
+    "ppo:authors-5": Look("#44AA99", "v", "left", NETWORK),
+    "ppo:authors-5+": Look("#116633", "v", "right", NETWORK),
+    "ppo:memory-4": Look("#774488", "v", "top", NETWORK),
+    "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK),
 }
 
 # For readers' own policies, in turn. None of ours has these shapes.
@@ -108,23 +114,23 @@ def looks_of(methods: Iterable[str]) -> dict[str, Look]:
         else:
             readers += 1
             looks[method] = _readers_look(readers)
-    return looks
+    return in_readers_palette(looks)
+
+
+def in_readers_palette(looks: dict[Any, Look]) -> dict[Any, Look]:
+    """The looks of one figure, with the colours of the reader's palette if they have set one."""
+    palette = readers_setting("axes.prop_cycle")
+    if palette is None or "color" not in palette.keys:
+        return looks
+    colours = cycle(palette.by_key()["color"])
+    return {name: look._replace(colour=next(colours)) for name, look in looks.items()}
 
 
 def _readers_look(number: int) -> Look:
-    """For the first policy, the second, and so on. When the shapes run out, its number is its marker."""
+    """For the first policy, the second, and so on. When the shapes run out, stars gain points."""
     if number <= len(SPARE_LOOKS):
         return SPARE_LOOKS[number - 1]
     channels = colorsys.hsv_to_rgb(number * GOLDEN_TURN % 1, 0.85, 0.7)
     colour = "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)
-    return Look(colour, f"#{number}", "full", READERS)
-
-
-def _digits(number: str) -> Any:
-    """The outline of a number, centred as a marker must be."""
-    from matplotlib.textpath import TextPath
-    from matplotlib.transforms import Affine2D
-
-    outline = TextPath((0, 0), number)
-    x, y = outline.get_extents().get_points().mean(axis=0)
-    return outline.transformed(Affine2D().translate(-x, -y))
+    points, is_hollow = divmod(number + 5, 2)  # from six points, since `lookahead` has five
+    return Look(colour, (points, 1, 0), "none" if is_hollow else "full", READERS)

@@ -12,20 +12,22 @@ from typing import Any
 import numpy as np
 
 from pooltest.drawing.looks import Look
+from pooltest.drawing.style import SMALL_TEXT
 from pooltest.text import plain_text
 
 OUR_FIGURE = "pooltest"  # the label of a figure that we made, and so may add to
 LONGEST_LABEL = 70  # characters; a longer one would squeeze the panels
 
-# In inches, for the legend's text, which cannot be measured before it is drawn.
+# The widest figures, in inches. Scaled to a paper's column of 3.4 inches, or to its page of 7, their
+# smallest text is still 7 points.
+COLUMN = 4.3
+PAGE = 9.0
+ONE_PANEL = 6.4  # the width of a figure for the page that has a single panel
+
+# In inches, for small text, which cannot be measured before it is drawn.
 LETTER_WIDTH = 0.068
 HANDLE_WIDTH = 0.7
 LINE_HEIGHT = 0.19
-
-# As shares of the distance between neighbouring groups of points. More sets a group's points further
-# apart, but blurs where one group ends and the next begins.
-WIDEST_STEP = 0.14
-WIDEST_GROUP = 0.84
 
 
 def canvas(
@@ -57,11 +59,30 @@ def canvas(
     return figure, axes.ravel()
 
 
-def title_panels(panels: Sequence[Any], titles: Iterable[str]) -> None:
-    """Give each panel its title, after "(a)", "(b)" and so on if there are several."""
+def page_of(
+    count: int, height: float, ax: Any = None, across: int = 3, **shared: Any
+) -> tuple[Any, Any]:
+    """A `canvas` that fits the page: `count` panels of this height, in even rows of at most `across`."""
+    rows = math.ceil(count / across) if ax is None else 1
+    columns = math.ceil(count / rows)
+    figure, grid = canvas(columns, rows, (min(ONE_PANEL, PAGE / columns), height), ax, **shared)
+    for place in range(count, len(grid)):
+        grid[place].remove()
+        grid[place - columns].tick_params(labelbottom=True)  # it is now the lowest of its column
+    return figure, grid[:count]
+
+
+def title_panels(panels: Sequence[Any], titles: Iterable[str], spare: float = 0.8) -> None:
+    """Give each panel its title, after "(a)", "(b)" and so on if there are several.
+
+    Titles are wrapped to the panels' share of the figure, less the `spare` inches that its labels take.
+    """
     for place, (axes, title) in enumerate(zip(panels, titles, strict=True)):
         lettered = f"({letter(place)}) {title}" if len(panels) > 1 else title
-        axes.set_title(lettered, loc="left", parse_math=False)
+        columns = axes.get_gridspec().ncols if axes.get_gridspec() else 1
+        room = max((axes.figure.bbox.width / axes.figure.dpi - spare) / columns, 1)
+        lines = wrapped(lettered.splitlines(), 0.9 * room)  # a title's letters are a tenth larger
+        axes.set_title("\n".join(lines), loc="center", parse_math=False)
 
 
 def letter(place: int) -> str:
@@ -81,7 +102,7 @@ def add_legend(owner: Any, entries: Sequence[tuple[str, Look]], **options: Any) 
 
     handles = [Line2D([], [], **look.style()) for _, look in entries]
     # The labels go in afterwards, since matplotlib may drop one that starts with an underscore.
-    legend = owner.legend(handles, ["label"] * len(entries), handlelength=3, **options)
+    legend = owner.legend(handles, ["label"] * len(entries), handlelength=2.5, **options)
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=fitted(label), parse_math=False)
     legend.get_title().set_parse_math(False)
@@ -106,26 +127,10 @@ def legend_below(
         loc="outside lower center",
         ncols=math.ceil(len(entries) / rows),
         title="\n".join(note_lines),
-        title_fontsize=9,
+        title_fontsize=SMALL_TEXT,
     )
 
 
 def wrapped(notes: Iterable[str], inches: float) -> list[str]:
     """The lines of some notes, each of which starts a new one."""
     return [line for note in notes for line in textwrap.wrap(note, int(inches / LETTER_WIDTH))]
-
-
-def side_by_side(axes: Any, places: Iterable[float], count: int) -> list[float]:
-    """Mark a band at each of `places` on the x axis, and give the offsets of `count` points within it.
-
-    Points that share a place would otherwise hide one another, and their intervals too.
-    """
-    ticks = sorted(set(places))
-    gap = min((right - left for left, right in zip(ticks, ticks[1:], strict=False)), default=1)
-    step = gap * min(WIDEST_STEP, WIDEST_GROUP / max(count, 1))
-    reach = step * (count + 0.5) / 2
-    for tick in ticks:
-        axes.axvspan(tick - reach, tick + reach, color="#F3F3F3", linewidth=0, zorder=0)
-    axes.set_xticks(ticks)
-    axes.set_xlim(ticks[0] - gap / 2, ticks[-1] + gap / 2)
-    return [step * (place - (count - 1) / 2) for place in range(count)]

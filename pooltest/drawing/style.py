@@ -46,6 +46,7 @@ COLUMN_LABELS = {
     "p_healthy": "chance of being healthy",
 }
 
+SMALL_TEXT = 9  # points: the least in any figure, for its legend and its notes
 TABLE_WIDTH = 250  # characters; wider cuts fewer claims short, but lets long texts flood a notebook
 
 
@@ -99,6 +100,13 @@ def counted(count: int, one: str, several: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {several or one + 's'}"
 
 
+def sample_words(table: Any) -> str:
+    """On how many instances the rows of a summary, or of a table of gains, rest."""
+    least, most = table["instances"].min(), table["instances"].max()
+    words = counted(most, "instance")
+    return f"{least:,} to {words}" if least < most else words
+
+
 def setting_words(
     n: int | None = None, budget: int | None = None, max_pool: int | None = None
 ) -> str:
@@ -113,21 +121,39 @@ def setting_words(
     return ", ".join(parts)
 
 
+def readers_setting(name: str) -> Any:
+    """The value of one of matplotlib's settings if it is not the default, and otherwise None."""
+    from matplotlib import rcParams, rcParamsDefault
+
+    return None if rcParams[name] == rcParamsDefault[name] else rcParams[name]  # type: ignore[index]
+
+
+def ink() -> Any:
+    """The colour of text, which is black unless the reader has chosen a dark style."""
+    return readers_setting("text.color") or "black"
+
+
+def background() -> Any:
+    """The colour of a panel."""
+    return readers_setting("axes.facecolor") or "white"
+
+
 def use_style() -> None:
-    """Set how figures and tables look. The reader's cells share these settings, so no limit is lifted."""
+    """Set how figures and tables look. What the reader has set is kept, and no limit is lifted."""
     import matplotlib.pyplot as plt
     import pandas as pd
 
-    plt.rcParams.update({
+    ours: dict[Any, Any] = {
         "figure.dpi": 90,
-        "font.size": 10,
-        "axes.titlesize": 10,
+        "figure.titlesize": "medium",
+        "axes.titlesize": "medium",
         "axes.spines.top": False,
         "axes.spines.right": False,
         "legend.frameon": False,
-        "legend.fontsize": 9,
+        "legend.fontsize": SMALL_TEXT,
         "pdf.fonttype": 42,
-    })  # fmt: skip
+    }
+    plt.rcParams.update({name: ours[name] for name in ours if readers_setting(name) is None})
     for option in "display.width", "display.max_colwidth":
         if (width := pd.get_option(option)) is not None:
             pd.set_option(option, max(width, TABLE_WIDTH))

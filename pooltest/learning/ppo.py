@@ -111,13 +111,15 @@ def _rule(player: Player, budget: int, population: Population, state: State) -> 
     start = (now.utility, now.p_healthy)
     negative, pool = False, as_array(())
     for tests_left in range(budget, 0, -1):
+        if len(now.history) == len(state.history):
+            now = state
         known = (now.utility, now.p_healthy, now.positives, negative, pool)
         pool, unpaid = _choose(player, start, known, tests_left)
         if unpaid and tests_left == budget:
             break
         if len(pool) == 0:
             negative = True
-        elif len(now.history) == len(state.history):
+        elif now is state:
             return tuple(pool.tolist())
         else:
             tested, positive = state.history[len(now.history)]

@@ -76,7 +76,10 @@ class Stage:
     @property
     def path(self) -> Path:
         """The file that holds this policy."""
-        name = f"ppo{self.variant.replace('+', 'plus')}_g{self.max_pool}_b{self.budget}.npz"
+        variant = "_".join(
+            reversed(self.variant.replace("+", "plus").split("-"))
+        )  # "4plus_authors"
+        name = f"ppo{variant}_g{self.max_pool}_b{self.budget}.npz"
         return weights_folder(self.folder) / name
 
     @property

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from pooltest.drawing.panels import canvas
-from pooltest.drawing.style import RESULT_COLOURS
+from pooltest.drawing.style import RESULT_COLOURS, ink
 from pooltest.inference.posterior import posterior
 from pooltest.model.history import History, cleared
 from pooltest.model.population import Population
@@ -41,14 +41,14 @@ def beliefs(people: Population, history: History) -> Figure:
     colours = [CLEARED_COLOUR if person in done else UNCLEARED_COLOUR for person in places]
     axes.bar(places, health, color=colours)
     for person, chance in enumerate(health):
-        ink = "white" if person in done else "black"
-        axes.text(person, 0.03, f"{chance:.2f}", ha="center", color=ink)
-    axes.plot(places, people.p_healthy, "_", color="black", markersize=24, label="prior")
+        on_bar = "white" if person in done else "black"
+        axes.text(person, 0.03, f"{chance:.2f}", ha="center", color=on_bar)
+    axes.plot(places, people.p_healthy, "_", color=ink(), markersize=24, label="prior")
     labels = [
         f"{plain_text(name, LONGEST_NAME)}\nutility {utility:g}"
         for name, utility in zip(people.names, people.utility, strict=True)
     ]
     axes.set_xticks(places, labels, parse_math=False)
     axes.set(ylim=(0, 1.03), ylabel="chance of being healthy")
-    axes.set_title(f"Tests done: {len(history)}. Dark bar: cleared. Black line: before any test")
+    axes.set_title(f"Tests done: {len(history)}. Dark bar: cleared. Line: before any test")
     return figure

@@ -11,7 +11,8 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
 - `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
 - `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
   `policies` describes the trained PPO policies.
-- `claims` has the paper's numbers, and `verdicts/` judges each claim.
+- `claims` has the paper's numbers, and `verdicts/` judges each claim. `reproduction` says which of its
+  rows we reproduce.
 - `added/` puts a reader's own methods beside the paper's.
 - `runner/` is `pooltest reproduce`.
 """

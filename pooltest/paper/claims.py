@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pooltest.files import shipped
+from pooltest.learning.ppo_stages import AS_CODED, AS_DESCRIBED
 from pooltest.paper.instances import PAPERS_TABLE
-from pooltest.paper.summaries import SETTING
+from pooltest.paper.summaries import SETTING, setting_label
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
 OURS = "ours"  # the section of a finding that is not the paper's
@@ -21,7 +22,19 @@ AGREEMENT = 3
 NOISIEST = 2
 
 # The published row that each of our methods is set beside, where the names differ.
-COUNTERPARTS = {"greedy_dynamic:gibbs": ["greedy_dynamic"], "optimal_disjoint": ["milp"]}
+COUNTERPARTS = {
+    "greedy_dynamic:gibbs": ["greedy_dynamic"],
+    "greedy_dynamic:algorithm1": ["greedy_dynamic"],
+    "optimal_disjoint": ["milp"],
+    "supervised:authors": ["supervised"],
+    **{f"ppo:authors-{variant}": [f"ppo:{variant}"] for variant in AS_DESCRIBED},
+}
+
+# Each of the paper's learned rows is run twice, since its code and its text differ.
+AUTHORS_CODE = "authors' code"
+PAPERS_TEXT = "paper's text"
+DISAGREES = "†"  # the mark of a row that is further than AGREEMENT from the paper's
+LUCK_OF_TRAINING = "Standard errors leave out the luck of training"
 
 
 class Claim(NamedTuple):
@@ -80,7 +93,28 @@ def all_hold(findings: Iterable[bool | None]) -> bool | None:
 def claims_table(claims: Iterable[Claim]) -> pd.DataFrame:
     """Claims as rows, with their verdicts in words."""
     rows = [(claim.section, claim.claim, claim.measured, claim.verdict) for claim in claims]
-    return pd.DataFrame(rows, columns=["section", "claim", "measured", "verdict"])
+    return doubts_first(pd.DataFrame(rows, columns=["section", "claim", "measured", "verdict"]))
+
+
+def doubts_first(claims: pd.DataFrame) -> pd.DataFrame:
+    """Rows of claims: those that fail, then those that are unclear, and then those that hold."""
+    places = {VERDICTS[False]: 0, VERDICTS[None]: 1, VERDICTS[True]: 2}
+    return claims.sort_values("verdict", key=lambda verdicts: verdicts.map(places), kind="stable")
+
+
+def follows(method: str) -> str:
+    """Whether one of the paper's learned methods follows `AUTHORS_CODE` or `PAPERS_TEXT`. Else nothing."""
+    name, _, variant = method.partition(":")
+    if method == "supervised:authors" or (name == "ppo" and variant in AS_CODED):
+        return AUTHORS_CODE
+    if method == "supervised" or (name == "ppo" and variant in AS_DESCRIBED):
+        return PAPERS_TEXT
+    return ""
+
+
+def printed(mean: float) -> str:
+    """A mean welfare, with the decimals that the paper gives."""
+    return f"{mean:.{3 if mean < 1 else 2}f}"
 
 
 @cache
@@ -116,7 +150,7 @@ def published(key: str) -> float:
 
 
 def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
-    """`table` with the paper's row, mean and standard error, where the paper has one."""
+    """`table` with the paper's row, mean and standard error, and our distance, where it has one."""
     paper = _published("tables").set_index(["table", *SETTING, "method"])[["row", "mean", "se"]]
     known = dict(zip(paper.index, paper.itertuples(index=False, name=None), strict=True))
 
@@ -129,7 +163,8 @@ def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
     rows = table.assign(table=papers_table(table))[["table", *SETTING, "method"]]
     found = [counterpart(*row) for row in rows.itertuples(index=False)]
     columns = ["paper_row", "paper_mean", "paper_se"]
-    return table.join(pd.DataFrame(found, columns=columns, index=table.index))
+    table = table.join(pd.DataFrame(found, columns=columns, index=table.index))
+    return table.assign(ses_apart=distance_from_paper(table))
 
 
 def papers_table(rows: pd.DataFrame) -> pd.Series:
@@ -143,6 +178,16 @@ def papers_table(rows: pd.DataFrame) -> pd.Series:
 def distance_from_paper(table: pd.DataFrame) -> pd.Series:
     """Our mean minus the paper's, in combined standard errors."""
     return (table["mean"] - table["paper_mean"]) / np.hypot(table["se"], table["paper_se"])
+
+
+def disagrees(table: pd.DataFrame) -> pd.Series:
+    """For each row, whether it stands beside one of the paper's and does not reproduce it."""
+    return distance_from_paper(table).abs() > AGREEMENT
+
+
+def is_too_small(table: pd.DataFrame) -> bool:
+    """Whether some row's sample is so much smaller than the paper's that agreeing shows little."""
+    return bool((table["se"] > NOISIEST * table["paper_se"]).any())
 
 
 def agreement(section: str, what: str, rows: pd.DataFrame) -> Claim:
@@ -163,10 +208,19 @@ def agreement(section: str, what: str, rows: pd.DataFrame) -> Claim:
         It holds if every mean is within three combined standard errors of the paper's.
     """
     statement = f"{what} recur within {AGREEMENT} combined standard errors"
+    rows = rows.reset_index(drop=True)
     distance = distance_from_paper(rows).abs().dropna()
     if distance.empty:
         return Claim(section, statement, "no row is on the paper's own experiment", None)
-    measured = f"{len(distance)} rows; the furthest is {distance.max():.1f} standard errors away"
+    furthest = rows.loc[distance.idxmax()]
+    measured = (
+        f"{(distance <= AGREEMENT).sum()} of {len(distance)} do. The furthest is {furthest['paper_row']} at "
+        f"{setting_label(*furthest[SETTING])}: {printed(furthest['mean'])} against the paper's "
+        f"{printed(furthest['paper_mean'])}, which is {distance.max():.1f} standard errors"
+    )
+    if rows["method"].map(follows).any():
+        measured += f". {LUCK_OF_TRAINING}"
     agrees = bool(distance.max() <= AGREEMENT)
-    is_open = agrees and (rows["se"] > NOISIEST * rows["paper_se"]).any()
-    return Claim(section, statement, measured, None if is_open else agrees)
+    if agrees and is_too_small(rows):
+        return Claim(section, statement, f"{measured}. So small a sample shows little", None)
+    return Claim(section, statement, measured, agrees)

@@ -1,20 +1,24 @@
 """The files of `figures/` that all notebooks share: the claims and the manifest."""
 
+import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pooltest.paper.added.answer import is_about_added
+from pooltest.paper.reproduction import summary
 from pooltest.paper.runner.publishing import read_manifest
 from pooltest.paper.tables import claims_page, to_csv
 from pooltest.text import unescaped
 
+PAPERS_TABLES = "table1.csv", "table2.csv"
+
 
 def shared_files(
-    folder: Path, entry: Mapping[str, Any], claims: pd.DataFrame, written: Iterable[str]
+    folder: Path, entry: Mapping[str, Any], claims: pd.DataFrame, written: Mapping[str, str | bytes]
 ) -> dict[str, str | bytes]:
     """Those files, with one notebook's part replaced. Its `entry` says what made the `written` files."""
     notebook = entry["notebook"]
@@ -28,6 +32,12 @@ def shared_files(
         raise ValueError(
             f"claims.csv or manifest.json in {folder} is damaged; remove it ({error})"
         ) from None
+    try:
+        verdict = summary(_papers_tables(folder, written))
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(
+            f"{' or '.join(PAPERS_TABLES)} in {folder} is damaged; remove it ({error})"
+        ) from None
     claims = claims.sort_values("notebook", kind="stable")
     for name in list(manifest):  # an earlier run's added methods are no longer in the tables
         if is_about_added(name) and manifest[name]["notebook"] == notebook:
@@ -35,6 +45,17 @@ def shared_files(
     manifest |= dict.fromkeys([*written, f"claims.csv#{notebook}"], entry)
     return {
         "claims.csv": to_csv(claims),
-        "claims.md": claims_page(claims),
+        "claims.md": claims_page(claims, verdict),
         "manifest.json": json.dumps(manifest, indent=1, sort_keys=True) + "\n",
     }
+
+
+def _papers_tables(folder: Path, written: Mapping[str, str | bytes]) -> list[pd.DataFrame]:
+    """Tables 1 and 2 as they are about to stand in `folder`, or those of them that it has."""
+    tables = []
+    for name in PAPERS_TABLES:
+        if name in written:
+            tables.append(pd.read_csv(io.StringIO(str(written[name]))))
+        elif (folder / name).exists():
+            tables.append(pd.read_csv(folder / name, encoding="utf-8"))
+    return tables

@@ -268,7 +268,8 @@ class Run:
         -------
         pandas.DataFrame
             A row for each population, setting and method, with its `label`, `instances`, `mean` and
-            `se`, and the paper's `paper_mean` and `paper_se` where it is on the paper's own instances.
+            `se`, and on the paper's own instances its `paper_mean` and `paper_se`. `ses_apart` is our mean
+            minus the paper's, in combined standard errors.
         """
         table = with_labels(summarise(results, measure), self.weights)
         if "shipped" in results:
@@ -280,8 +281,9 @@ class Run:
         table = table[sorted(table, key=lambda column: column in ("draws", "population"))]
         if baseline:
             keys = [*setting_columns(results), "method"]
-            pairs = [(method, baseline) for method in results["method"].unique()]
-            gains = gain_table(results, pairs).query("method != baseline")
+            measured = results.dropna(subset="expected")
+            pairs = [(method, baseline) for method in measured["method"].unique()]
+            gains = gain_table(measured, pairs).query("method != baseline")
             table = table.merge(gains[[*keys, "gain_percent", "margin_percent"]], "left", keys)
         return table
 
@@ -304,10 +306,11 @@ class Run:
         Returns
         -------
         pandas.DataFrame
-            The summary in readable form, to show in the notebook.
+            The summary in readable form, to show in the notebook. A dagger marks each of the paper's
+            values that we do not reproduce.
         """
         self.files[f"{name}.csv"] = to_csv(summary)
-        self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption, summary), digits)
+        self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption, summary), digits, name)
         return readable(summary, digits)
 
     def gains(
@@ -345,7 +348,7 @@ class Run:
         shown = readable_gains(rows)
         caption += " After ± is the half-width of the 95% interval."
         self.files[f"{name}.csv"] = to_csv(rows)
-        self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption, rows))
+        self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption, rows), name)
         return shown
 
     def _marked(self, caption: str, table: pd.DataFrame) -> str:
@@ -361,7 +364,7 @@ class Run:
         name
             The files' name, without a suffix.
         figure
-            The figure. In a quick run, or on other people, it gets a title that says so.
+            The figure. In a quick run, or on other people, its title gains a line that says so.
 
         Returns
         -------
@@ -370,13 +373,12 @@ class Run:
         """
         marks = ["Quick run"] * self.quick + [_in_words(self._measured)] * (not self.usual)
         if marks:
-            figure.suptitle(
-                "\n".join(wrapped([". ".join(marks)], 0.8 * figure.get_figwidth())),
-                parse_math=False,
-            )
+            lines = wrapped([". ".join(marks)], 0.8 * figure.get_figwidth())
+            own = [line for line in figure.get_suptitle().splitlines() if line not in lines]
+            figure.suptitle("\n".join([*own, *lines]), parse_math=False)
         for kind, metadata in FIGURE_FORMATS.items():
             content = io.BytesIO()
-            figure.savefig(content, format=kind, dpi=150, metadata=metadata)
+            figure.savefig(content, format=kind, dpi=200, metadata=metadata)
             self.files[f"{name}.{kind}"] = content.getvalue()
         return figure
 
@@ -391,7 +393,7 @@ class Run:
         Returns
         -------
         pandas.DataFrame
-            The claims, with what was measured and the verdicts.
+            The claims, with what was measured and the verdicts. Those that fail come first.
 
         Raises
         ------

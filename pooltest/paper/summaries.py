@@ -293,6 +293,18 @@ def gain_table(
     return pd.DataFrame(rows)
 
 
+def gains_in_one_setting(
+    results: pd.DataFrame, methods: Sequence[str], baseline: str, measure: str = "expected"
+) -> pd.DataFrame:
+    """A `gain_table` with exactly one row for each method, in their order: the points of one plot."""
+    table = gain_table(results, [(method, baseline) for method in methods], measure)
+    if len(table) != len(methods):
+        raise ValueError(
+            "each point of this plot needs rows of exactly one setting, of one population"
+        )
+    return table
+
+
 def as_difference(row: Mapping[Any, Any]) -> Difference:
     """One row of that table, which can then say whether it is positive."""
     shares = row["wins"], row["ties"], row["losses"]

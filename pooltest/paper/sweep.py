@@ -162,9 +162,10 @@ def sweep(
         # One instance first, to fail early, and to compile once rather than in each worker.
         with repeated(count):
             work.keep(range(1), work.call(range(1), cells)())
-        # A budget at a time, since another notebook may meanwhile finish what a later one needs.
-        for budget in sorted({cell.budget for cell in cells}):
-            for _ in work.run([cell for cell in cells if cell.budget == budget]):
+        # The largest budget comes last, since another notebook may meanwhile finish what it needs.
+        largest = max(cell.budget for cell in cells)
+        for is_last in False, True:
+            for _ in work.run([cell for cell in cells if (cell.budget == largest) == is_last]):
                 bar.update(bar.total - work.left() - bar.n)
     return work.rows()
 

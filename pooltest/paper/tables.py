@@ -6,19 +6,32 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from pooltest.drawing.style import label
-from pooltest.learning.ppo_stages import Stage
+from pooltest.drawing.style import counted, label
+from pooltest.learning.ppo_stages import VARIANTS, Stage
 from pooltest.learning.supervised import load_model
 from pooltest.methods.static.milp import milp
-from pooltest.paper.claims import OURS, distance_from_paper
+from pooltest.paper.claims import (
+    AGREEMENT,
+    DISAGREES,
+    LUCK_OF_TRAINING,
+    OURS,
+    PAPERS_TEXT,
+    disagrees,
+    distance_from_paper,
+    doubts_first,
+    follows,
+    printed,
+)
 from pooltest.paper.summaries import SETTING, gain_cell, setting_labels
 from pooltest.text import as_text
 
 CLAIMS_PAGE = """# Claims, checked
 
-Each verdict is computed by the notebook named. "unclear" means that the 95% interval allows both
-answers. A figure after ± is the half-width of that interval. `manifest.json` has the parameters,
-and `quick` marks a run on fewer instances.
+{summary}## How to read the claims
+
+Those that fail or are unclear come first. Each verdict is computed by the notebook named. "unclear"
+means that the 95% interval allows both answers. A figure after ± is the half-width of that interval.
+`manifest.json` has the parameters, and `quick` marks a run on fewer instances.
 
 ## The paper's claims
 
@@ -37,16 +50,18 @@ def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "")
     if method == "milp":
         options = inspect.signature(milp).parameters
         return f"MILP (HiGHS, {options['segments'].default} segments, {options['gap'].default:.0%} gap)"
-    if method == "supervised":
-        record = load_model(n, budget, min(max_pool, n), weights).record
-        return f"Supervised ({record['instances']:,} labelled instances)"
-    if method.startswith("ppo:"):
-        variant = method.removeprefix("ppo:")
+    name = f"{label(method)}, {PAPERS_TEXT}" if follows(method) == PAPERS_TEXT else label(method)
+    family, _, variant = method.partition(":")
+    if family == "supervised" and follows(method):
+        record = load_model(n, budget, min(max_pool, n), weights, variant or "ours").record
+        additions = "" if variant else "; we add sorting and legal pools"
+        return f"{name} ({record['instances']:,} labelled instances{additions})"
+    if family == "ppo" and variant in VARIANTS:
         policies = Stage(variant, max_pool, budget, weights).load()
         if not policies:
-            return f"PPO {variant} (best single test only)"
+            return f"{name} (best single test only)"
         steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in policies})
-        return f"PPO {variant} ({' and '.join(steps)} steps a budget)"
+        return f"{name} ({' and '.join(steps)} steps a budget)"
     return label(method)
 
 
@@ -66,8 +81,7 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
         return f"{mean:.{digits}f}" + ("" if pd.isna(se) else f" ({se:.{digits + 1}f})")
 
     def theirs(mean: float, se: float) -> str:
-        printed = 3 if mean < 1 else 2  # the decimals that the paper gives
-        return f"{mean:.{printed}f} ({se:.{digits + 2}f})"
+        return f"{printed(mean)} ({se:.{digits + 2}f})"
 
     def cells(write: Callable[[float, float], str], means: str, errors: str) -> list[str]:
         pairs = zip(table[means], table[errors], strict=True)
@@ -80,13 +94,16 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     }
     has_theirs = table["paper_mean"].notna().any()
     if has_theirs:  # next to ours, so that a narrow screen shows both
-        shown["paper (SE)"] = cells(theirs, "paper_mean", "paper_se")
+        marked = zip(disagrees(table), cells(theirs, "paper_mean", "paper_se"), strict=True)
+        shown["paper (SE)"] = [f"{DISAGREES} {cell}" if far else cell for far, cell in marked]
     if "gain_percent" in table:
         shown["expected gain, %"] = cells(gain_cell, "gain_percent", "margin_percent")
     if "expected_mean" in table:
         shown["expected (SE)"] = cells(ours, "expected_mean", "expected_se")
     if "draws" in table:
-        shown["expected is"] = ["sampled" if draws else "exact" for draws in table["draws"]]
+        shown["expected is"] = cells(
+            lambda _, draws: "sampled" if draws else "exact", "draws", "draws"
+        )
     shown["instances"] = [f"{count:,}" for count in table["instances"]]
     if has_theirs:
         shown["paper's row"] = list(table["paper_row"])
@@ -101,8 +118,8 @@ def to_csv(table: pd.DataFrame) -> str:
     return str(safe.to_csv(index=False, float_format="%.6f", lineterminator="\n"))
 
 
-def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
-    """A booktabs table that fits a one-column article. A sweep of budgets gets a column for each."""
+def to_latex(table: pd.DataFrame, caption: str, digits: int, name: str = "") -> str:
+    """A summary as a `latex_table`. A sweep of budgets gets a column for each."""
     is_one_population = "population" not in table or table["population"].nunique() == 1
     if (
         is_one_population
@@ -116,15 +133,25 @@ def to_latex(table: pd.DataFrame, caption: str, digits: int) -> str:
         if "gain_percent" in table:  # which takes that column's room
             shown = shown.drop(columns="expected (SE)", errors="ignore")
             caption += " After ± is the half-width of the gain's 95% interval."
-    return latex_table(shown, caption)
+        if disagrees(table).any():
+            caption += f" {DISAGREES} Ours is over {AGREEMENT} combined standard errors away."
+        if table["instances"].nunique() == 1:  # which leaves more room for the names
+            shown = shown.drop(columns="instances")
+            caption += f" Each row has {counted(table['instances'].iloc[0], 'instance')}."
+    if table["method"].map(follows).any():
+        caption += f" {LUCK_OF_TRAINING}."
+    return latex_table(shown, caption, name)
 
 
 PAGE_LINES = 36  # of a table, that fit under its caption on a page of a 12-point article
 NAME_LETTERS = 45  # a longer name of a method takes two lines
 
 
-def latex_table(shown: pd.DataFrame, caption: str) -> str:
-    """A table of text, indexed by setting and method. A long one goes on in further tables."""
+def latex_table(shown: pd.DataFrame, caption: str, name: str = "") -> str:
+    """A booktabs table of text, indexed by setting and method, whose label is `tab:<name>`.
+
+    It takes the page's width, in an article of one column or of two. A long one goes on in further tables.
+    """
     pages: list[list[pd.DataFrame]] = []
     room = 0
     for _, rows in shown.groupby("setting", sort=False):
@@ -135,15 +162,17 @@ def latex_table(shown: pd.DataFrame, caption: str) -> str:
         pages[-1].append(rows)
         room -= lines
     first, *others = [pd.concat(page) for page in pages] or [shown]
-    return _latex_page(first, caption) + "".join(_latex_page(page, "Continued.") for page in others)
+    later = [_latex_page(page, "Continued.", "") for page in others]
+    return "".join([_latex_page(first, caption, name), *later])
 
 
-def _latex_page(shown: pd.DataFrame, caption: str) -> str:
+def _latex_page(shown: pd.DataFrame, caption: str, name: str) -> str:
     """One table, with a heading for each setting."""
+    key = re.sub(r"[^\w-]", "-", name, flags=re.ASCII)
     lines = [
-        r"\begin{table}",
+        r"\begin{table*}",
         r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
-        r"\caption{" + _latex_text(caption) + "}",
+        r"\caption{" + _latex_text(caption) + "}" + (r"\label{tab:" + key + "}" if name else ""),
         r"\begin{tabular}{" + _latex_columns(shown) + "}",
         r"\toprule",
         _latex_row(["method", *shown.columns]),
@@ -153,7 +182,7 @@ def _latex_page(shown: pd.DataFrame, caption: str) -> str:
         lines.append(_latex_heading(setting, columns=1 + len(shown.columns)))
         for (_, method), cells in rows.iterrows():
             lines.append(_latex_row([method, *cells]))
-    lines += [r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    lines += [r"\bottomrule", r"\end{tabular}", r"\end{table*}"]
     return "\n".join(lines) + "\n"
 
 
@@ -168,20 +197,19 @@ def _by_budget(table: pd.DataFrame, digits: int) -> pd.DataFrame:
     return pd.DataFrame(shown).T.fillna("").rename_axis(["setting", "method"])
 
 
-# As shares of the line. The methods' names get what the numbers leave: more for the numbers wraps more
-# names, and less lets the table run into the margin.
-TABLE_WIDTH = 0.98
-LETTER_WIDTH = 0.0118
-COLUMN_GAP = 0.018
+# The methods' names get what the numbers leave of the line. More for the numbers wraps more names, and
+# less lets the table run into the margin.
+LETTER_WIDTH = 0.47  # in ems
+COLUMN_GAP = 0.8
 
 
 def _latex_columns(shown: pd.DataFrame) -> str:
     """The layout: a paragraph for the method's name, and then the numbers, set to the right."""
-    name_width = TABLE_WIDTH
+    numbers = COLUMN_GAP
     for title in shown.columns:
         letters = max(len(str(cell)) for cell in [title, *shown[title]])
-        name_width -= COLUMN_GAP + LETTER_WIDTH * letters
-    return "@{}p{" + f"{name_width:.2f}" + r"\linewidth}" + "r" * len(shown.columns) + "@{}"
+        numbers += COLUMN_GAP + LETTER_WIDTH * letters
+    return r"@{}p{\dimexpr\linewidth-" + f"{numbers:.1f}em}}" + "r" * len(shown.columns) + "@{}"
 
 
 def _latex_heading(text: str, columns: int) -> str:
@@ -201,6 +229,7 @@ LATEX_ESCAPES = {
     "|": r"\textbar{}",
     "[": "{[}",
     "±": r"$\pm$",
+    DISAGREES: r"$\dagger$",
     **{mark: "\\" + mark for mark in "&%$#_{}"},
 }
 
@@ -222,9 +251,12 @@ def _markdown_text(text: str) -> str:
     return re.sub(r"[\\|<>*_`$\[&]", r"\\\g<0>", text)
 
 
-def claims_page(claims: pd.DataFrame) -> str:
-    """`claims.md`: the paper's claims with their sections, and then ours."""
+def claims_page(claims: pd.DataFrame, summary: str = "") -> str:
+    """`claims.md`: a summary, the paper's claims with their sections, and then ours."""
+    claims = doubts_first(claims)
     ours = claims["section"] == OURS
     return CLAIMS_PAGE.format(
-        theirs=to_markdown(claims[~ours]), ours=to_markdown(claims[ours].drop(columns="section"))
+        summary=summary,
+        theirs=to_markdown(claims[~ours]),
+        ours=to_markdown(claims[ours].drop(columns="section")),
     )

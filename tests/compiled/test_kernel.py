@@ -23,7 +23,8 @@ from pooltest.model.chance import pool_utility
 from pooltest.paper import large_instances, small_instances
 from pooltest.registry import OPTIONS, method_named
 
-SOLVERS = {"milp", "greedy_dynamic:conic"}  # their time goes to HiGHS, so they get fewer examples
+# Their time goes to HiGHS, so they get fewer examples.
+SOLVERS = {"milp", "greedy_dynamic:conic", "greedy_dynamic:algorithm1"}
 
 
 def both_ways(work, *ways):
@@ -76,6 +77,7 @@ def test_every_method_gives_the_same_pools_and_welfare(name):
         ("greedy_joint", 4, 5),
         ("learned_greedy", 4, 5),
         ("ppo", 5, 5),
+        ("ppo:authors-5", 5, 3),
         ("optimal_disjoint", 4, 5),
         ("refined_overlapping", 3, 4),
         ("lookahead", 3, 3),

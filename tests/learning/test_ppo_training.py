@@ -4,9 +4,10 @@ import torch
 from cases import random_legal
 
 from pooltest.learning.episodes import Episodes
-from pooltest.learning.ppo_policy import SCRATCH_WIDTH, best_action, logits
+from pooltest.learning.ppo_policy import SCRATCH_WIDTH, choose_action, logits
 from pooltest.learning.ppo_stages import Stage
 from pooltest.learning.ppo_training import export_policy, fit_policy
+from pooltest.learning.rules import Rules
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +25,7 @@ def assert_same_actions(model, weights):
     for _ in range(2):
         episodes.restart(episodes.step(random_legal(episodes.board.seen, rng))[1])
     seen, scratch = episodes.board.seen, np.empty((2, SCRATCH_WIDTH))
-    ours = [best_action(logits(weights.flat, row, scratch), row) for row in seen]
+    ours = [choose_action(logits(weights.flat, row, scratch), row, Rules(), 0.0) for row in seen]
     assert ours == model.predict(seen, deterministic=True)[0].tolist()
     assert len(set(ours)) > 1
 
@@ -45,3 +46,17 @@ def test_shipped_weights_act_the_same_inside_stable_baselines3():
         ):
             layer.load_state_dict({"weight": torch.tensor(matrix.T), "bias": torch.tensor(bias)})
         assert_same_actions(model, weights)
+
+
+def test_the_authors_policies_draw_actions_as_they_did_in_training():
+    model, _ = fit_policy(3, 4, [], 1, seed=0, rules=Rules._fields)
+    with torch.no_grad():
+        model.policy.action_net.weight *= 300  # a new policy has nearly even chances
+    seen = Episodes(1, 3, 4).board.seen
+    seen[0, :3] = 0  # empty buckets, which may be picked
+    chances = model.policy.get_distribution(torch.tensor(seen)).distribution.probs[0]
+    network, scratch = export_policy(model, {}).flat, np.empty((2, SCRATCH_WIDTH))
+    scores = logits(network, seen[0], scratch)
+    rules = Rules(True, True, True, True)
+    drawn = [choose_action(scores.copy(), seen[0], rules, luck) for luck in np.arange(500) / 500]
+    assert np.bincount(drawn, minlength=13) / 500 == pytest.approx(chances.tolist(), abs=0.0021)

@@ -33,6 +33,7 @@ DECISIONS = {
     "supervised": QUICK,
     "in_rounds": 2000,
     "greedy_dynamic:conic": SEARCHING,
+    "greedy_dynamic:algorithm1": SEARCHING,
     "lookahead:wide": SEARCHING // 4,
     "lookahead:2": SEARCHING // 16,
 }

@@ -1,37 +1,33 @@
-"""Paired gains as bars, with a row for each method."""
+"""A `gain_table` as bars, with a row for each method."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from pooltest.checks import listed
-from pooltest.drawing.looks import Look, looks_of
-from pooltest.drawing.panels import OUR_FIGURE, canvas, fitted, title_panels, wrapped
-from pooltest.drawing.samples import notes_on
-from pooltest.drawing.style import counted, label, setting_words
+from pooltest.drawing.looks import looks_of
+from pooltest.drawing.panels import PAGE, fitted, page_of, title_panels, wrapped
+from pooltest.drawing.style import SMALL_TEXT, counted, ink, label, sample_words, setting_words
 from pooltest.paper.added.specs import BOUND
-from pooltest.paper.summaries import SETTING, Difference, paired, plus_minus
+from pooltest.paper.summaries import SETTING, as_difference, gain_cell, gains_in_one_setting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 GREEDY = "greedy_dynamic"
 
-# In inches.
-NAMES_WIDTH = 2.5
-PANEL_WIDTH = 3.2
-LEAST_WIDTH = 7.5
+NAMES_WIDTH = 2.5  # inches, about
 
 # For a reader who meets `gain_by_runs` before anything else.
 INTRODUCTIONS = {
     GREEDY: "the paper's policy",
     "refined_overlapping": "fixed in advance",
-    "optimal_disjoint": "the best fixed pools that share nobody",
 }
+VERBS = {True: "beats", False: "falls short of", None: "is about level with"}
 
 
 def gains(
@@ -57,96 +53,73 @@ def gains(
     by
         A column whose values each get a panel. By default, each setting does.
     counts
-        Whether every bar says on how many instances it rests. Otherwise a panel's title does, and so
-        does any bar that differs.
+        Whether every bar says on how many instances it rests. Otherwise a panel's title does, unless
+        its bars differ.
     ax
         Your own Matplotlib axes to draw in: one, or a list with one for each panel.
 
     Returns
     -------
     matplotlib.figure.Figure
-        The panels, side by side.
+        The panels, in rows of up to three.
     """
     methods = listed(methods)
     with_bound = BOUND in methods and len(methods) > 1  # as a bar, it would set the scale
-    methods = [method for method in methods if method != BOUND or not with_bound]
-    looks = looks_of(methods)
+    bars = [method for method in methods if method != BOUND or not with_bound]
     panels = results.groupby(by or SETTING, sort=False)
-    width = max(NAMES_WIDTH + PANEL_WIDTH * len(panels), LEAST_WIDTH)
-    size = (width / len(panels), 1.4 + 0.36 * len(methods))
-    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True, ax=ax)
+    figure, row = page_of(len(panels), 1.5 + 0.38 * len(bars), ax, sharex=True, sharey=True)
     titles = []
     bounds = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
-        found = [paired(rows, method, baseline) for method in methods]
-        usual = Counter(gain.instances for gain in found).most_common(1)[0][0]
-        for place, (method, gain) in enumerate(zip(methods, found, strict=True)):
-            _write_beside(axes, place, gain, with_count=counts or gain.instances != usual)
-            _draw_bar(axes, place, gain, looks[method])
+        table = gains_in_one_setting(rows, methods, baseline).set_index("method")
+        _draw_bars(axes, table.loc[bars], counts)
+        titles.append(
+            f"{setting if by else setting_words(*setting)}\n{sample_words(table.loc[bars])}"
+        )
         if with_bound:
-            bound = paired(rows, BOUND, baseline)
-            bounds.append(f"{_signed(bound.percent, 1)}% on {counted(bound.instances, 'instance')}")
-        _draw_zero(axes)
-        name = setting if by else setting_words(*setting)
-        titles.append(f"{name}\n{counted(usual, 'instance')}")
-    title_panels(row, titles)
+            bounds.append(
+                f"{table['gain_percent'][BOUND]:+.1f}% on {sample_words(table.loc[[BOUND]])}"
+            )
 
-    _name_rows(row[0], [fitted(label(method)) for method in methods])
     notes = [f"Gain in expected welfare over {fitted(label(baseline))}, %, with 95% interval"]
     settings = results[SETTING].drop_duplicates()
     if by and len(settings) == 1:
         notes.append(setting_words(*settings.iloc[0]))
     if bounds:
         notes.append(f"{label(BOUND)}: {'; '.join(bounds)}")
-    _write_below(row, notes)
+    if ax is None:
+        figure.set_figwidth(PAGE)  # even one panel needs room for its names and its numbers
+        figure.supxlabel("\n".join(wrapped(notes, PAGE)), fontsize=SMALL_TEXT, parse_math=False)
+    else:
+        row[0].set_xlabel("\n".join(wrapped(notes, NAMES_WIDTH)), parse_math=False)
+    title_panels(row, titles, spare=NAMES_WIDTH)
     return figure
 
 
-def _draw_bar(axes: Any, place: int, gain: Difference, look: Look, alpha: float = 0.4) -> None:
-    """A bar that ends in the method's marker and its interval."""
-    axes.barh(place, gain.percent, height=0.62, color=look.colour, alpha=alpha, linewidth=0)
-    style = look.style(linestyle="none", ecolor="black", elinewidth=0.9, capsize=2.5, zorder=3)
-    axes.errorbar(gain.percent, place, xerr=gain.margin, **style)
-
-
-def _draw_zero(axes: Any) -> None:
-    axes.axvline(0, color="black", linewidth=0.8)
+def _draw_bars(axes: Any, table: pd.DataFrame, counts: bool) -> None:
+    """From the top down, a bar for each row of a table by method, with its gain in figures beside it."""
+    counts = counts or table["instances"].nunique() > 1
+    looks = looks_of(table.index)
+    for place, gain in enumerate(table.itertuples()):
+        look = looks[gain.Index]
+        axes.barh(place, gain.gain_percent, height=0.62, color=look.colour, alpha=0.5)
+        style = look.style(linestyle="none", ecolor=ink(), elinewidth=0.9, capsize=2.5)
+        axes.errorbar(gain.gain_percent, place, xerr=gain.margin_percent, **style)
+        words = gain_cell(gain.gain_percent, gain.margin_percent)
+        if counts:
+            words += f"\n{counted(gain.instances, 'instance')}"
+        axes.text(
+            1.03, place, words, transform=axes.get_yaxis_transform(), size=SMALL_TEXT, va="center"
+        )
+    axes.axvline(0, color=ink(), linewidth=0.8)
     axes.use_sticky_edges = False
     axes.spines["left"].set_visible(False)
     axes.tick_params("y", length=0)
-    axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
-
-
-def _write_beside(axes: Any, place: int, gain: Difference, with_count: bool) -> None:
-    """A gain in figures, in a column to the right of its panel."""
-    words = f"{_signed(gain.percent, 2)}{plus_minus(gain.margin)}"
-    if with_count:
-        words += f"\n{counted(gain.instances, 'instance')}"
-    axes.text(1.03, place, words, transform=axes.get_yaxis_transform(), size=8.5, va="center")
-
-
-def _signed(number: float, digits: int) -> str:
-    """With a true minus sign, or with no sign if it rounds to zero."""
-    if round(number, digits) == 0:
-        return f"{0:.{digits}f}"
-    return f"{number:+.{digits}f}".replace("-", "−")
-
-
-def _name_rows(axes: Any, names: Sequence[str]) -> None:
-    """From the top down."""
-    axes.set_yticks(range(len(names)), names, parse_math=False)
-    axes.set_ylim(len(names) - 0.5, -0.5)
-
-
-def _write_below(row: Any, notes: Sequence[str]) -> None:
-    """Under our own figure; in a reader's, under its first panel."""
-    figure = row[0].figure
-    if figure.get_label() == OUR_FIGURE:
-        figure.supxlabel(
-            "\n".join(wrapped(notes, figure.get_figwidth())), fontsize=9, parse_math=False
-        )
-    else:
-        row[0].set_xlabel("\n".join(wrapped(notes, PANEL_WIDTH)), fontsize=9, parse_math=False)
+    axes.locator_params("x", nbins=4, steps=[1, 2, 5, 10])
+    axes.set_yticks(
+        range(len(table)), [fitted(label(name)) for name in table.index], parse_math=False
+    )
+    axes.set_ylim(len(table) - 0.5, -0.5)
 
 
 def gain_by_runs(
@@ -174,61 +147,29 @@ def gain_by_runs(
     """
     rivals = [method for method in runs if method != baseline]
     methods = sorted(rivals, key=lambda method: (method != GREEDY, runs[method]))
-    in_one_run = [method for method in methods if runs[method] == 1 and method != GREEDY]
-    stressed = [GREEDY, *in_one_run] if GREEDY in methods and in_one_run else methods
-    looks = looks_of(runs)
-    panels = results.groupby(SETTING, sort=False)
-    size = (3.8 + NAMES_WIDTH / len(panels), 2 + 0.52 * len(methods))
-    figure, row = canvas(len(panels), size=size, sharex=True, sharey=True, ax=ax)
-    titles = []
-    counts = []
-    for axes, (setting, rows) in zip(row, panels, strict=True):
-        found = {method: paired(rows, method, baseline) for method in methods}
-        for place, (method, gain) in enumerate(found.items()):
-            _draw_bar(axes, place, gain, looks[method], alpha=0.75 if method in stressed else 0.25)
-            _write_at_end(axes, place, gain, bold=method in stressed)
-        _draw_zero(axes)
-        axes.margins(x=0.05)
-        axes.xaxis.set_major_formatter("{x:g}%")
-        counts.append({method: gain.instances for method, gain in found.items()})
-        title = setting_words(*setting)
-        if GREEDY in found and in_one_run:
-            axes.axvline(found[GREEDY].percent, color=looks[GREEDY].colour, ls="--", lw=1, zorder=1)
-            best = max(in_one_run, key=lambda method: found[method].percent)
-            title += "\n" + _one_run_against_greedy(paired(rows, best, GREEDY), runs[GREEDY])
-        titles.append(title)
-    title_panels(row, titles)
-
-    left, right = row[0].get_xlim()
-    row[0].set_xlim(left, right + 0.14 * (right - left))  # room for the longest bar's number
-    _name_rows(row[0], [_with_runs(method, runs[method]) for method in methods])
-    for name, method in zip(row[0].get_yticklabels(), methods, strict=True):
-        name.set_fontweight("bold" if method in stressed else "normal")
+    figure = gains(results, methods, baseline, ax=ax)
+    row: Any = figure.axes if ax is None else np.ravel(ax)
+    names = [_with_runs(method, runs[method]) for method in methods]
+    for axes in row:
+        axes.set_yticks(range(len(methods)), names, parse_math=False)
     if ax is None:
-        figure.suptitle(
-            "What is gained by waiting for results between lab runs?", fontweight="bold"
-        )
-    _write_below(row, [_gain_over(baseline), *notes_on(counts)])
+        figure.set_figheight(1.25 * figure.get_figheight())  # each name takes two lines
+        figure.suptitle("What is gained by waiting for results between lab runs?", weight="bold")
+
+    in_one_run = [method for method in methods if runs[method] == 1 and method != GREEDY]
+    if GREEDY not in methods or not in_one_run:
+        return figure
+    for axes, (_, rows) in zip(row, results.groupby(SETTING, sort=False), strict=True):
+        greedy, *others = axes.patches
+        axes.axvline(greedy.get_width(), color=greedy.get_facecolor(), alpha=1, ls="--", lw=1)
+        for bar in others[len(in_one_run) :]:  # faded, so that the eye meets the comparison first
+            bar.set_alpha(0.2)
+        leads = gains_in_one_setting(rows, in_one_run, GREEDY)
+        verb = VERBS[as_difference(leads.loc[leads["gain"].idxmax()]).positive]
+        axes.title.set_text(f"{axes.get_title()}\nOne lab run {verb} greedy's {runs[GREEDY]}")
+    for name in row[0].get_yticklabels()[: 1 + len(in_one_run)]:
+        name.set_fontweight("bold")
     return figure
-
-
-def _write_at_end(axes: Any, place: int, gain: Difference, bold: bool) -> None:
-    """A gain in figures, to the right of its bar and its interval."""
-    reach = gain.margin if gain.margin > 0 else 0  # one instance gives no interval
-    axes.annotate(
-        f"{_signed(gain.percent, 1)}%",
-        (max(gain.percent + reach, 0), place),
-        (6, 0),
-        textcoords="offset points",
-        va="center",
-        fontweight="bold" if bold else "normal",
-        bbox={"color": "white", "pad": 1},
-    )
-
-
-def _one_run_against_greedy(lead: Difference, greedy_runs: int) -> str:
-    verbs = {True: "beats", False: "falls short of", None: "is about level with"}
-    return f"One lab run {verbs[lead.positive]} greedy's {counted(greedy_runs, 'run')}"
 
 
 def _with_runs(method: str, runs: int) -> str:
@@ -236,11 +177,3 @@ def _with_runs(method: str, runs: int) -> str:
     if method in INTRODUCTIONS:
         words = f"{INTRODUCTIONS[method]}: {words}"
     return f"{fitted(label(method))}\n{words}"
-
-
-def _gain_over(baseline: str) -> str:
-    name = INTRODUCTIONS.get(baseline) or fitted(label(baseline))
-    return (
-        f"Gain in expected welfare (the worth of the people cleared) over {name}, "
-        "with 95% intervals."
-    )

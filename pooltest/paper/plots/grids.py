@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pooltest.drawing.panels import canvas, title_panels
-from pooltest.drawing.style import column_label
+from pooltest.drawing.panels import page_of, title_panels
+from pooltest.drawing.style import column_label, readers_setting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,18 +33,18 @@ def heatmaps(
     Returns
     -------
     matplotlib.figure.Figure
-        The panels, side by side.
+        The panels, in rows of two.
     """
     import seaborn as sns
 
     most_rows = max(len(grid) for grid in grids.values())
     highest = max(grid.max().max() for grid in grids.values())
     lowest = min(grid.round(digits).min().min() for grid in grids.values())
-    colours = {"cmap": "Blues", "vmin": 0, "vmax": highest}
+    colours = {"cmap": readers_setting("image.cmap") or "Blues", "vmin": 0, "vmax": highest}
     if lowest < 0:
         reach = max(highest, -lowest)
         colours = {"cmap": "RdBu", "vmin": -reach, "vmax": reach}
-    figure, row = canvas(len(grids), size=(5, 1.7 + 0.4 * most_rows), ax=ax)
+    figure, row = page_of(len(grids), 1.7 + 0.4 * most_rows, ax, across=2)
     for axes, grid in zip(row, grids.values(), strict=True):
         shown = grid.round(digits) + 0.0  # adding 0 turns -0.0 into 0.0
         scale = {**colours, "cbar": axes is row[-1], "cbar_kws": {"label": label}}

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pooltest.drawing.charts import COLOURS
-from pooltest.drawing.panels import canvas, fitted, title_panels
-from pooltest.drawing.style import counted, label, setting_words
-from pooltest.paper.summaries import SETTING, paired, plus_minus
+from pooltest.drawing.looks import Look, in_readers_palette
+from pooltest.drawing.panels import PAGE, fitted, page_of, title_panels
+from pooltest.drawing.style import SMALL_TEXT, background, counted, ink, label, setting_words
+from pooltest.paper.summaries import SETTING, gains_in_one_setting, plus_minus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,15 +50,14 @@ def gain_in_parts(
         A panel for each setting. Each part and each total is paired, and has its 95% interval.
     """
     panels = results.groupby(SETTING, sort=False)
-    size = (4.8 + 1.2 / len(panels), 1.9 + 0.8 * len(bars))
-    figure, row = canvas(len(panels), size=size, sharey=True, ax=ax)
+    figure, row = page_of(len(panels), 1.3 + 0.6 * len(bars), ax, across=1)
     titles = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
         for place, methods in enumerate(bars.values()):
             _draw_stack(axes, place, rows, [baseline, *methods], parts)
         axes.set_yticks(range(len(bars)), [fitted(name) for name in bars], parse_math=False)
         axes.set_ylim(len(bars) - 0.4, -0.5)
-        axes.margins(x=0.27)  # room for the totals
+        axes.margins(x=0.2)  # room for the totals
         axes.set_xlabel("gain in expected welfare, %")
         count = counted(rows["instance"].nunique(), "instance")
         titles.append(f"{setting_words(*setting)}; {count}")
@@ -68,13 +68,14 @@ def gain_in_parts(
     if ax is not None:
         row[0].legend(by_name.values(), by_name)
         return figure
+    figure.set_figwidth(PAGE)  # for the numbers under the narrow parts
     figure.legend(
         by_name.values(),
         by_name,
         loc="outside lower center",
         ncols=len(by_name),
         title=note,
-        title_fontsize=9,
+        title_fontsize=SMALL_TEXT,
     )
     return figure
 
@@ -83,20 +84,21 @@ def _draw_stack(
     axes: Any, place: int, rows: pd.DataFrame, methods: Sequence[str], parts: Sequence[str]
 ) -> None:
     """One bar. Every part is a percentage of the first method's welfare, so the parts add up."""
-    total = paired(rows, methods[-1], methods[0])
+    (total,) = gains_in_one_setting(rows, methods[-1:], methods[0]).itertuples()
+    looks = in_readers_palette({colour: Look(colour, "", "", "") for colour in COLOURS})
     left = 0.0
-    steps = zip(pairwise(methods), parts, cycle(COLOURS), cycle(HATCHES), strict=False)
-    for (before, after), part, colour, hatch in steps:
-        step = paired(rows, after, before)
-        width = 100 * step.mean / total.baseline
-        look = {"color": colour, "hatch": hatch, "edgecolor": "white", "label": fitted(part)}
-        axes.barh(place, width, left=left, height=0.45, **look)
+    steps = zip(pairwise(methods), parts, cycle(looks.values()), cycle(HATCHES), strict=False)
+    for (before, after), part, look, hatch in steps:
+        (step,) = gains_in_one_setting(rows, [after], before).itertuples()
+        rescale = (step.mean - step.gain) / (total.mean - total.gain)  # from its own baseline
+        width = rescale * step.gain_percent
+        style = {"color": look.colour, "hatch": hatch, "edgecolor": background()}
+        axes.barh(place, width, left=left, height=0.45, label=fitted(part), **style)
         if len(methods) > 2:
-            words = f"{width:.1f}{plus_minus(step._replace(baseline=total.baseline).margin, 1)}"
-            axes.text(left + width / 2, place + 0.27, words, ha="center", va="top", size=8)
+            words = f"{width:.1f}{plus_minus(rescale * step.margin_percent, 1)}"
+            axes.text(left + width / 2, place + 0.27, words, ha="center", va="top", size=SMALL_TEXT)
         left += width
-    axes.errorbar(total.percent, place, xerr=total.margin, color="black", capsize=3)
-    words = f"  {total.percent:+.1f}{plus_minus(total.margin, 1)}"
-    axes.text(
-        total.percent + np.nan_to_num(total.margin), place, words, va="center", fontweight="bold"
-    )
+    axes.errorbar(total.gain_percent, place, xerr=total.margin_percent, color=ink(), capsize=3)
+    words = f"  {total.gain_percent:+.1f}{plus_minus(total.margin_percent, 1)}"
+    end = total.gain_percent + np.nan_to_num(total.margin_percent)
+    axes.text(end, place, words, va="center", fontweight="bold")

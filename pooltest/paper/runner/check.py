@@ -14,6 +14,7 @@ TOLERANCE = 0.002
 MILP_TOLERANCE = 0.02  # a share of its expected welfare
 # Not compared in the MILP's rows: an equally good plan can have quite different luck.
 LUCK_COLUMNS = ("mean", "se", "zero_share", "expected_se")
+DERIVED = ("measured", "ses_apart")  # from numbers that are compared, each with its own tolerance
 TOLERANCE_TEXT = (
     f"numbers within {TOLERANCE}; the MILP's expected welfare within {MILP_TOLERANCE:.0%}"
 )
@@ -53,7 +54,7 @@ def _shape(table: pd.DataFrame) -> str:
 
 def _matches(column: str, new: Any, old: Any, by_solver: bool) -> bool:
     """Whether two cells are as alike as their column requires."""
-    if column == "measured" or (by_solver and column in LUCK_COLUMNS):
+    if column in DERIVED or (by_solver and column in LUCK_COLUMNS):
         return True
     if isinstance(new, str) or isinstance(old, str):
         return bool(new == old)

@@ -20,6 +20,10 @@ from pooltest.files import PathLike, write_atomically
 from pooltest.notices import REPORTS, report
 from pooltest.text import plain_text
 
+# New objects between Python's searches for garbage. At its default, they take a tenth of the time of
+# importing and compiling. More lets garbage hold memory for longer.
+COLLECT_AFTER = 100_000
+
 
 class _ThisPython(KernelSpecManager):
     """Answers a request for any kernel with the Python that we are running on."""
@@ -34,6 +38,7 @@ class _ThisPython(KernelSpecManager):
             "--IPKernelApp.capture_fd_output=False",
             "--log-level=ERROR",
             "--HistoryManager.enabled=False",
+            f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({COLLECT_AFTER})",
         ]
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
         env = self.env | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}

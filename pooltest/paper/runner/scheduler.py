@@ -34,8 +34,9 @@ MOST_LANES = 2
 # Seconds. Shorter shows the kernels' events sooner, and takes more from their cores.
 NEXT_LOOK = 0.2
 LAST_WRITES = 5.0  # seconds; longer lets a slower disk finish, and can delay Ctrl-C for as long
-# In the order that they start. The long sweeps are last, since workers can share what is left of those.
-THE_PAPER = ("05", "02", "01", "06", "04", "03")
+# In the order that they start. Two notebooks cannot compile the same kernels at once, so 03 solves its
+# MILPs while 05 compiles. 04 then reuses 03's rows, and the short ones even out the lanes at the end.
+THE_PAPER = ("03", "05", "02", "04", "06", "01")
 
 
 class _Running:

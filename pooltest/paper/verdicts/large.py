@@ -1,13 +1,26 @@
 """The paper's claims about fifty people: Table 2, its figures, and PPO."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from pooltest.learning.ppo_stages import ONE_RULE
 from pooltest.model.welfare import Estimate
-from pooltest.paper.claims import OURS, Claim, agreement, all_hold, papers_table, published
+from pooltest.paper.claims import (
+    AUTHORS_CODE,
+    LUCK_OF_TRAINING,
+    OURS,
+    PAPERS_TEXT,
+    Claim,
+    agreement,
+    all_hold,
+    follows,
+    papers_table,
+    published,
+)
+from pooltest.paper.reproduction import agreements
 from pooltest.paper.summaries import Difference, above, difference, paired, values_of
 
 STATIC = "optimal_disjoint"
@@ -16,15 +29,20 @@ GREEDY = "greedy_dynamic"
 Pairs = Sequence[tuple[str, str]]
 
 
-def large_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
+def large_instances(
+    results: pd.DataFrame, table: pd.DataFrame, milp: pd.DataFrame | None = None
+) -> list[Claim]:
     """The claims of notebook 03.
 
     Parameters
     ----------
     results
-        Rows of the static plan, greedy and the PPO policies, with expected and realized welfare.
+        Rows of the static plan, greedy and the PPO policies, with realized welfare. Policies are
+        compared in expected welfare where they have it.
     table
         Their summary: our Table 2.
+    milp
+        The summary of the MILP and the static plan, on the fewer instances that both played.
 
     Returns
     -------
@@ -35,16 +53,16 @@ def large_instances(results: pd.DataFrame, table: pd.DataFrame) -> list[Claim]:
     results = results[(results.budget == 5) & results.max_pool.isin([5, 3])]
     if results.empty:
         return []
-    rows = table[table.method.isin([STATIC, GIBBS, GREEDY])]
-    claims = [agreement("4.2", "Table 2's static and greedy rows", rows)]
+    claims = agreements("4.2", "Table 2", "static and greedy", table)
+    if milp is not None:
+        claims.append(agreement("4.2", "On the MILP's few instances, the static rows", milp))
     for size, at_size in results.groupby("max_pool", sort=False):
         greedy = values_of(at_size, GIBBS, "realized")
         static = values_of(at_size, STATIC, "realized")
         claims += _greedy_gains(greedy, static, size)
         claims += _greedy_takes_risks(greedy, static, size)
-        if _policies(at_size):
-            claims.append(_unbeaten_by_ppo(at_size, GIBBS, "greedy", size))
-            claims.append(_unbeaten_by_ppo(at_size, STATIC, "the static plan", size))
+        claims += _unbeaten_by_ppo(at_size, GIBBS, "greedy", size)
+        claims += _unbeaten_by_ppo(at_size, STATIC, "the static plan", size)
     return claims
 
 
@@ -95,15 +113,18 @@ def _greedy_takes_risks(greedy: pd.Series, static: pd.Series, size: int) -> list
     ]
 
 
-def _unbeaten_by_ppo(results: pd.DataFrame, method: str, name: str, size: int) -> Claim:
-    """Whether `method`, which the claim calls `name`, leads every policy in expected welfare."""
-    leads = [paired(results, method, policy) for policy in _policies(results)]
-    return Claim(
-        "4.2",
-        f"At G={size}, no PPO policy beats {name} (asked of our policies; the paper speaks of its own)",
-        f"{name}'s smallest lead is {_smallest(leads)}",
-        all_hold(lead.positive for lead in leads),
-    )
+def _unbeaten_by_ppo(results: pd.DataFrame, method: str, name: str, size: int) -> Iterator[Claim]:
+    """Whether `method`, which the claim calls `name`, leads every policy of each family."""
+    for section, family, policies in _families(results.method):
+        is_exact = results.expected[results.method.isin(policies)].notna().all()
+        measure = "expected" if is_exact else "realized"
+        leads = [paired(results, method, policy, measure) for policy in policies]
+        yield Claim(
+            section,
+            f"At G={size}, no policy of {family} beats {name}",
+            f"{name}'s smallest lead in {measure} welfare is {_smallest(leads)}",
+            all_hold(lead.positive for lead in leads),
+        )
 
 
 def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list[Claim]:
@@ -124,7 +145,6 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
         What the paper says of its Figure 2.
     """
     at_size = results[(results.max_pool == size) & (papers_table(results) == 2)]
-    policies = _policies(results)
     budgets = sorted(set(at_size.budget))
     if len(budgets) < 2:
         return []
@@ -132,19 +152,16 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
     def welfare(method: str, budget: int, measure: str = "realized") -> pd.Series:
         return values_of(at_size, method, measure, budget=budget)
 
-    def claim(statement: str, measured: str, holds: bool | None) -> Claim:
-        return Claim("4.2", f"At G={size}, {statement}", measured, holds)
-
-    def always_leads(statement: str, method: str, rivals: list[str]) -> Claim:
+    def always_leads(method: str, rivals: list[str]) -> tuple[str, bool | None]:
         leads = []
         for rival in rivals:
             for budget in budgets[1:]:  # with one test, all agree
                 leads.append(difference(welfare(method, budget), welfare(rival, budget)))
-        holds = all_hold(lead.positive for lead in leads)
-        return claim(statement, f"its smallest lead is {_smallest(leads)}", holds)
+        return f"its smallest lead is {_smallest(leads)}", all_hold(lead.positive for lead in leads)
 
+    families = _families(at_size.method)
     unequal = 0
-    for method in [greedy, *policies]:
+    for method in [greedy, *(policy for _, _, policies in families for policy in policies)]:
         unequal += (welfare(method, 1) != welfare(STATIC, 1)).sum()
 
     gaps = [
@@ -152,38 +169,45 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
         for budget in budgets
     ]
     widening = [difference(later, earlier) for earlier, later in pairwise(gaps)]
-
-    rises = []
-    for policy in policies:
-        for fewer, more in pairwise(budgets):
-            rises.append(difference(welfare(policy, more), welfare(policy, fewer)))
+    steps = "by " + ", ".join(f"{step.mean:+.3f}" for step in widening)
+    widens = all_hold(step.positive for step in widening)
 
     claims = [
-        claim(
-            "all methods agree when there is one test", f"{unequal} results differ", unequal == 0
+        Claim(
+            "4.2",
+            "all methods agree when there is one test",
+            f"{unequal} results differ",
+            unequal == 0,
         ),
-        always_leads(
-            "greedy has the highest welfare at every budget from 2", greedy, [STATIC, *policies]
+        Claim(
+            "4.2",
+            "greedy leads the static plan at every budget from 2",
+            *always_leads(greedy, [STATIC]),
         ),
-        claim(
-            "greedy's lead over the static plan widens with each test",
-            "by " + ", ".join(f"{step.mean:+.3f}" for step in widening),
-            all_hold(step.positive for step in widening),
-        ),
+        Claim("4.2", "greedy's lead over the static plan widens with each test", steps, widens),
     ]
-    if policies:
+    for section, family, policies in families:
+        statement = f"greedy beats {family} at every budget from 2"
+        claims.append(Claim(section, statement, *always_leads(greedy, policies)))
+        rises = []
+        for policy in policies:
+            for fewer, more in pairwise(budgets):
+                rises.append(difference(welfare(policy, more), welfare(policy, fewer)))
         least = f"by at least {_smallest(rises).mean:.2f}"
         all_rise = all_hold(rise.positive for rise in rises)
-        claims.append(claim("PPO's welfare rises with each test", least, all_rise))
-    other_policies = [policy for policy in policies if policy != "ppo:5+"]
-    if "ppo:5+" in policies and other_policies:
-        statement = "PPO 5+ is the best PPO variant at every budget"
-        claims.append(always_leads(statement, "ppo:5+", other_policies))
-    return claims
+        claims.append(
+            Claim(section, f"the welfare of {family} rises with each test", least, all_rise)
+        )
+        others = [policy for policy in policies if not policy.endswith("5+")]
+        if others and len(others) < len(policies):
+            (longest,) = set(policies) - set(others)
+            statement = f"5+ is the best variant of {family} at every budget"
+            claims.append(Claim(section, statement, *always_leads(longest, others)))
+    return [claim._replace(claim=f"At G={size}, {claim.claim}") for claim in claims]
 
 
 def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Claim]:
-    """The paper's claims in notebook 05. A trend holds only if every pair of policies shows it.
+    """The claims about PPO in notebook 05. A trend holds only if every pair of policies shows it.
 
     Parameters
     ----------
@@ -197,21 +221,33 @@ def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Cla
     Returns
     -------
     list of Claim
-        One for each of the two trends that has any pair.
+        One for each trend that has any pair: the paper's for the authors' variants, and ours for the
+        others. Then one for each of the authors' rules that the results have alone.
     """
     results = results[papers_table(results) == 2]
     trends = {"More training steps": longer, "Finer health buckets": finer}
+    sizes = results.max_pool.unique()
+
+    def claim(section: str, statement: str, pairs: Pairs) -> Claim:
+        gains = [paired(results, *pair, max_pool=size) for size in sizes for pair in pairs]
+        measured = (
+            "by " + ", ".join(f"{gain.mean:+.2f}" for gain in gains) + f". {LUCK_OF_TRAINING}"
+        )
+        return Claim(section, statement, measured, all_hold(gain.positive for gain in gains))
+
     claims = []
-    for trend, pairs in trends.items():
-        gains = []
-        for size in results.max_pool.unique():
-            for policy, baseline in pairs:
-                gains.append(paired(results, policy, baseline, max_pool=size))
-        if gains:
-            statement = f"{trend} help PPO (we ask it of every pair of our policies)"
-            measured = "gains of " + ", ".join(f"{gain.mean:+.2f}" for gain in gains)
-            holds = all_hold(gain.positive for gain in gains)
-            claims.append(Claim("4.2", statement, measured, holds))
+    for section, family, policies in _families(results.method):
+        for trend, pairs in trends.items():
+            if pairs := [pair for pair in pairs if pair[0] in policies]:
+                claims.append(
+                    claim(section, f"{trend} help {family} (we ask it of every pair)", pairs)
+                )
+    for variant, (_, _, (rule,)) in ONE_RULE.items():
+        if {"ppo:4", f"ppo:{variant}"} <= set(results.method):
+            statement = (
+                f"With equal training, PPO 4 does better without the authors' rule of {rule}"
+            )
+            claims.append(claim(OURS, statement, [("ppo:4", f"ppo:{variant}")]))
     return claims
 
 
@@ -219,5 +255,16 @@ def _smallest(gains: list[Difference]) -> Difference:
     return min(gains, key=lambda gain: gain.mean)
 
 
-def _policies(results: pd.DataFrame) -> list[str]:
-    return [method for method in results.method.unique() if method.startswith("ppo")]
+def _families(methods: pd.Series) -> list[tuple[str, str, list[str]]]:
+    """The section, the name and the policies of each kind of PPO among these methods.
+
+    The paper's claims are about the authors' code, so what holds of the other kind is our own finding.
+    """
+    families = []
+    for section, source in ("4.2", AUTHORS_CODE), (OURS, PAPERS_TEXT):
+        policies = [
+            name for name in methods.unique() if name.startswith("ppo") and follows(name) == source
+        ]
+        if policies:
+            families.append((section, f"PPO ({source})", policies))
+    return families

@@ -4,7 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pooltest.paper.claims import OURS, Claim, agreement, all_hold, papers_table, published
+from pooltest.paper.claims import (
+    AUTHORS_CODE,
+    OURS,
+    Claim,
+    all_hold,
+    follows,
+    papers_table,
+    published,
+)
+from pooltest.paper.reproduction import agreements
 from pooltest.paper.summaries import SAME, Difference, above, paired
 from pooltest.paper.verdicts.wording import reaches
 
@@ -29,19 +38,19 @@ def examples(ours: Mapping[str, float], adapting: float) -> list[Claim]:
 
     def recurs(section: str, key: str, digits: int, statement: str) -> Claim:
         holds = round(ours[key], digits) == published(key)
-        return Claim(section, statement, f"{ours[key]:.{digits}f}", holds)
+        return Claim(section, statement.format(published(key)), f"{ours[key]:.{digits}f}", holds)
 
     return [
-        recurs("Example 1", "example1_static", 4, "The best static plan has the stated welfare"),
-        recurs("Example 1", "example1_dynamic", 4, "The best dynamic plan has the stated welfare"),
-        recurs("Example 1", "example1_gain_percent", 1, "Adapting gains the stated percentage"),
+        recurs("Example 1", "example1_static", 4, "The best static plan has welfare {}"),
+        recurs("Example 1", "example1_dynamic", 4, "The best dynamic plan has welfare {}"),
+        recurs("Example 1", "example1_gain_percent", 1, "Adapting gains {}%"),
         recurs(
             "Example 2",
             "example2_greedy",
             2,
-            "Greedy has the stated welfare (ties to the smaller pool)",
+            "Greedy has welfare {} (ties to the smaller pool)",
         ),
-        recurs("Example 2", "example2_optimal", 2, "The best plan has the stated welfare"),
+        recurs("Example 2", "example2_optimal", 2, "The best plan has welfare {}"),
         Claim(
             "Example 2",
             "The best plan wins by using what its first test reveals",
@@ -71,13 +80,13 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFr
     results = results[papers_table(results) == 1]
     if results.empty:
         return []
-    untrained = table[table.method != "supervised"]
     same = (later["ours"].round(6) == later["authors"]).sum()
     return [
-        agreement("4.1", "Table 1's static, greedy and optimal rows", untrained),
+        *agreements("4.1", "Table 1", "static, greedy and optimal", table),
         *_greedy_against_static(results),
         _adapting_gains_more(results),
-        *_supervised_trails(results),
+        *_supervised_trails(results, "supervised:authors"),
+        *_supervised_trails(results, "supervised"),
         Claim(
             OURS,
             "The authors' later experiment recurs to six decimals",
@@ -132,22 +141,26 @@ def _adapting_gains_more(results: pd.DataFrame) -> Claim:
     )
 
 
-def _supervised_trails(results: pd.DataFrame) -> list[Claim]:
-    """The supervised model against the optimum, and against greedy."""
-    gap_at_3 = paired(results, "supervised", "optimal_dynamic", n=3)
-    gap_at_5 = paired(results, "supervised", "optimal_dynamic", n=5)
-    lead_at_3 = paired(results, GREEDY, "supervised", n=3)
-    lead_at_5 = paired(results, GREEDY, "supervised", n=5)
+def _supervised_trails(results: pd.DataFrame, model: str) -> list[Claim]:
+    """A supervised model against the optimum and greedy. The paper's claims are about the authors'."""
+    if set(results.n[results.method == model]) != {3, 5}:
+        return []
+    gap_at_3 = paired(results, model, "optimal_dynamic", n=3)
+    gap_at_5 = paired(results, model, "optimal_dynamic", n=5)
+    lead_at_3 = paired(results, GREEDY, model, n=3)
+    lead_at_5 = paired(results, GREEDY, model, n=5)
+    is_theirs = follows(model) == AUTHORS_CODE
+    name = "The supervised model" if is_theirs else "Our supervised model"
     return [
         Claim(
-            "4.1",
-            "The supervised model falls further behind the optimum at N=5",
+            "4.1" if is_theirs else OURS,
+            f"{name} falls further behind the optimum at N=5",
             f"by {gap_at_3}, then {gap_at_5}",
             _exceeds(gap_at_3, gap_at_5),  # both are negative
         ),
         Claim(
-            "3.2",
-            "The supervised model does not beat greedy",
+            "3.2" if is_theirs else OURS,
+            f"{name} does not beat greedy",
             f"greedy leads by {lead_at_3} and {lead_at_5}",
             all_hold([lead_at_3.positive, lead_at_5.positive]),
         ),

@@ -18,7 +18,7 @@ ASSAYS = st.just(([1], [1])) | st.just(([0.9], [1])) | RATES
 @st.composite
 def campaigns(draw, name):
     """People that the method accepts, (pool, result) pairs, a budget and a largest pool."""
-    if name == "supervised":
+    if name.startswith("supervised"):
         size, budget, max_pool = draw(st.sampled_from([(3, 2, 3), (5, 3, 5)]))
     elif name.startswith("ppo"):
         size, budget, max_pool = draw(st.tuples(st.integers(3, 5), st.integers(1, 5), st.just(3)))
@@ -83,7 +83,7 @@ def test_every_methods_advice_keeps_the_rules(name, data, rates, absent):
     people, _, budget, max_pool = campaign
     method = method_named(name)
     static = method(people, budget, max_pool).pools is not None
-    several = abilities_of(method).plans_runs or (static and name != "supervised")
+    several = abilities_of(method).plans_runs or (static and not name.startswith("supervised"))
     count = data.draw(st.integers(1, 3)) if several else 1
     check_advice(name, campaign, rates, count, absent, OPTIONS.get(name, {}).get("max_uses", 99))
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from sweeps import GREEDY, STATIC, invented
 
 from pooltest import paper
@@ -19,11 +20,30 @@ def test_the_gains_are_exact_only_if_every_methods_are():
     assert "realized" in figure2(results)[2].get_ylabel()
 
 
-def test_equal_methods_do_not_hide_each_other():
-    results = invented(COUNTS, budgets=[1, 2], percents=dict.fromkeys(COUNTS, 0))
-    for axes in figure2(results):
-        places = np.concatenate([bars.lines[0].get_xdata() for bars in axes.containers])
-        assert np.diff(np.sort(places)).min() > 0.1
+def test_points_stand_at_their_true_x():
+    for axes in figure2(invented(COUNTS, budgets=[1, 2, 5])):
+        assert {tuple(bars.lines[0].get_xdata()) for bars in axes.containers} == {(1, 2, 5)}
+        assert not axes.patches
+
+
+def test_a_line_holds_the_gains_of_the_table():
+    results = invented(COUNTS, budgets=[1, 2], max_pools=[5])
+    (line,) = paper.gain_lines({"": results}, [GREEDY], STATIC).axes[0].containers
+    gains = paper.gain_table(results, [(GREEDY, STATIC)]).gain_percent
+    assert line.lines[0].get_ydata().tolist() == gains.tolist()
+
+
+def test_a_point_of_several_settings_is_refused():
+    with pytest.raises(ValueError, match="exactly one setting"):
+        paper.gain_lines({"": invented(COUNTS, budgets=[1, 2])}, [GREEDY], STATIC)
+
+
+def test_figure_2_marks_the_papers_values():
+    results = invented(COUNTS, budgets=[4, 5], max_pools=[5])
+    (axes,) = paper.welfare_by_budget(paper.Run("mine", {}).summary(results, "realized")).axes
+    x, y = axes.lines[-1].get_data()
+    assert y[~np.isnan(y)].tolist() == [20.58, 21.15, 18.85]
+    assert set(x[~np.isnan(y)]) == {5}
 
 
 def test_a_poor_policy_does_not_flatten_the_others():

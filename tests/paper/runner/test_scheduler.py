@@ -91,7 +91,7 @@ def test_the_paper_runs_first_on_both_lanes_and_is_announced_when_it_is_whole(
             wait_for(lambda: any(line.startswith(WRITTEN) for line in said), 30)
 
     pretend("12 03 07 06 01", execute)
-    assert [line[:2] for line in said if line.endswith("started")] == ["01", "06", "03", "12", "07"]
+    assert [line[:2] for line in said if line.endswith("started")] == ["03", "06", "01", "12", "07"]
     (place,) = (n for n, line in enumerate(said) if line.startswith(WRITTEN))
     assert said[place - 1].startswith("03 The title of 03_x - done")
     assert str(tmp_path / "figures") in said[place]
