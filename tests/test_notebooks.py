@@ -1,12 +1,14 @@
 import ast
+import json
 import os
 import re
+import shutil
 import sys
 
 import nbformat
 import pandas as pd
 import pytest
-from processes import run
+from processes import POOLTEST, run
 
 from pooltest.paper.claims import distance_from_paper
 from pooltest.paper.runner.parameters import NOTEBOOKS, convert, is_usual, parameters_of
@@ -162,3 +164,19 @@ def test_the_forecast_is_the_same_when_the_clocks_run_five_times_as_fast(root, t
     command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", name
     run(*command, cwd=tmp_path, env=os.environ | {"IPYTHONDIR": str(tmp_path)})
     assert (startup / "clocks.ran").exists()
+
+
+@slow
+def test_a_folder_of_weights_from_before_the_authors_rows_still_serves(root, tmp_path):
+    (tmp_path / "mine").mkdir()
+    for path in (root / "data" / "weights").iterdir():
+        if not re.search("authors|memory|pay", path.name):
+            shutil.copy(path, tmp_path / "mine")
+    given = "--quick", "--set", "weights=mine", "--set", "n_instances=10"
+    run(*POOLTEST, "reproduce", "02", "03", *given, cwd=tmp_path)
+    manifest = json.loads((tmp_path / "figures" / "manifest.json").read_bytes())
+    for name, ours in ("table1.csv", "supervised"), ("table2.csv", "ppo:5+"):
+        methods = pd.read_csv(tmp_path / "figures" / name).method
+        assert ours in set(methods)
+        assert not methods.str.contains("authors").any()
+        assert "left out" in " ".join(manifest[name]["notes"])

@@ -11,10 +11,12 @@ import pandas as pd
 from pooltest.paper.added.answer import is_about_added
 from pooltest.paper.reproduction import summary
 from pooltest.paper.runner.publishing import read_manifest
+from pooltest.paper.summaries import SETTING
 from pooltest.paper.tables import claims_page, to_csv
 from pooltest.text import unescaped
 
-PAPERS_TABLES = "table1.csv", "table2.csv"
+# Each with the notebook that makes it, since a reader's own table may have the same name.
+PAPERS_TABLES = {"table1.csv": "02_small_instances", "table2.csv": "03_large_instances"}
 
 
 def shared_files(
@@ -32,12 +34,6 @@ def shared_files(
         raise ValueError(
             f"claims.csv or manifest.json in {folder} is damaged; remove it ({error})"
         ) from None
-    try:
-        verdict = summary(_papers_tables(folder, written))
-    except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(
-            f"{' or '.join(PAPERS_TABLES)} in {folder} is damaged; remove it ({error})"
-        ) from None
     claims = claims.sort_values("notebook", kind="stable")
     for name in list(manifest):  # an earlier run's added methods are no longer in the tables
         if is_about_added(name) and manifest[name]["notebook"] == notebook:
@@ -45,17 +41,24 @@ def shared_files(
     manifest |= dict.fromkeys([*written, f"claims.csv#{notebook}"], entry)
     return {
         "claims.csv": to_csv(claims),
-        "claims.md": claims_page(claims, verdict),
+        "claims.md": claims_page(claims, _reproduced(folder, manifest, written)),
         "manifest.json": json.dumps(manifest, indent=1, sort_keys=True) + "\n",
     }
 
 
-def _papers_tables(folder: Path, written: Mapping[str, str | bytes]) -> list[pd.DataFrame]:
-    """Tables 1 and 2 as they are about to stand in `folder`, or those of them that it has."""
+def _reproduced(
+    folder: Path, manifest: Mapping[str, Any], written: Mapping[str, str | bytes]
+) -> str:
+    """The summary of Tables 1 and 2, as they are about to stand in `folder`."""
+    types = {"method": str, **dict.fromkeys([*SETTING, "instances"], int)}
     tables = []
-    for name in PAPERS_TABLES:
-        if name in written:
-            tables.append(pd.read_csv(io.StringIO(str(written[name]))))
-        elif (folder / name).exists():
-            tables.append(pd.read_csv(folder / name, encoding="utf-8"))
-    return tables
+    try:
+        for name, notebook in PAPERS_TABLES.items():
+            source = io.StringIO(str(written[name])) if name in written else folder / name
+            is_there = name in written or (folder / name).exists()
+            if is_there and manifest.get(name, {}).get("notebook") == notebook:
+                tables.append(pd.read_csv(source, encoding="utf-8").astype(types))
+        return summary(tables)
+    except (ValueError, KeyError, TypeError) as error:  # as after a spreadsheet has rearranged one
+        names = " or ".join(PAPERS_TABLES)
+        raise ValueError(f"{names} in {folder} is damaged; remove it ({error})") from None

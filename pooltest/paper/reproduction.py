@@ -67,7 +67,7 @@ def agreements(section: str, name: str, plain: str, table: pd.DataFrame) -> list
 
 def summary(tables: Sequence[pd.DataFrame]) -> str:
     """Markdown on the rows of Tables 1 and 2. It is empty if none stands beside one of the paper's."""
-    beside = [table[table["paper_mean"].notna()] for table in tables if "paper_mean" in table]
+    beside = [table[table["paper_mean"].notna()] for table in tables]
     if not sum(map(len, beside)):
         return ""
     rows = pd.concat(beside, ignore_index=True)

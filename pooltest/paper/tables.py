@@ -171,7 +171,7 @@ def _latex_page(shown: pd.DataFrame, caption: str, name: str) -> str:
     key = re.sub(r"[^\w-]", "-", name, flags=re.ASCII)
     lines = [
         r"\begin{table*}",
-        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        r"\centering\fontsize{8}{10}\selectfont\setlength{\tabcolsep}{3pt}",  # in any article
         r"\caption{" + _latex_text(caption) + "}" + (r"\label{tab:" + key + "}" if name else ""),
         r"\begin{tabular}{" + _latex_columns(shown) + "}",
         r"\toprule",

@@ -47,11 +47,20 @@ def test_the_papers_claim_is_judged_on_the_authors_code():
     assert "luck of training" in described.measured
 
 
-def test_the_summary_follows_the_tables_whichever_notebook_finishes_last(tmp_path):
-    run = paper.Run("mine", {"out_dir": tmp_path})
+def write_table_1(folder, notebook="02_small_instances"):
+    run = paper.Run(notebook, {"out_dir": folder})
     rows = run.compare(paper.small_instances(3, 20), ["individual"], 2, 3)
     run.table("table1", run.summary(rows), "")
     run.finish([])
+
+
+def test_a_readers_own_table_1_is_not_taken_for_the_papers(tmp_path):
+    write_table_1(tmp_path, "mine")
+    assert "reproduced" not in (tmp_path / "figures" / "claims.md").read_text(encoding="utf-8")
+
+
+def test_the_summary_follows_the_tables_whichever_notebook_finishes_last(tmp_path):
+    write_table_1(tmp_path)
     claims = [
         paper.Claim("4", name, "", holds) for name, holds in [("A", 1), ("B", None), ("C", 0)]
     ]
@@ -74,3 +83,11 @@ def test_every_shipped_row_beside_the_papers_falls_under_a_claim(root):
     claims = tables["claims"].query("claim.str.contains('combined standard errors')")
     counted = claims.measured.str.extract(r"of (\d+) do")[0].astype(int).sum()
     assert counted == len(rows.drop_duplicates(key))
+
+
+def test_a_table_that_was_saved_in_another_layout_is_not_passed_over(tmp_path):
+    write_table_1(tmp_path)
+    path = tmp_path / "figures" / "table1.csv"
+    pd.read_csv(path).to_csv(path, sep=";")
+    with pytest.raises(ValueError, match="table2.csv in .* is damaged"):
+        paper.Run("mine", {"out_dir": tmp_path}).finish([])
