@@ -207,6 +207,30 @@ PHRASES = {
 }
 
 
+def test_the_readme_says_what_the_tables_reproduce():
+    text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    rows = pd.concat([table("table1"), table("table2")])
+    rows["above"] = rows["mean"] / rows.paper_mean - 1
+    rows["agrees"] = rows.ses_apart.abs() <= 3
+    coded, described = (rows[rows.method.str.match(name)] for name in ("ppo:authors", "ppo:[45]"))
+    network = rows[rows.method == "supervised:authors"]
+    plain = rows[~rows.method.str.match("ppo|supervised|greedy_dynamic$")]
+    judged = pd.concat([plain, coded, network])
+    (missed,) = network[~network.agrees].itertuples()
+    assert plain.agrees.all()
+    for phrase in (
+        f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} come out",
+        f"all {len(plain)} static",
+        f"{WORDS[(~coded.agrees).sum()].title()} of its {WORDS[len(coded)]} PPO rows do not",
+        f"leave {coded.above.min():.0%} to {coded.above.max():.0%} that",
+        f"are {described.above.min():.0%} to {described.above.max():.0%} above",
+        f"row for {WORDS[missed.n]} people, where the authors' recipe puts us {missed.above:.0%} above",
+    ):
+        assert phrase in text
+    page = (FIGURES / "claims.md").read_text(encoding="utf-8")
+    assert f"**{judged.agrees.sum()} of the {len(judged)} rows**" in page
+
+
 def test_every_finding_has_a_check():
     assert set(findings()) == set(PHRASES)
 

@@ -80,11 +80,8 @@ def draw_budgets(row: Any, table: pd.DataFrame, looks: Mapping[str, Look]) -> li
     for axes, (max_pool, rows) in zip(row, table.groupby("max_pool", sort=False), strict=True):
         draw_lines(axes, rows, "budget", "mean", "se", looks)
         if _has_papers_values(rows):
-            axes.plot(
-                rows["budget"],
-                rows["paper_mean"],
-                **_papers_look().style(zorder=4, markeredgewidth=0.7),
-            )
+            colours = [looks[method].colour for method in rows["method"]]
+            axes.scatter(rows["budget"], rows["paper_mean"], 60, colours, marker="x", linewidths=1)
         title = setting_words(rows["n"].iloc[0], max_pool=max_pool)
         is_one_roster = rows["instances"].max() == 1
         titles.append(title if is_one_roster else f"{title}; {sample_words(rows)}")
@@ -96,10 +93,6 @@ def _has_papers_values(table: pd.DataFrame) -> bool:
     return "paper_mean" in table and bool(table["paper_mean"].notna().any())
 
 
-def _papers_look() -> Look:
-    return Look(ink(), "x", "full", "none")
-
-
 def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
     """Each method's look, under the table's last label for it, which may say how it was trained."""
     given = dict(zip(table["method"], table["label"], strict=True))
@@ -107,7 +100,9 @@ def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str,
     for method, look in looks.items():
         entries.append((label(method) if given[method] == method else given[method], look))
     if _has_papers_values(table):
-        entries.append(("The values that the paper prints", _papers_look()))
+        entries.append(
+            ("The paper's printed values, in each line's colour", Look(ink(), "x", "full", "none"))
+        )
     return entries
 
 

@@ -50,13 +50,14 @@ class Look(NamedTuple):
 
 
 # Methods that share a figure have colours from the colour-blind-safe palettes of Okabe and Ito, and of
-# Paul Tol. Their variants have lighter and darker shades of those.
+# Paul Tol. Their variants have lighter and darker shades of those. The six of Figure 2 have the hues that
+# the paper gives them.
 LOOKS = {
     "individual": Look("#888888", "p", "none", STATIC),
-    "optimal_disjoint": Look("#E69F00", "s", "full", STATIC),
-    "greedy_disjoint": Look("#B5A642", "s", "none", STATIC),
-    "refined_disjoint": Look("#997700", "s", "left", STATIC),
-    "milp": Look("#663333", "s", "bottom", STATIC),
+    "optimal_disjoint": Look("#0072B2", "s", "full", STATIC),
+    "greedy_disjoint": Look("#6699CC", "s", "none", STATIC),
+    "refined_disjoint": Look("#56B4E9", "s", "left", STATIC),
+    "milp": Look("#224466", "s", "bottom", STATIC),
     "refined_overlapping": Look("#D55E00", "D", "full", STATIC),
     "refined_overlapping:max_uses=2": Look("#8C3D00", "D", "none", STATIC),
     "refined_overlapping:max_uses=3": Look("#F08A4B", "D", "left", STATIC),
@@ -65,11 +66,11 @@ LOOKS = {
     "in_rounds:max_uses=2": Look("#994455", "^", "none", DYNAMIC),
     "in_rounds:3": Look("#AA4499", "^", "left", DYNAMIC),
     "in_rounds:4": Look("#661155", "^", "bottom", DYNAMIC),
-    "greedy_dynamic": Look("#0072B2", "o", "full", DYNAMIC),
-    "greedy_dynamic:gibbs": Look("#56B4E9", "o", "none", DYNAMIC),
-    "greedy_dynamic:gibbs_early": Look("#6699CC", "o", "top", DYNAMIC),
-    "greedy_dynamic:conic": Look("#224466", "o", "bottom", DYNAMIC),
-    "greedy_dynamic:algorithm1": Look("#3388CC", "o", "right", DYNAMIC),
+    "greedy_dynamic": Look("#E69F00", "o", "full", DYNAMIC),
+    "greedy_dynamic:gibbs": Look("#B5A642", "o", "none", DYNAMIC),
+    "greedy_dynamic:gibbs_early": Look("#C8B870", "o", "top", DYNAMIC),
+    "greedy_dynamic:conic": Look("#663333", "o", "bottom", DYNAMIC),
+    "greedy_dynamic:algorithm1": Look("#997700", "o", "right", DYNAMIC),
     "greedy_joint": Look("#332288", "o", "left", DYNAMIC),
     "learned_greedy": Look("#77BBBB", "p", "full", DYNAMIC),
     "lookahead": Look("#009E73", "*", "full", DYNAMIC),
@@ -84,10 +85,10 @@ LOOKS = {
     "ppo:4+": Look("#882255", ">", "full", NETWORK),
     "ppo:5": Look("#6F9428", ">", "top", NETWORK),
     "ppo:5+": Look("#225522", ">", "bottom", NETWORK),
-    "ppo:authors-4": Look("#CC79A7", "v", "none", NETWORK),
-    "ppo:authors-4+": Look("#993366", "v", "full", NETWORK),
-    "ppo:authors-5": Look("#44AA99", "v", "left", NETWORK),
-    "ppo:authors-5+": Look("#116633", "v", "right", NETWORK),
+    "ppo:authors-4": Look("#228833", "v", "none", NETWORK),
+    "ppo:authors-4+": Look("#CC3311", "v", "full", NETWORK),
+    "ppo:authors-5": Look("#9970CC", "v", "left", NETWORK),
+    "ppo:authors-5+": Look("#774411", "v", "right", NETWORK),
     "ppo:memory-4": Look("#774488", "v", "top", NETWORK),
     "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK),
 }

@@ -30,7 +30,7 @@ LABELS = {
     "upper_bound": "Upper bound (not a plan)",
     "milp": "MILP",
     "supervised": "Supervised",
-    "supervised:authors": "Supervised, authors' code",
+    "supervised:authors": "Supervised, as in the authors' code",
     "ppo": "PPO",
     "ppo:memory-4": "PPO 4, authors' memory only",
     "ppo:pay-4": "PPO 4, authors' pay only",
@@ -76,7 +76,7 @@ def label(method: str) -> str:
         return LABELS[method]
     source, _, ending = str(method).rpartition(":")
     if source == "ppo" and (variant := re.fullmatch(r"(authors-)?(\d+\+?)", ending)):
-        return f"PPO {variant[2]}, authors' code" if variant[1] else f"PPO {ending}"
+        return f"PPO {variant[2]}, as in the authors' code" if variant[1] else f"PPO {ending}"
     if source in LABELS and ending.startswith("max_uses="):
         short_label, _, _ = LABELS[source].partition(" (")
         return f"{short_label}, at most {ending.removeprefix('max_uses=')} a person"

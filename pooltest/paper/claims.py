@@ -31,8 +31,8 @@ COUNTERPARTS = {
 }
 
 # Each of the paper's learned rows is run twice, since its code and its text differ.
-AUTHORS_CODE = "authors' code"
-PAPERS_TEXT = "paper's text"
+AUTHORS_CODE = "as in the authors' code"
+PAPERS_TEXT = "as in the paper's text"
 DISAGREES = "†"  # the mark of a row that is further than AGREEMENT from the paper's
 LUCK_OF_TRAINING = "Standard errors leave out the luck of training"
 

@@ -15,6 +15,7 @@ from pooltest.paper.claims import (
     disagrees,
     follows,
     is_too_small,
+    papers_table,
     printed,
 )
 from pooltest.paper.summaries import SETTING, setting_labels
@@ -27,24 +28,23 @@ HOW = {
 
 VERDICT = """## What is reproduced
 
-**{agreeing} of the {rows} rows** that we ran of the paper's Tables 1 and 2 are reproduced: our mean is within
+**{agreeing} of the {rows} rows** of the paper's {tables} are reproduced: our mean is within
 {agreement} combined standard errors of the paper's. That includes {plain_agreeing} of the {plain} static,
 greedy and optimal rows, on which the paper's main result rests.{small}
 
 """
 SMALL = " This run's sample is much smaller than the paper's, so its agreement shows little."
-LEARNED = """The authors' code for the learned rows does not do what their text describes, so we run both.
-{mark} marks a mean that is further from the paper's than that. The standard errors leave out the luck of
-training, since each network was trained once.
+LEARNED = """The authors' code for the learned rows differs from their text, so we trained our own
+networks in both ways. {mark} marks a mean that is not reproduced. Standard errors leave out the luck of
+training, and each network was trained once.
 
 {table}
-- **PPO.** Their code forgets who was cleared before the last negative test, and pays nothing for a full
-  pool. Those two rules account for most of the gap between the columns. We train our own networks by their
-  rules, with other settings, and cannot account for what remains. Their weights were not published.
-- **Supervised.** Their code plays the predicted tree as it stands, and an empty pool wastes its test.
-  Their training labels also break ties between equally good plans in another way than ours.
-
-Notebooks 05 and 02 measure these causes.
+- **PPO.** After a negative test, their code forgets who was cleared before it, and it gives no reward for a
+  full pool (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to 254). Notebook 05
+  shows that these rules explain most of the gap. We cannot explain the rest: their weights were not
+  published, and our network and training settings differ from theirs.
+- **Supervised.** Their code plays the predicted tree as it stands, so an empty pool wastes its test.
+  Notebook 02 measures that. The rest is probably due to how their training labels break ties.
 
 """
 
@@ -60,7 +60,9 @@ def agreements(section: str, name: str, plain: str, table: pd.DataFrame) -> list
         if (sources == source).any():
             whose = section if source == AUTHORS_CODE else OURS
             claims.append(
-                agreement(whose, f"{name}'s learned rows, {how},", table[sources == source])
+                agreement(
+                    whose, f"Trained again {how}, {name}'s learned rows", table[sources == source]
+                )
             )
     return claims
 
@@ -78,9 +80,11 @@ def summary(tables: Sequence[pd.DataFrame]) -> str:
     )
     judged = by_text_last.drop_duplicates([*SETTING, "paper_row"])
     plain = judged[judged["source"] == ""]
+    numbers = papers_table(rows).astype(int).unique()
     text = VERDICT.format(
         agreeing=judged["agrees"].sum(),
         rows=len(judged),
+        tables="Tables 1 and 2" if len(numbers) > 1 else f"Table {numbers[0]}",
         agreement=AGREEMENT,
         plain_agreeing=plain["agrees"].sum(),
         plain=len(plain),
@@ -96,13 +100,16 @@ def summary(tables: Sequence[pd.DataFrame]) -> str:
 
 def _side_by_side(learned: pd.DataFrame) -> str:
     """A line for each of the paper's learned rows, with both of ours."""
+    titles = {source: f"ours, {how}" for source, how in HOW.items()}
     lines: dict[str, dict[str, str]] = {}
     settings = setting_labels(learned[SETTING])
     for setting, row in zip(settings, learned.itertuples(), strict=True):
         name = f"{row.paper_row}, {setting}"
         blank = {"row": name, "the paper": printed(row.paper_mean)} | dict.fromkeys(
-            HOW.values(), ""
+            titles.values(), ""
         )
         words = f"{printed(row.mean)} ({row.mean / row.paper_mean - 1:+.1%})"
-        lines.setdefault(name, blank)[HOW[row.source]] = words + f" {DISAGREES}" * (not row.agrees)
+        lines.setdefault(name, blank)[titles[row.source]] = words + f" {DISAGREES}" * (
+            not row.agrees
+        )
     return to_markdown(pd.DataFrame(lines.values()))

@@ -144,7 +144,7 @@ def to_latex(table: pd.DataFrame, caption: str, digits: int, name: str = "") -> 
 
 
 PAGE_LINES = 36  # of a table, that fit under its caption on a page of a 12-point article
-NAME_LETTERS = 45  # a longer name of a method takes two lines
+NAME_LETTERS = 60  # a longer name of a method takes two lines
 
 
 def latex_table(shown: pd.DataFrame, caption: str, name: str = "") -> str:

@@ -77,7 +77,7 @@ def test_every_method_gives_the_same_pools_and_welfare(name):
         ("greedy_joint", 4, 5),
         ("learned_greedy", 4, 5),
         ("ppo", 5, 5),
-        ("ppo:authors-5", 5, 3),
+        ("ppo:memory-4", 5, 3),
         ("optimal_disjoint", 4, 5),
         ("refined_overlapping", 3, 4),
         ("lookahead", 3, 3),

@@ -17,9 +17,11 @@ from pooltest.paper.tables import describe, with_labels
 
 
 def test_labels_say_what_ran():
-    assert describe(50, 5, 5, "ppo:4+") == "PPO 4+, paper's text (50M steps a budget)"
-    assert describe(50, 5, 5, "ppo:authors-4") == "PPO 4, authors' code (20M steps a budget)"
-    assert describe(50, 1, 5, "ppo:4") == "PPO 4, paper's text (best single test only)"
+    assert describe(50, 5, 5, "ppo:4+") == "PPO 4+, as in the paper's text (50M steps a budget)"
+    assert (
+        describe(50, 5, 5, "ppo:authors-4") == "PPO 4, as in the authors' code (20M steps a budget)"
+    )
+    assert describe(50, 1, 5, "ppo:4") == "PPO 4, as in the paper's text (best single test only)"
     assert "HiGHS" in describe(50, 5, 5, "milp") and "Gibbs" in describe(50, 5, 5, METHODS[1])
 
 

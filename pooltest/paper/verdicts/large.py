@@ -266,5 +266,5 @@ def _families(methods: pd.Series) -> list[tuple[str, str, list[str]]]:
             name for name in methods.unique() if name.startswith("ppo") and follows(name) == source
         ]
         if policies:
-            families.append((section, f"PPO ({source})", policies))
+            families.append((section, f"PPO {source}", policies))
     return families

@@ -41,9 +41,8 @@ def test_a_point_of_several_settings_is_refused():
 def test_figure_2_marks_the_papers_values():
     results = invented(COUNTS, budgets=[4, 5], max_pools=[5])
     (axes,) = paper.welfare_by_budget(paper.Run("mine", {}).summary(results, "realized")).axes
-    x, y = axes.lines[-1].get_data()
-    assert y[~np.isnan(y)].tolist() == [20.58, 21.15, 18.85]
-    assert set(x[~np.isnan(y)]) == {5}
+    crosses = np.ma.compress_rows(axes.collections[-1].get_offsets())
+    assert crosses.tolist() == [[5, 20.58], [5, 21.15], [5, 18.85]]
 
 
 def test_a_poor_policy_does_not_flatten_the_others():
