@@ -41,7 +41,7 @@ training, and each network was trained once.
 {table}
 - **PPO.** After a negative test, their code forgets who was cleared before it, and it gives no reward for a
   full pool (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to 254). Notebook 05
-  shows that these rules explain most of the gap. We cannot explain the rest: their weights were not
+  shows that its rules explain most of the gap. We cannot explain the rest: their weights were not
   published, and our network and training settings differ from theirs.
 - **Supervised.** Their code plays the predicted tree as it stands, so an empty pool wastes its test.
   Notebook 02 measures that. The rest is probably due to how their training labels break ties.
