@@ -13,7 +13,7 @@ from pooltest.lab.cells import MOMENT, asks, is_code, is_harmless, marks_arrival
 from pooltest.lab.headers import heading, meaning
 from pooltest.lab.means import ATTENDANCE, Glossary, Means
 from pooltest.lab.names import Directory
-from pooltest.lab.register import Register
+from pooltest.lab.register import Register, refuse_several_days
 from pooltest.model.population import Population
 from pooltest.sheets.table import Row, Table, is_blank, read_table
 from pooltest.text import unescaped
@@ -73,7 +73,8 @@ def read_present(
     Raises
     ------
     ValueError
-        If a name is unknown, a row is hidden or struck out, or a mark is unclear.
+        If a name is unknown, a row is hidden or struck out, a mark is unclear, or the list covers
+        several days.
     """
     present = Present()
     directory = Directory.of(people)
@@ -89,6 +90,9 @@ def read_present(
     table.refuse_struck(range(len(table.header)), "List only the people present")
 
     others = [at for at in range(len(table.header)) if at not in names.columns]
+    for at in others:
+        if not _has_ids(table, at, directory, names):
+            refuse_several_days(table, at)
     if column is None:
         marks = _marks(table, others, directory, names, told)
     else:

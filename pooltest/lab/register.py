@@ -2,14 +2,39 @@
 
 import re
 
-from pooltest.lab.cells import YES, asks, is_harmless, took_part
+from pooltest.lab.cells import LONGEST_CODE, NO, YES, asks, is_harmless, took_part
 from pooltest.lab.headers import heading
 from pooltest.lab.means import ATTENDANCE, Glossary, has_marks, how_to_say
 from pooltest.lab.records import plain
-from pooltest.sheets.table import Row, Table
+from pooltest.sheets.table import Row, Table, words
 from pooltest.text import as_argument
 
 TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d")
+CLOCK = re.compile(
+    r"[ ,t]*(?<!\d)\d{1,2}:\d\d[\d:.]* ?([ap]m|z|utc|[+-]\d\d:?\d\d)?", re.IGNORECASE
+)
+DATE = re.compile(r"\d{1,4}[-/. ](\d{1,2}|[a-z]{3,9})[-/. ]\d{1,4}|[a-z]{3,9}\.? \d{1,2},? \d{4}")
+MOST_DAYS = 10  # that a refusal names
+
+
+def refuse_several_days(table: Table, at: int) -> None:
+    """Refuse a column of dates that differ, since whoever came on one day may not be here today."""
+    header = table.header[at]
+    if heading(header).kind == "personal":  # such as a date of birth
+        return
+    days: dict[tuple[str, ...], str] = {}  # as written, by their parts, so that 03 is 3
+    for row in table.rows:
+        day = CLOCK.sub("", row.at(at)[:LONGEST_CODE]).strip()
+        is_dated = DATE.search(plain(day)) or not {"date", "day"}.isdisjoint(words(header))
+        if is_dated and is_harmless("date", day):
+            days.setdefault(tuple(part.lstrip("0") for part in words(day)), day)
+    if len(days) > 1:
+        named = ", ".join(list(days.values())[:MOST_DAYS]) + " and more" * (len(days) > MOST_DAYS)
+        raise ValueError(
+            f"{table.source}: {table.titles([at])} has several days ({named}), so it is unclear who "
+            "is present now. Give a list of one day alone. If these dates are about something else, "
+            "leave their column out"
+        )
 
 
 class Register:
@@ -47,9 +72,23 @@ class Register:
     def _says(self, row: Row, at: int) -> bool | None:
         header = self.headers[at]
         cell = row.at(at)
+        meaning = self.told.of(cell)
+        if at in self.ticks and plain(cell) in YES and meaning != "absent":
+            meaning = self.ticks[at]
+        # A yes or a no takes its sense from the header. But a 0 may be a code, and not a no.
+        is_bare = plain(cell) in (YES | NO) - {"0"}
+        if meaning == "present" and is_bare and took_part(self.table.header[at], cell) is False:
+            cause = (
+                f"{cell!r} is given as meaning present, and under this header it says the opposite"
+            )
+            raise self.table.fault(row, at, f"{cause}. List only the people present, one a row")
         if at in self.ticks:
-            return self.ticks[at] == "present" if plain(cell) in YES else None
-        if meaning := self.told.of(cell):
+            if plain(cell) in YES:
+                return meaning == "present"
+            # Beside other columns of ticks, a no only says that another one applies.
+            is_the_only_one = self.ticks == {at: "present"}
+            return False if is_the_only_one and plain(cell) in NO else None
+        if meaning:
             return meaning == "present"
         if not cell and asks(header) is not None:
             return not asks(header)

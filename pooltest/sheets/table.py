@@ -99,7 +99,7 @@ class Table:
             if reads_as_data(row):
                 raise ValueError(
                     f"{self.source}, row {row.number}: this reads as data, but the header is below "
-                    f"it, in row {self.header_row}. Move the header to the top, or delete this row"
+                    f"it, in row {self.header_row}. Move the header to the top"
                 )
 
     def refuse_struck(self, columns: Iterable[int], way_out: str) -> None:

@@ -152,7 +152,9 @@ def test_a_dash_is_plain_only_where_the_sheet_shows_it(tmp_path, rows, options, 
 
 def test_a_word_counts_only_where_it_can_be_a_result(tmp_path):
     text = "Pool,Name,Wert,Room / 1,0,0,1 / 0,1,1,2"
-    tests = pt.read_results(sheet(tmp_path / "r.csv", text), means={0: "negative", 1: "positive"})
+    own = {"means": {0: "negative", 1: "positive"}, "columns": {"result": "Wert"}}
+    tests = pt.read_results(sheet(tmp_path / "r.csv", text), **own)
+    assert not tests.unread
     assert tests == [("1", ("0",), "negative"), ("0", ("1",), "positive")]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from pooltest.checks import listed, one_of
 from pooltest.lab.cells import NO, YES, is_code
 from pooltest.lab.headers import heading
-from pooltest.lab.means import Glossary, Means
+from pooltest.lab.means import OUTCOMES, Glossary, Means
 from pooltest.lab.names import Directory
 from pooltest.lab.records import DASHES, MEANINGS, plain
 from pooltest.lab.results.controls import expected_of_well
@@ -42,6 +42,7 @@ PLAINLY_RESULT = {"result", "results", "outcome", "interpretation", "resultado",
 PLAINLY_RESULT |= {"befund", "resultat", "risultato", "esito", "uitslag", "wynik"}
 PLAINLY_RESULT |= {"pool", "pooled", "test", "lab", "final", "overall", "of", "the"}
 MAY_BE_RESULT = {"status", "call", "verdict", "reading", "finding", "conclusion", "qualitative"}
+ONLY_RESULT = MAY_BE_RESULT - {"status"}
 Columns = Mapping[str, Any]  # from each of ROLES to a header, or to a list of them
 
 
@@ -80,13 +81,12 @@ def find_layout(
     given = {role: [table.column(name) for name in names] for role, names in chosen.items()}
     taken = {at for places in given.values() for at in places}
     free = [at for at in range(len(table.header)) if at not in taken]
-    ticks = {}
-    if means:
-        named = [*given.get("result", []), *given.get("followup", [])]
-        ticks = translate(table, Glossary(means), _kinds(table, free), named)
+    told = Glossary(means)
+    as_written = [list(row.cells) for row in table.rows]
+    ticks = _translated(table, told, _kinds(table, free), given) if told.given else {}
     kinds = _kinds(table, free)
     people = members_in(table, given.get("person", [])) or find_members(table, kinds, roster)
-    _realign(table, people, [*given.get("result", []), *of_kind(kinds, "result")])
+    _realign(table, people, [*given.get("result", []), *of_kind(kinds, "result")], as_written)
 
     followup = given.get("followup", [])
     if "result" in given or ticks:
@@ -108,10 +108,39 @@ def find_layout(
         roster=roster,
         rivals=rivals,
         ticks=ticks,
+        told=told,
+        written={
+            row.number: row._replace(cells=cells)
+            for row, cells in zip(table.rows, as_written, strict=True)
+        },
     )
     layout.ignored = _kinds(table, [at for at in given.get("ignore", []) if at not in layout.used])
     layout.others = {at: kind for at, kind in kinds.items() if at not in layout.used}
     return layout
+
+
+def _translated(
+    table: Table, told: Glossary, kinds: dict[int, str], given: dict[str, list[int]]
+) -> dict[int, str]:
+    """Translate the columns that are marked as results, and give the meaning of each column of ticks.
+
+    So with 1 for positive, pool 1 keeps its label, and a 1 under "Vaccinated" is no result.
+    """
+    named = [*given.get("result", []), *given.get("followup", [])]
+    ticks = {at: means for at, means in told.ticks(table).items() if at in [*kinds, *named]}
+    ticks = {at: means for at, means in ticks.items() if means in OUTCOMES}
+    results = [*named, *of_kind(kinds, "result")]
+    is_missing = not (results or ticks)
+    for at in of_kind(kinds, "unknown", "trait", "scope"):
+        said, cells = words(table.header[at]), values_in(table, at)
+        if not all(told.of(cell) in OUTCOMES or cell in MEANINGS for cell in cells):
+            continue
+        by_header = said and all(ASSAY.fullmatch(word) or word in ONLY_RESULT for word in said)
+        by_word = not all(cell in YES | NO or is_code(cell) or len(cell) == 1 for cell in cells)
+        if "result" in said or (is_missing and (by_header or by_word)):
+            results.append(at)
+    translate(table, told, results, ticks)
+    return ticks
 
 
 def is_plainly_result(header: str) -> bool:
@@ -152,12 +181,14 @@ def _holds_pools(cells: set[str]) -> bool:
     return bool(samples) and all(map(POOL_LABEL.fullmatch, samples))
 
 
-def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
+def _realign(
+    table: Table, people: list[list[int]], results: list[int], as_written: list[list[str]]
+) -> None:
     """A short pool may have no empty cells for its spare places, so that its result comes early."""
     result = people[-1][-1] + 1
     if len(people) == 1 or result not in results:
         return
-    for row in table.rows:
+    for row, written in zip(table.rows, as_written, strict=True):
         places = (member[0] for member in people[1:])
         early = next((at for at in places if plain(row.at(at)) in MEANINGS), None)
         if early is None or row.at(result) or row.at(early) in DASHES:
@@ -165,7 +196,7 @@ def _realign(table: Table, people: list[list[int]], results: list[int]) -> None:
         gap = result - early
         room_to_shift = not any(row.cells[len(table.header) - gap :])
         if room_to_shift:
-            row.cells[early:early] = [""] * gap
+            row.cells[early:early] = written[early:early] = [""] * gap
 
 
 def _followups(table: Table, kinds: dict[int, str]) -> list[int]:

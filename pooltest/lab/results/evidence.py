@@ -3,11 +3,14 @@
 Each filled cell there has one of three fates. It is known to void the sample or the run, and the sheet
 is refused. It is known to be harmless, or to bear the result out. Or it is quoted beside the person's
 name. That last is the rule, so a word or a language that we lack cannot clear anyone in silence.
+
+Cells are checked and quoted as they were written. A meaning that the lab gives may explain a cell, or add
+a doubt about it, and never lifts what the cell or its header is known to say.
 """
 
 import re
 
-from pooltest.lab.cells import asks, is_code, is_harmless, took_part
+from pooltest.lab.cells import NO, YES, asks, is_code, is_harmless, took_part
 from pooltest.lab.headers import heading
 from pooltest.lab.means import OUTCOMES, how_to_say
 from pooltest.lab.records import DASHES, MEANINGS, NO_VALUE, PENDING, SPELLINGS, WAITING, plain
@@ -49,13 +52,17 @@ OF_THE_ASSAY = {"test", "assay", "type", "method", "sample", "specimen"}
 ONE_ASSAY = re.compile(
     r"((sars-cov-2|covid(-19)?) )?(rt-)?(q?pcr|lamp|naat|antigen)|(nasal )?swab|saliva"
 )
-MEND = "If this person was not in the pool, delete the row. If the run failed, write inconclusive"
+MEND = (
+    "If the pool was run without this person, take only them out of it. If they were alone in it, or "
+    "the run failed, write inconclusive"
+)
+NO_OBJECTION = ("", "negative", "present")  # meanings that do not speak against a clearance
 
 
 def refuse_voided(layout: Layout, entries: list[Entry]) -> None:
     """Refuse a result that something on its row, or over the table, is known to void."""
     table = layout.table
-    table.refuse_struck(layout.used, "Delete the row if it does not count, or else the line")
+    table.refuse_struck(layout.used, f"{MEND}. Then clear the line")
     entries = [entry for entry in entries if entry.result in ("negative", "positive", "")]
     if not entries:
         return
@@ -67,9 +74,19 @@ def refuse_voided(layout: Layout, entries: list[Entry]) -> None:
     for entry in entries:
         row = entry.row
         for at, kind in layout.others.items():
-            if row.at(at) and _voids(table.header[at], kind, row.at(at), entry.result):
-                cause = f"{row.at(at)!r} says that {table.titles(layout.result)} does not count"
+            if row.at(at) and _is_voided(layout, entry, at, kind):
+                cell = layout.as_written(row, at)
+                cause = f"{cell!r} says that {table.titles(layout.result)} does not count"
                 raise table.fault(row, at, f"{cause}. {MEND}{way_out(table, ('ignore', [at]))}")
+
+
+def _is_voided(layout: Layout, entry: Entry, at: int, kind: str) -> bool:
+    """Whether a cell voids its row's result: as it is written, or by what the lab says of it."""
+    if layout.meant(entry.row, at) in ("absent", "inconclusive", PENDING) and layout.is_status(at):
+        return True
+    cells = layout.as_written(entry.row, at), entry.row.at(at)
+    headers = layout.table.header[at], *layout.questions(at)
+    return any(_voids(header, kind, cell, entry.result) for header in headers for cell in cells)
 
 
 def _voids(header: str, kind: str, cell: str, result: str) -> bool:
@@ -150,17 +167,30 @@ class Unread:
         table = layout.table
         row = entry.row
         if row.hidden:
-            cause = f"this row is hidden, and would clear {entry.names[0]!r}. Show it, or delete it"
+            cause = f"this row is hidden, and would clear {entry.names[0]!r}. Show it, and check it"
             raise table.fault(row, layout.name_column, cause)
         columns = [at for at in layout.others if not self._is_known(entry, at)]
         columns += [at for at in layout.ignored if self._would_refuse(entry, at)]
         if entry.result == "negative":  # its pool clears it, whatever its own result cells say
             for at in layout.result + layout.followup:
-                if MEANINGS.get(plain(row.at(at)), "negative") != "negative":
+                is_another = MEANINGS.get(plain(row.at(at)), "negative") != "negative"
+                if is_another or (at in layout.ticks and not self._is_a_plain_mark(row, at)):
                     columns.append(at)
-        quotes = [f"{_title(layout, at)}: {_quoted(row.at(at))}" for at in sorted(columns)]
+        cells = {at: _quoted(layout.as_written(row, at)) for at in sorted(columns)}
+        quotes = [f"{_title(layout, at)}: {cell}" for at, cell in cells.items()]
         quotes += [f"a comment: {_quoted(comment)}" for comment in row.comments]
         return [f"{quote} (row {row.number})" for quote in quotes]
+
+    def _is_a_plain_mark(self, row: Row, at: int) -> bool:
+        """Whether a cell among the ticks agrees with a negative: a yes under that, or a no elsewhere."""
+        mark = plain(self.layout.as_written(row, at))
+        if self.layout.told.of(mark) not in NO_OBJECTION:
+            return False
+        if self.layout.ticks[at] == "negative":
+            agrees = mark in YES
+        else:
+            agrees = (mark in NO or mark in DASHES) and not VOIDS.fullmatch(mark)
+        return agrees or not mark or MEANINGS.get(plain(row.at(at))) == "negative"
 
     def _would_refuse(self, entry: Entry, at: int) -> bool:
         """Whether an ignored cell is known to speak against a clearance. It is quoted all the same."""
@@ -172,8 +202,9 @@ class Unread:
         ):
             return True
         if kind == "result" and not NO_VALUE.fullmatch(plain(cell)):
-            return MEANINGS.get(plain(cell)) != "negative"
-        return _voids(self.layout.table.header[at], kind, cell, entry.result)
+            is_explained = self.layout.meant(entry.row, at) in NO_OBJECTION
+            return MEANINGS.get(plain(cell)) != "negative" or not is_explained
+        return _is_voided(self.layout, entry, at, kind)
 
     def _is_known(self, entry: Entry, at: int) -> bool:
         """Whether a cell is known to be harmless or to bear the result out, and so needs no quoting."""
@@ -181,12 +212,18 @@ class Unread:
         kind = self.layout.others[at]
         cell = unescaped(entry.row.at(at))
         text = plain(cell)
+        questions = self.layout.questions(at)
+        meant = self.layout.meant(entry.row, at)
         if not cell:  # a gap says something only where others have a tick, or a result
-            return not (self.values[at] and (asks(header) or at in self.layout.rivals))
+            return not (self.values[at] and (any(map(asks, questions)) or at in self.layout.rivals))
         if kind == "note" or at in entry.row.struck:
             return False
-        if asks(header) is not None:
-            return bool(took_part(header, cell))
+        is_their_own = kind != "unknown" and self._names_the_same(entry, header, cell)
+        if meant not in NO_OBJECTION and kind != "result" and not is_their_own:
+            return False
+        if questions:
+            answers = [took_part(question, cell) for question in questions]
+            return all(answers) or (meant == "present" and False not in answers)
         if kind in ("control", "signal") and not is_known_target(header):
             return False
         if kind == "control":
@@ -198,7 +235,7 @@ class Unread:
             return text in NO_SIGNAL or bool(NO_VALUE.fullmatch(text))
         if kind == "size":
             return cell.isdecimal()  # it is checked against the pool
-        if kind != "unknown" and self._names_the_same(entry, header, cell):
+        if is_their_own or (meant == "present" and self.layout.is_status(at)):
             return True
         if kind == "person" and self.by_ids_alone and not is_code(cell):
             return set(words(cell)) <= set(words(" ".join(entry.names)))

@@ -97,7 +97,8 @@ def _new_cells(layout: Layout, row: Row, result: str) -> dict[int, str]:
     """The result, and no cell left that says that it is still out."""
     cells = {at: result for at in layout.result if at == layout.result_column or row.at(at)}
     if layout.ticks:
-        cells = dict.fromkeys(filter(row.at, layout.result), "") | layout.cells_for(result)
+        marked = [at for at in layout.result if layout.as_written(row, at)]
+        cells = dict.fromkeys(marked, "") | layout.cells_for(result)
     for at in status_columns(layout, row):
         cells[at] = result if is_plainly_result(layout.table.header[at]) else "done"
     return cells

@@ -23,11 +23,11 @@ import re
 from collections import defaultdict
 from itertools import chain, groupby, pairwise
 
-from pooltest.lab.cells import is_code
+from pooltest.lab.cells import YES, is_code
 from pooltest.lab.records import NO_VALUE
 from pooltest.lab.results.labels import filled_down, normal_label
 from pooltest.lab.results.layout import Entry, Layout, of_kind, refusal
-from pooltest.sheets.table import words
+from pooltest.sheets.table import Row, words
 
 Pools = dict[str, list[Entry]]  # each pool's rows, by its label
 Column = dict[int, str]  # cells as they are compared, by row number
@@ -316,7 +316,7 @@ MINUTES_IN_ONE_RUN = 10
 def _comparable(layout: Layout, at: int, entries: list[Entry]) -> Column:
     """A column's cells, with times of day that mean one run made equal."""
     if layout.others[at] != "scope":
-        return {entry.row.number: normal_label(entry.row.at(at)) for entry in entries}
+        return {entry.row.number: _gist(layout, entry.row, at) for entry in entries}
     column = filled_down(layout, at)
     only_the_day_counts = _dates_the_sample(layout.table.header[at])
     first_stamps: dict[tuple[str, str, str], tuple[int, str]] = {}
@@ -335,6 +335,12 @@ def _comparable(layout: Layout, at: int, entries: list[Entry]) -> Column:
         if abs(minute - first_minute) <= MINUTES_IN_ONE_RUN:
             column[entry.row.number] = first_stamp
     return column
+
+
+def _gist(layout: Layout, row: Row, at: int) -> str:
+    """A cell, in a form that is the same for two ticks, or for two words of one meaning."""
+    cell = normal_label(row.at(at))
+    return "present" if cell in YES and layout.questions(at) else layout.meant(row, at) or cell
 
 
 def _dates_the_sample(header: str) -> bool:

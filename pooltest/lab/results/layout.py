@@ -9,14 +9,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pooltest.lab.headers import is_plural
+from pooltest.lab.cells import asks
+from pooltest.lab.headers import heading, is_plural
+from pooltest.lab.means import ATTENDANCE, Glossary
 from pooltest.lab.names import Directory
-from pooltest.lab.records import DASHES, NO_VALUE, plain
-from pooltest.sheets.table import Row, Table
+from pooltest.lab.records import DASHES, NO_VALUE, PENDING, plain
+from pooltest.sheets.table import Row, Table, words
 from pooltest.text import as_argument, unescaped
 
 OURS = ("test", "person", "result")  # the headers that pooltest writes
 SPARE = {*DASHES, "—", "--", "n/a", "#n/a", "empty", "(empty)", "none"}  # in a short pool's places
+# Kinds of column in which a 1 or an A is a room, a plate or the like, whatever it means elsewhere.
+DESCRIPTIVE = ("personal", "staff", "size", "serial", "trait", "scope")
 
 
 class Entry(NamedTuple):
@@ -44,6 +48,8 @@ class Layout:
     result_once: bool = False  # whether each pool has its result on its first row alone
     ticks: dict[int, str] = field(default_factory=dict)  # result columns in which a mark says this
     ignored: dict[int, str] = field(default_factory=dict)  # with the kinds that they would have
+    told: Glossary = field(default_factory=lambda: Glossary(None))  # the lab's own words
+    written: dict[int, Row] = field(default_factory=dict)  # by number, before any translation
 
     @property
     def member_columns(self) -> list[int]:
@@ -78,7 +84,32 @@ class Layout:
     def cells_for(self, result: str) -> dict[int, str]:
         """How a result is written: as a mark under its own column if it has one, or else in words."""
         own = [at for at, meaning in self.ticks.items() if meaning == result]
-        return {own[0]: "X"} if own else {self.result_column: result}
+        is_a_tick = self.told.of("X") in ("", "present", result)
+        return {own[0]: "X"} if own and is_a_tick else {self.result_column: result}
+
+    def as_written(self, row: Row, at: int) -> str:
+        """A cell as the sheet has it, which for a result may be the lab's own word."""
+        return self.written[row.number].at(at)
+
+    def questions(self, at: int) -> list[str]:
+        """What a yes in a column answers: its header, or what the lab says that this means, or both."""
+        headers = [self.table.header[at], self.told.of(self.table.header[at])]
+        return [header for header in headers if asks(header) is not None]
+
+    def is_status(self, at: int) -> bool:
+        """Whether a column says how far a sample got."""
+        return bool(self.questions(at)) or "status" in words(self.table.header[at])
+
+    def meant(self, row: Row, at: int) -> str:
+        """What the lab says that a cell means, if it can mean that in this column. Otherwise ""."""
+        meaning = self.told.of(self.as_written(row, at))
+        if not meaning:
+            return ""
+        if self.questions(at):  # a 1 under "Tested" is a yes
+            return meaning if meaning in (*ATTENDANCE, PENDING, "inconclusive") else ""
+        describes = (self.others.get(at) or self.ignored.get(at)) in DESCRIPTIVE
+        may_repeat_a_test = heading(self.table.header[at]).numbered  # as "Day 2" may
+        return "" if describes and not (self.is_status(at) or may_repeat_a_test) else meaning
 
     def names(self, row: Row) -> list[str]:
         """The people in one row."""

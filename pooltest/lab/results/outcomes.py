@@ -169,7 +169,12 @@ def status_columns(layout: Layout, row: Row) -> list[int]:
     """The columns, besides the results, in which a row says that its test is still out."""
     about_others = ("person", "personal", "note", "earlier")
     others = (at for at, kind in layout.others.items() if kind not in about_others)
-    return [at for at in others if plain(row.at(at)) in WAITING]
+    return [
+        at
+        for at in others
+        if plain(row.at(at)) in WAITING
+        or (layout.meant(row, at) == PENDING and layout.is_status(at))
+    ]
 
 
 def _refuse_doubtful_dash(layout: Layout, row: Row, at: int, has_a_word: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pooltest.files import as_path
 from pooltest.lab.means import Glossary, Means
-from pooltest.lab.names import Directory
+from pooltest.lab.names import IF_THEY_LEFT, Directory
 from pooltest.lab.records import MEANINGS, LabTest, Results, plain
 from pooltest.lab.results.columns import Columns, chosen_headers, find_layout, header_score
 from pooltest.lab.results.controls import expected_of_well
@@ -168,16 +168,30 @@ def tests_in(layout: Layout) -> Results:
     tests = Results()
     unread = Unread(layout)
     quotes: Quotations = {}
-    for label, pool in pools_in(layout).items():
-        names = [name for entry in pool for name in entry.names]
-        later = followups(layout, label, pool)
-        tests += [LabTest(label, names, pool[0].result), *later]
-        quotes |= _quotations(unread, label, pool, later)
+    try:
+        for label, pool in pools_in(layout).items():
+            names = [name for entry in pool for name in entry.names]
+            later = followups(layout, label, pool)
+            tests += [LabTest(label, names, pool[0].result), *later]
+            quotes |= _quotations(unread, label, pool, later)
+    except ValueError:
+        _refuse_strangers(layout)
+        raise
     if len(tests) > MAX_TESTS:
         raise ValueError(f"{layout.table.source} has more than the limit of {MAX_TESTS:,} tests")
     tests.next_number = _highest_number(layout) + 1
     tests.unread = quotes
     return tests
+
+
+def _refuse_strangers(layout: Layout) -> None:
+    """A name that is nobody's comes before any other fault, which it may well have caused."""
+    advice = " If it only fills a spare place, leave the cell empty." * (len(layout.people) > 1)
+    for row in layout.table.rows:
+        for name in layout.names(row):
+            if layout.roster and layout.roster.knows(name) is None:
+                where = f"{layout.table.source}, row {row.number}"
+                layout.roster.find(name, where, advice=advice or IF_THEY_LEFT)
 
 
 def _quotations(unread: Unread, label: str, pool: list[Entry], later: list[LabTest]) -> Quotations:
@@ -237,7 +251,7 @@ def _check_members(layout: Layout, label: str, pool: list[Entry]) -> None:
         for name in entry.names:
             if name in row_of:
                 cause = f"{name!r} is already in test {label}, in row {row_of[name]}"
-                cause += ". Delete one row, or give each pool its own label"
+                cause += ". Correct the name, or give each pool its own label"
                 raise table.fault(entry.row, layout.name_column, cause)
             row_of[name] = entry.row.number
     for at in of_kind(layout.others, "size"):
