@@ -70,12 +70,12 @@ def watcher() -> Literal["batch", "jupyter", "terminal", "log", "nobody"]:
     return "terminal" if can_redraw else "log"
 
 
-def notify(text: str) -> None:
-    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run."""
+def notify(text: str, always: bool = False) -> None:
+    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run. With `always`, it goes into an unwatched notebook too."""
     who = watcher()
     if who == "batch":
         report({"notice": text})
-    elif who != "nobody":
+    elif who != "nobody" or (always and sys.stderr):
         sys.stderr.write(f"{text}\n")
         sys.stderr.flush()
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from pooltest.checks import require_extra, whole_number
+from pooltest.notices import notify
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -93,7 +94,14 @@ def _on_cluster(
     except (OSError, ValueError) as error:
         raise ValueError(f"no Dask scheduler answers at {scheduler}: {error}") from None
     with client:
+        if not client.nthreads():
+            notify(f"pooltest: the Dask scheduler at {scheduler} has no workers. Waiting for one")
         futures = [client.submit(_keyed, key, call, pure=False) for key, call in calls.items()]
         for future in distributed.as_completed(futures, loop=client.loop):
+            if isinstance(future.exception(), distributed.KilledWorker):
+                raise ValueError(
+                    f"the Dask workers at {scheduler} died in this work, as when memory runs out or "
+                    "a method crashes. See their logs, or run with one job and no scheduler"
+                )
             yield future.result()
             future.release()

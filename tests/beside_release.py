@@ -93,7 +93,7 @@ def handout_cells(folder):
         cell for cell in nbformat.read(folder / "done.ipynb", 4).cells if cell.cell_type == "code"
     ]
     first = next(at for at, cell in enumerate(cells) if "import pooltest" in cell.source)
-    last = next(at for at, cell in enumerate(cells) if "run.compare" in cell.source)
+    last = next(at for at, cell in enumerate(cells) if "run.experiment" in cell.source)
 
     def took(stamps):
         start, end = (datetime.fromisoformat(stamps[key]) for key in ("start_time", "end_time"))

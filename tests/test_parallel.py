@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import distributed
 import psutil
@@ -98,3 +99,31 @@ def test_workers_end_when_their_parent_is_killed(tmp_path):
         for process in family:
             if not has_ended(process):
                 process.kill()
+
+
+@pytest.mark.slow
+def test_a_cluster_with_no_workers_gets_a_notice(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    said = []
+    options = {"n_workers": 0, "processes": False, "dashboard_address": None, "protocol": "tcp"}
+    with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
+        monkeypatch.setattr(
+            "pooltest.parallel.notify", lambda text: [said.append(text), cluster.scale(1)]
+        )
+        assert dict(as_finished({"a": int}, scheduler=cluster.scheduler_address)) == {"a": 0}
+    assert "has no workers" in said[0]
+
+
+@pytest.mark.slow
+def test_a_dask_worker_that_dies_is_a_clear_error():
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "n_workers": 1,
+        "dashboard_address": None,
+        "scheduler_kwargs": {"allowed_failures": 0},
+    }
+    with (
+        distributed.LocalCluster(host="127.0.0.1", **options) as cluster,
+        pytest.raises(ValueError, match="Dask workers .* died"),
+    ):
+        list(as_finished({"a": partial(os._exit, 1)}, scheduler=cluster.scheduler_address))

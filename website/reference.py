@@ -36,6 +36,12 @@ RETURNED = {
     "pooltest.lab": [Present],
     "pooltest.learning": [Weights],
 }
+OLDER = {
+    "Run.compare": ":meth:`Run.experiment`",
+    "Run.adapt": ":meth:`Run.experiment`",
+    "Runner": ":func:`compare`",
+    "AddedMethods": "the ``extra_methods`` of :meth:`Run.experiment`, and then :func:`show_added`",
+}
 METHODS = (
     "Every method by its name, as `--method` and `paper.compare` take it. Each is a function of "
     "`(population, budget, max_pool)` that returns a :class:`Plan`."
@@ -114,6 +120,16 @@ def page(door: str) -> str:
     if door == "pooltest":
         lines += ["", ".. data:: METHODS", "", f"   {METHODS}", ""]
         lines += [f"   - :func:`{name}`: {label(name)}" for name in pt.METHODS]
+    if door == "pooltest.paper":
+        lines += [
+            "",
+            "Older names",
+            "-" * 11,
+            "",
+            "These keep working, and new code needs none of them.",
+            "",
+        ]
+        lines += [f"- :obj:`{name}`: use {newer}" for name, newer in OLDER.items()]
     if door in RETURNED:
         lines += ["", "What these give back", "-" * 20]
         for item in RETURNED[door]:

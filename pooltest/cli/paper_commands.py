@@ -22,6 +22,7 @@ POPULATION_HELP = (
     "Run notebooks 03, 04 and 13 on other people: a family such as realistic, file.py:function, "
     "module:function, or a file of people. Repeatable for 13."
 )
+SCENARIO_HELP = "Score notebook 13's plans with errors or households: file.py:function."
 
 
 def reproduce(
@@ -34,9 +35,11 @@ def reproduce(
     check: Annotated[bool, Option("--check", help="Fail if a shipped table differs.")] = False,
     methods: Annotated[Texts, Option("--method", help=METHOD_HELP)] = None,
     populations: Annotated[Texts, Option("--population", help=POPULATION_HELP)] = None,
+    scenario: Annotated[str, Option(help=SCENARIO_HELP)] = "",
 ) -> None:
     """Run the notebooks, and write every table and figure."""
     from pooltest import paper
+    from pooltest.paper.runner.request import FLAGS
 
     values: dict[str, object] = {"n_jobs": jobs, "scheduler": scheduler}
     for setting in settings or []:
@@ -44,14 +47,14 @@ def reproduce(
         if not equals:
             raise ValueError(f"--set takes NAME=VALUE, not {setting!r}")
         values[name.strip()] = value
-    if methods:
-        if "extra_methods" in values:
-            raise ValueError("give --method or --set extra_methods, not both")
-        values["extra_methods"] = methods
-    if populations:
-        if values.keys() & {"population", "populations"}:
-            raise ValueError("give --population or --set population, not both")
-        values["population"] = populations
+    for name, given in (
+        ("extra_methods", methods),
+        ("population", populations),
+        ("scenario", scenario),
+    ):
+        if given and values.keys() & {name, f"{name}s"}:
+            raise ValueError(f"give {FLAGS[name]} or --set {name}, not both")
+        values |= {name: given} if given else {}
     try:
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
     except KeyboardInterrupt as stop:

@@ -72,8 +72,17 @@ def _files_of(folder: Path, function: FunctionType) -> list[Path]:
 
 
 def holds(function: FunctionType) -> bool:
-    """Whether some cache has this function."""
-    return any(_files_of(folder, function) for folder in _folders())
+    """Whether some cache has this function, for this processor. Numba's index names each that it has."""
+    paths = [path for folder in _folders() for path in _files_of(folder, function)]
+    with suppress(ImportError, OSError):
+        return any(_processor() in path.read_bytes() for path in paths if path.suffix == ".nbi")
+    return False
+
+
+def _processor() -> bytes:
+    from llvmlite import binding  # which loads ten times as fast as Numba
+
+    return str(os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()).encode()
 
 
 def erase(folder: Path, functions: Iterable[FunctionType]) -> None:

@@ -101,12 +101,12 @@ def _unboxed(value: Any) -> Any:
 def _numba_works() -> bool:
     try:
         with interrupts_held():
-            import pooltest.compiled.native  # noqa: F401
+            from pooltest.compiled.native import IS_DISABLED
     except (ImportError, OSError) as error:
         if multiprocessing.parent_process() is None:
             notify(NO_NUMBA.format(error))
         return False
-    return True
+    return not IS_DISABLED
 
 
 def compiled(function: Function) -> Function:

@@ -26,6 +26,7 @@ from pooltest.compiled.hot_loop import HotLoop
 from pooltest.compiled.interrupts import interrupts_held, raise_any_interrupt
 from pooltest.notices import notify
 
+IS_DISABLED = bool(numba.config.DISABLE_JIT)  # by NUMBA_DISABLE_JIT, which asks for plain Python
 KEPT = "pooltest: compiling, which takes under a minute and is kept for later runs"
 NOT_KEPT = (
     "pooltest: compiling, which takes under a minute in each run, since every cache folder is "

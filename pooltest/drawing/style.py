@@ -1,9 +1,12 @@
 """What every figure and table shares: readable names in place of code names, and their settings."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from pooltest.notices import ipython_shell
+from pooltest.notices import ipython_shell, notify
 
 RESULT_COLOURS = {False: "#0072B2", True: "#D55E00"}  # of a negative test, and a positive one
 LABELS = {
@@ -28,6 +31,9 @@ LABELS = {
     "lookahead:wide": "Lookahead (breadth 4)",
     "optimal_dynamic": "Optimal dynamic",
     "upper_bound": "Upper bound (not a plan)",
+    "scenario:disjoint": "Disjoint pools, knowing the scenario",
+    "scenario:greedy": "Greedy, knowing the scenario",
+    "scenario:replan": "Replanning, knowing the scenario",
     "milp": "MILP",
     "supervised": "Supervised",
     "supervised:authors": "Supervised, as in the authors' code",
@@ -136,6 +142,22 @@ def ink() -> Any:
 def background() -> Any:
     """The colour of a panel."""
     return readers_setting("axes.facecolor") or "white"
+
+
+NO_FONT = (
+    "pooltest: Matplotlib's font lacks some letters of a name, so a figure shows boxes. Rename the "
+    "file or function, or set font.family to a font that has them, in a file named matplotlibrc here"
+)
+
+
+@contextmanager
+def missing_letters_noticed() -> Iterator[None]:
+    """One notice with a remedy, in place of Matplotlib's warning for each letter."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        yield
+    for words in {NO_FONT if "Glyph" in str(one.message) else str(one.message) for one in caught}:
+        notify(words)
 
 
 def use_style() -> None:

@@ -1,5 +1,6 @@
 """Reading a population from a user's roster. Nothing is guessed silently, and no row is dropped."""
 
+import re
 import sys
 from collections import defaultdict
 from dataclasses import replace
@@ -12,6 +13,7 @@ import numpy as np
 from pooltest.files import shipped
 from pooltest.lab.headers import heading, in_percent, meaning, out_of
 from pooltest.lab.names import IdColumn
+from pooltest.lab.records import NO_VALUE
 from pooltest.lab.results.labels import normal_label
 from pooltest.lab.roster_columns import (
     RosterColumns,
@@ -122,7 +124,18 @@ def read_populations(source: Any) -> tuple[dict[str, Population], tuple[str, ...
     found = [at for at, header in enumerate(table.header) if words(header) in INSTANCE_HEADERS]
     if len(found) > 1:
         raise ValueError(f"{table.source}: {table.titles(found)} could each be the instance")
+    for at, header in enumerate(table.header):
+        if not found and {"instance", "instances"} & set(words(header)):
+            cause = (
+                "may sort people into instances. If it does, head it instance; if not, rename it"
+            )
+            raise ValueError(f"{table.source}: {table.titles([at])} {cause}")
     labels = [normal_label(table.cell(row, found[0])) if found else "" for row in table.rows]
+    is_numbered = any(map(str.isdecimal, labels))
+    for row, label in zip(table.rows if found else (), labels, strict=False):
+        is_a_summary = SUMMARIES.intersection(words(label)) or NO_VALUE.fullmatch(label)
+        if is_a_summary or (is_numbered and not re.search(r"\d", label)):
+            raise table.fault(row, found[0], f"{row.at(found[0])!r} is not an instance's label")
     for at in found:
         table.header[at] = ""  # so that it is neither taken for a name nor listed as unused
     columns = _columns_of_people(table, {})

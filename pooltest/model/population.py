@@ -199,17 +199,35 @@ class Population:
                 )
         return flags
 
-    def _in_our_order(self, healthy: Any) -> Any:
+    def _in_our_order(self, values: Any, name: str = "healthy") -> Any:
         """A Series, paired by the index that these people came with, or else by their names."""
-        rows = rows_of(healthy)
+        rows = rows_of(values)
         counting = counting_rows(len(self))
         if rows == self._rows:
-            return healthy
+            return values
         if set(rows) == set(self._rows) and self._rows != counting:
-            return in_order("healthy", healthy, self._rows)
+            return in_order(name, values, self._rows)
         if rows == counting:
-            return healthy
-        return in_order("healthy", healthy, self.names)
+            return values
+        return in_order(name, values, self.names)
+
+
+def identities(people: Population) -> list[Rows]:
+    """What says who is who: the names, and the index that they came with. Each is empty if it only counts."""
+    counting = counting_rows(len(people))
+    return [() if rows == counting else rows for rows in (people.names, people._rows)]
+
+
+def check_same_people(planned: Population, people: Population, who: str) -> None:
+    """Refuse a plan whose pools, which are indices, would stand for other people than it meant."""
+    if len(planned) != len(people):
+        raise ValueError(
+            f"{who} must plan for all {len(people)} people, in their order, not for {len(planned)}"
+        )
+    for theirs, ours in zip(identities(planned), identities(people), strict=True):
+        if theirs and ours and theirs != ours:
+            one, other = next(pair for pair in zip(theirs, ours, strict=True) if pair[0] != pair[1])
+            raise ValueError(f"{who} must keep the people's order, and has {one!r} for {other!r}")
 
 
 def check_population(population: Any) -> None:

@@ -7,7 +7,8 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
 - `instances` draws the populations, and `populations` finds those that a reader names. `authors` reads
   the authors' own, and `later` remakes those of their later experiment.
 - `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
-  `study` adapts a sweep to what can be worked out for any people.
+  `study` is the experiment that notebooks call, which adapts a sweep to any people. `assumptions`
+  checks and describes its scenario.
 - `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
 - `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
   `policies` describes the trained PPO policies.
@@ -20,9 +21,10 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
 from pooltest.drawing.charts import lines, welfare_by_budget
 from pooltest.drawing.style import label
 from pooltest.paper import verdicts
-from pooltest.paper.added.comparison import AddedMethods
+from pooltest.paper.added.comparison import AddedMethods, show_added
 from pooltest.paper.authors import read_authors
 from pooltest.paper.claims import Claim, agreement, all_hold, published
+from pooltest.paper.gain_tables import gain_grid
 from pooltest.paper.instances import (
     instances_of,
     large_instances,
@@ -59,3 +61,4 @@ from pooltest.paper.summaries import (
     values_of,
 )
 from pooltest.paper.sweep import Runner
+from pooltest.paper.verdicts.wording import claim_of_gain

@@ -172,7 +172,8 @@ def papers_table(rows: pd.DataFrame) -> pd.Series:
     by_size = rows["n"].map({3: 1, 5: 1, 50: 2}).fillna(0)
     if "population" not in rows:  # as an earlier release gave them
         return by_size
-    return by_size.where(by_size == rows["population"].map(PAPERS_TABLE), 0)
+    is_the_papers = by_size == rows["population"].map(PAPERS_TABLE)
+    return by_size.where(is_the_papers & pd.isna(rows.get("scenario")), 0)
 
 
 def distance_from_paper(table: pd.DataFrame) -> pd.Series:

@@ -1,7 +1,11 @@
 """A table of paired gains in words, for a page."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from pooltest.checks import listed
+from pooltest.drawing.style import label
 from pooltest.paper.summaries import comparisons, gain_cell, setting_labels
 from pooltest.text import duration
 
@@ -25,3 +29,41 @@ def readable_gains(rows: pd.DataFrame) -> pd.DataFrame:
             words["cost a plan"] = "" if pd.isna(row[COST]) else duration(row[COST])
         shown.append(words)
     return pd.DataFrame(shown).set_index(["setting", "method"])
+
+
+def gain_grid(
+    gains: pd.DataFrame, columns: str, rows: str | Sequence[str] = "method"
+) -> pd.DataFrame:
+    """Gains in percent, each with the half-width of its 95% interval, laid out to be read.
+
+    Parameters
+    ----------
+    gains
+        What `gain_table` gives.
+    columns
+        Which of its columns goes across, such as "budget" or "population".
+    rows
+        Which goes down, or several. Methods go by their `label`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Text, in the order of `gains`.
+
+    Raises
+    ------
+    ValueError
+        If two gains would share a cell.
+
+    Examples
+    --------
+    >>> from pooltest import paper
+    >>> rows = paper.compare(paper.large_instances(20), ["optimal_disjoint", "greedy_dynamic"], 5, 5)
+    >>> paper.gain_grid(paper.gain_table(rows), columns="budget").iloc[1, 0]
+    '+2.67 ± 0.65'
+    """
+    if gains.duplicated([*listed(rows), columns]).any():
+        raise ValueError(f"several gains have the same {rows} and {columns}; add to `rows`")
+    cells = list(map(gain_cell, gains["gain_percent"], gains["margin_percent"]))
+    named = gains.assign(gain=cells, method=gains["method"].map(label))
+    return named.pivot_table("gain", listed(rows), columns, "first", "", sort=False)

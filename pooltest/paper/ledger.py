@@ -24,11 +24,12 @@ def shared_files(
 ) -> dict[str, str | bytes]:
     """Those files, with one notebook's part replaced. Its `entry` says what made the `written` files."""
     notebook = entry["notebook"]
-    claims = claims.assign(notebook=notebook, quick="yes" if entry["quick"] else "no")
+    claims = claims.assign(notebook=notebook, seed=str(entry["seed"]))
+    claims["quick"] = "yes" if entry["quick"] else "no"
     try:
         if (path := folder / "claims.csv").exists():
             earlier = pd.read_csv(path, dtype=str, keep_default_na=False).map(unescaped)
-            claims = pd.concat([earlier[earlier["notebook"] != notebook], claims])
+            claims = pd.concat([claims, earlier[earlier["notebook"] != notebook]]).fillna("")
         manifest = read_manifest(folder)
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(

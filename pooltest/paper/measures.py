@@ -11,22 +11,24 @@ import numpy as np
 
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
-from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
-from pooltest.model.population import Flags, Floats, Population
+from pooltest.model.population import Flags, Floats, Population, check_same_people
+from pooltest.model.welfare import Estimate
 from pooltest.notices import notify
 from pooltest.paper.added.failures import FAILURES, describe_failure
-from pooltest.paper.added.specs import Policy
+from pooltest.paper.added.specs import TOLD, Policy
 from pooltest.paper.instances import Instance
-from pooltest.paper.summaries import setting_label
+from pooltest.paper.summaries import BATCHES, setting_label
 from pooltest.readouts import ReadoutPlan
 from pooltest.registry import Method, accepts
 from pooltest.scenarios import Scenario, Score
+from pooltest.scenarios.scenario import responder_of
 
 # What a plan is scored under, besides the paper's model.
 Judge = Assay | Callable[[Population], Scenario]
 
 AUDIT_PARTS = ("welfare", "missed")  # what each assay adds to the measures
+BATCH_MEANS = tuple(f"batch {number}" for number in range(BATCHES))  # measures of a sampled plan
 PATIENCE = 10.0  # seconds on one plan before a reader's policy is named; less names more that are only slow
 
 
@@ -55,6 +57,7 @@ def measure_plans(
     policies: Mapping[str, Policy],
     measures: Sequence[str],
     judges: Sequence[Judge],
+    scenario: Policy | None,
     instances: Sequence[Instance],
     numbers: Sequence[int],
     wanted: Mapping[Cell, Flags],
@@ -67,8 +70,11 @@ def measure_plans(
         policy = policies[cell.method]
         rows = []
         try:
-            with policy.loaded() as function:
-                make = Maker(function, cell)
+            with (
+                scenario.loaded() if scenario else nullcontext() as day,
+                policy.loaded() as function,
+            ):
+                make = Maker(function, cell, day)
                 for at in np.flatnonzero(flags).tolist():
                     watch = partial(watched, function, drawn[at], numbers[at], cell)
                     with watch() if policy.is_the_readers else nullcontext():
@@ -106,21 +112,28 @@ def watched(function: Method, instance: Instance, number: int, cell: Cell) -> It
 
 
 class Maker:
-    """Makes and measures one cell's plans. Instances of one roster share a plan, unless it is random."""
+    """Makes and measures one cell's plans. Instances of one roster share a plan, unless it is random.
 
-    def __init__(self, function: Method, cell: Cell) -> None:
+    Every plan is valued in one model, whichever it was made for: the `scenario`, or else the paper's.
+    """
+
+    def __init__(self, function: Method, cell: Cell, scenario: Any = None) -> None:
         self.function = function
         self.cell = cell
+        self.scenario = scenario
         self.is_seeded = accepts(function, "rng")
+        self.is_told = function in TOLD.values()
         self.people: Population | None = None  # those of the last plan measured
-        self.plan: Any = None
-        self.shared: dict[str, float] = {}  # that plan's values, which no draw of health changes
+        self.made: Any = None  # that plan, as the method gave it
+        self.plan: Any = None  # and in the paper's model
+        self.shared: dict[str, float] = {}  # its values, which no draw of health changes
 
     def __call__(self, instance: Instance) -> Any:
         """A new plan, held to the real people, budget and pool size."""
         people, _, seed = instance
         options = {"rng": seed} if self.is_seeded else {}
-        made = self.function(people, self.cell.budget, self.cell.max_pool, **options)
+        given = (self.scenario or Scenario)(people) if self.is_told else people
+        made = self.made = self.function(given, self.cell.budget, self.cell.max_pool, **options)
         return made if self.function is upper_bound else fair_plan(made, people, self.cell)
 
     def measure(
@@ -131,50 +144,62 @@ class Maker:
             started = time.process_time()
             self.people, self.plan = instance.population, self(instance)
             self.shared = {"expected_se": 0.0}
-            if self.function is upper_bound:
+            if self.scenario:
+                score = self.scenario(self.people).score(self.made)
+                self.shared |= {"expected": score.net, **score._asdict()}
+            elif self.function is upper_bound:
                 self.shared["expected"] = self.plan
             elif "expected" in measures and not self.cell.draws:
                 self.shared["expected"] = self.plan.expected_welfare()
             self.shared["seconds"] = time.process_time() - started
         plan = self.plan
         found = dict(self.shared)
-        if (
-            self.function is upper_bound
-        ):  # it stands for an expected welfare, and has no other measure
+        # The bound stands for an expected welfare, and has no other measure.
+        if self.function is upper_bound:
             parts = [part for judge in judges for part in parts_of(judge)]
             return [found.get(name, np.nan) for name in [*measures, *parts]]
         assays = any(isinstance(judge, Assay) for judge in judges)
-        if isinstance(plan, ReadoutPlan) and ("realized" in measures or assays or self.cell.draws):
+        needs_play = isinstance(plan, ReadoutPlan) and ("realized" in measures or self.cell.draws)
+        if needs_play or (assays and isinstance(self.made, ReadoutPlan)):
             # An instance has no viral loads to realize, and an assay reads only yes or no.
             raise ValueError(
                 'a plan for richer readings, or for a scenario, takes measures=["expected"], and no assays'
             )
         if "expected" in measures and self.cell.draws:
             started = time.process_time()
-            # Every method meets the same draws, which are not those that its own `rng` would give.
-            estimate = plan.monte_carlo_welfare(self.cell.draws, rng=instance.seed + 1)
-            found["expected"], found["expected_se"], _ = estimate
+            found |= _sampled(plan, instance, self.cell.draws)
             found["seconds"] += (time.process_time() - started) / self.cell.draws
         if "realized" in measures:
             found["realized"] = plan.realized_welfare(instance.healthy)
         if "guarantee" in measures:
             found["guarantee"] = getattr(plan, "report", {}).get("guarantee", np.nan)
-        values = [found[name] for name in measures]
+        values = [found.get(name, np.nan) for name in measures]
         for judge in judges:
             score = (
                 plan.audit(judge)
                 if isinstance(judge, Assay)
-                else judge(instance.population).score(plan)
+                else judge(instance.population).score(self.made)
             )
             values += [getattr(score, part) for part in parts_of(judge)]
         return values
+
+
+def _sampled(plan: Plan, instance: Instance, draws: int) -> dict[str, float]:
+    """Expected welfare as a mean over draws of health, and the mean of each batch of them."""
+    # Every method meets the same draws, which are not those that its own `rng` would give.
+    rng = np.random.default_rng(instance.seed + 1)
+    values = [plan.realized_welfare(instance.population.draw_health(rng)) for _ in range(draws)]
+    mean, se, _ = Estimate.of(values)
+    batches = np.reshape(values, (BATCHES, -1)).mean(axis=1) if draws % BATCHES == 0 else []
+    return {"expected": mean, "expected_se": se, **dict(zip(BATCH_MEANS, batches, strict=False))}
 
 
 def fair_plan(plan: object, people: Population, cell: Cell) -> Plan | ReadoutPlan:
     """What a method returned, as a plan for the real `people` within the cell's limits.
 
     A reader's own method may return anything, or help itself to more tests than the others. It may also
-    plan for people whose utilities or chances it has adjusted. Its pools are then scored on the real ones.
+    plan for a scenario, or for people whose utilities or chances it has adjusted. Its pools are then
+    scored on the real ones.
     """
     if (
         not isinstance(plan, Plan | ReadoutPlan)
@@ -186,12 +211,10 @@ def fair_plan(plan: object, people: Population, cell: Cell) -> Plan | ReadoutPla
             f"{cell.max_pool}, not {plan!r}"
         )
     theirs = plan.population
-    if theirs is people or are_alike(theirs, people):
+    if theirs is not people:
+        check_same_people(theirs, people, cell.method)
+    if (theirs is people or are_alike(theirs, people)) and not getattr(plan, "start", None):
         return plan
-    if len(theirs) != len(people):
-        raise ValueError(
-            f"{cell.method} must plan for all {len(people)} people, in their order, not for {len(theirs)}"
-        )
     if _is_shuffled(theirs.p_healthy, people.p_healthy) or _is_shuffled(
         theirs.utility, people.utility
     ):
@@ -199,13 +222,14 @@ def fair_plan(plan: object, people: Population, cell: Cell) -> Plan | ReadoutPla
             f"{cell.method} planned for the people out of order. A pool holds indices into the "
             "population that the policy was given, so map them back to that order"
         )
-    if isinstance(plan, ReadoutPlan):
+    if not (respond := responder_of(plan)):
         raise ValueError(
-            f"{cell.method} is for richer readings or a scenario, so it must plan for the people as given"
+            f"{cell.method} reads more than yes or no, so it must plan for the people as given"
         )
     if plan.pools is not None:
-        return Plan.static(people, plan.budget, plan.max_pool, plan.pools, plan.name, plan.report)
-    return Plan(people, plan.budget, plan.max_pool, partial(_following, plan), plan.name)
+        report = getattr(plan, "report", None)
+        return Plan.static(people, plan.budget, plan.max_pool, plan.pools, plan.name, report)
+    return Plan(people, plan.budget, plan.max_pool, lambda now: respond(now.history), plan.name)
 
 
 def are_alike(some: Population, others: Population) -> bool:
@@ -216,7 +240,3 @@ def are_alike(some: Population, others: Population) -> bool:
 
 def _is_shuffled(values: Floats, real: Floats) -> bool:
     return np.array_equal(np.sort(values), np.sort(real)) and not np.array_equal(values, real)
-
-
-def _following(plan: Plan, state: State) -> Pool | None:
-    return plan.next_pool(state.history)

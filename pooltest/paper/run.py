@@ -11,9 +11,10 @@ import pandas as pd
 
 from pooltest.checks import listed
 from pooltest.drawing.panels import wrapped
-from pooltest.drawing.style import use_style
+from pooltest.drawing.style import missing_letters_noticed, use_style
 from pooltest.files import locked, write_atomically
 from pooltest.model.assay import Assay
+from pooltest.paper.added.specs import Policy, as_recorded, policies_of
 from pooltest.paper.checkpoints import BATCH, SHARED_RESULTS, key_of, versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
 from pooltest.paper.gain_tables import readable_gains
@@ -21,21 +22,23 @@ from pooltest.paper.instances import Instance
 from pooltest.paper.ledger import shared_files
 from pooltest.paper.populations import named_by
 from pooltest.paper.runner.parameters import (
+    CONVERTERS,
     NOTEBOOKS,
     PATHS,
     PLUMBING,
     READERS,
     convert,
     is_usual,
+    not_taken,
     parameters_of,
     plain_values,
     without_folders,
 )
 from pooltest.paper.runner.publishing import publish
-from pooltest.paper.study import adapted, as_one_size, groups_of
-from pooltest.paper.summaries import gain_table, setting_columns, summarise
-from pooltest.paper.sweep import Methods, Runner, Scenarios, policies_named
-from pooltest.paper.tables import latex_table, readable, to_csv, to_latex, with_labels
+from pooltest.paper.study import as_one_size, experiment, groups_of
+from pooltest.paper.summaries import ABOUT, gain_table, setting_columns, summarise
+from pooltest.paper.sweep import Methods, Runner, Scenarios
+from pooltest.paper.tables import latex_table, readable, rows_to_csv, to_csv, to_latex, with_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +70,7 @@ class Run:
     --------
     >>> from pooltest import paper
     >>> run = paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": ""})
-    >>> results = run.compare(paper.small_instances(3, 10), ["individual"], budget=2, max_pool=3)
+    >>> results = run.experiment(paper.small_instances(3, 10), ["individual"], budget=2, max_pool=3)
     >>> run.summary(results)[["method", "instances", "mean", "paper_mean"]].round(2)
            method  instances  mean  paper_mean
     0  individual         10  0.65        0.67
@@ -86,14 +89,80 @@ class Run:
         self.chunks = self.out / "build" / "chunks" / key_of(notebook) if self.out else None
         self.weights: str = self.parameters.get("weights", "")
         self.notes: list[str] = []  # on what was read, and how the run adapted
-        self._measured: list[str] = []  # the populations' names
-        self._rows: dict[str, str] = {}  # files for build/
+        self._measured: dict[str, list[str]] = {column: [] for column in ABOUT}  # their names
+        self._extras: list[Policy] = []  # the reader's methods
+        self._instances: list[Sequence[Instance]] = []  # that those played
+        self._rows: dict[str, pd.DataFrame] = {}  # for build/
         self.files: dict[str, str | bytes] = {}  # by name, until `finish` writes them
         self.added: list[str] = []  # the reader's methods that ran, as the manifest names them
         self.quick = _is_quick(notebook, self.parameters)
         if self.quick:
             print("Quick run: the same code on fewer instances. Do not quote these numbers.")
+        _say_what_is_ignored(notebook, namespace, names)
         use_style()
+
+    def experiment(
+        self,
+        populations: Any,
+        methods: Methods,
+        budget: int | Iterable[int],
+        max_pool: int | Iterable[int],
+        measures: Sequence[str] = ("expected", "realized"),
+        *,
+        scenario: Any = None,
+        extra_methods: Any = None,
+    ) -> pd.DataFrame:
+        """`paper.compare`, run where the notebook's parameters say, with its notes kept.
+
+        Parameters
+        ----------
+        populations
+            Instances, what `Run.populations` gave, or anything else that `paper.compare` takes.
+        methods
+            Our names, `file.py:function` or functions; or a dict of them by the name to show.
+        budget
+            The number of tests (B), or several.
+        max_pool
+            The largest pool (G), or several.
+        measures
+            Any of "expected", "realized", "guarantee" and "seconds".
+        scenario
+            A function from the people to the `Scenario` in which every plan is scored, or
+            `file.py:function`. By default, the paper's model.
+        extra_methods
+            Your own methods, which `paper.show_added` then judges. Their files are read now.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As `paper.compare` gives. But a population whose instances differ in size is to be summed up
+            as one: its name gives the sizes, `n` is the largest, and `people` has each instance's own.
+
+        Raises
+        ------
+        ValueError
+            As `paper.compare` does.
+        """
+        groups = groups_of(populations, self.parameters["seed"])
+        extras = [] if extra_methods is None else self._add(extra_methods)
+        self._instances += [instances for _, instances in groups if extras]
+        setting = budget, max_pool, measures, scenario
+        parts = experiment(self._runner(), groups, methods, extras, *setting, self.note)
+        rows = pd.concat(map(as_one_size, parts), ignore_index=True) if parts else pd.DataFrame()
+        return self._noted(rows)
+
+    def _add(self, methods: Any) -> list[Policy]:
+        """Take these as the reader's methods."""
+        if isinstance(methods, str):  # which may list several
+            methods = convert({"extra_methods": methods})["extra_methods"]
+        self._extras = policies_of(listed(methods), self.weights)
+        self.added = list(map(as_recorded, self._extras))
+        return self._extras
+
+    def _noted(self, rows: pd.DataFrame) -> pd.DataFrame:
+        for column, names in self._measured.items():
+            names += list(rows[column].unique()) if column in rows else []
+        return rows
 
     def compare(
         self,
@@ -105,47 +174,20 @@ class Run:
         assays: Mapping[str, Assay] | None = None,
         scenarios: Scenarios | None = None,
     ) -> pd.DataFrame:
-        """`Runner.compare`, where the notebook's parameters say that it should run.
+        """An older name: the sweep under `experiment`, which refuses where that would adapt.
 
         Parameters
         ----------
-        instances
-            Such as `large_instances` gives.
-        methods
-            Names or functions, or a dict of them by the name to show. "upper_bound" may be among them.
-            A name may be `file.py:function`.
-        budget
-            The number of tests (B), or several.
-        max_pool
-            The largest pool (G), or several.
-        measures
-            Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
-            for the plan and its expected welfare.
-        assays
-            Imperfect tests, by name. Each adds each plan's audit, in the columns "<name>: welfare" and
-            "<name>: missed".
-        scenarios
-            Functions from a population to a `Scenario`, by name. Each adds those two columns with
-            each plan's score, and "<name>: net".
+        instances, methods, budget, max_pool, measures, assays, scenarios
+            As for `Runner.compare`.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each setting, method and instance. The columns are `n`, `budget`, `max_pool`,
-            `method` and `instance`; the measures; the `population`'s name; and the instance's
-            `fingerprint`, which is the same only for the same people, health and seed.
-
-        Raises
-        ------
-        ValueError
-            If there is nothing to compare, a name is unknown, or a method does not return a `Plan`
-            within the budget and pool size.
+            As `Runner.compare` gives.
         """
-        rows = self._runner().compare(
-            instances, methods, budget, max_pool, measures, assays, scenarios
-        )
-        self._measured += list(rows["population"].unique())
-        return rows
+        setting = budget, max_pool, measures, assays, scenarios
+        return self._noted(self._runner().compare(instances, methods, *setting))
 
     def _runner(self) -> Runner:
         shared = self.out / SHARED_RESULTS if self.out and os.environ.get(BATCH) else None
@@ -165,7 +207,7 @@ class Run:
         Returns
         -------
         list of sequences of Instance
-            What `adapt` takes. What was read from a file is printed.
+            What `experiment` takes. What was read from a file is printed.
 
         Raises
         ------
@@ -197,36 +239,20 @@ class Run:
         max_pool: int | Iterable[int],
         measures: Sequence[str] = ("expected", "realized"),
     ) -> pd.DataFrame:
-        """`paper.compare`, which adapts to any people, where the parameters say that it should run.
+        """An older name for `experiment`.
 
         Parameters
         ----------
-        populations
-            What `populations` gave, or one of those, or anything that `paper.compare` takes.
-        methods
-            Names or functions, or a dict of them by the name to show.
-        budget
-            The number of tests (B), or several.
-        max_pool
-            The largest pool (G), or several.
-        measures
-            As for `compare`.
+        populations, methods, budget, max_pool, measures
+            As for `experiment`.
 
         Returns
         -------
         pandas.DataFrame
-            As `paper.compare` gives. But a population whose instances differ in size is to be summed up
-            as one: its name gives the sizes, `n` is the largest, and `people` has each instance's own.
+            As `experiment` gives, and always with the column `people`.
         """
-        policies = policies_named(methods, self.weights)
-        parts = []
-        for group in groups_of(populations, self.parameters["seed"]):
-            rows, notes = adapted(self._runner(), group, policies, budget, max_pool, measures)
-            self.note(notes)
-            if len(rows):
-                parts.append(as_one_size(rows))
-                self._measured += list(parts[-1]["population"].unique())
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+        rows = self.experiment(populations, methods, budget, max_pool, measures)
+        return rows.assign(people=_own_sizes(rows)) if len(rows) else rows
 
     def study(self, name: str, results: pd.DataFrame) -> pd.DataFrame:
         """Keep every method's gain over disjoint pools as CSV and LaTeX, and every row in `build/`.
@@ -236,7 +262,7 @@ class Run:
         name
             The files' name, without a suffix. The rows go to `build/<name>_rows.csv`.
         results
-            What `adapt` gave.
+            What `experiment` gave.
 
         Returns
         -------
@@ -245,8 +271,7 @@ class Run:
         """
         table = gain_table(results)
         self._keep_gains(name, table, "Paired gain in expected welfare over disjoint pools.")
-        rows = results.assign(n=results["people"]).drop(columns="people")
-        self._rows[f"{name}_rows.csv"] = to_csv(rows)
+        self._rows[name] = results
         return table
 
     def summary(
@@ -271,14 +296,15 @@ class Run:
             `se`, and on the paper's own instances its `paper_mean` and `paper_se`. `ses_apart` is our mean
             minus the paper's, in combined standard errors.
         """
-        table = with_labels(summarise(results, measure), self.weights)
+        last = [policy.name for policy in self._extras]
+        table = with_labels(summarise(results, measure, last), self.weights)
         if "shipped" in results:
             keys = [*setting_columns(results), "method"]
             shipped = pd.MultiIndex.from_frame(results.loc[results["shipped"].notna(), keys])
             is_shipped = pd.MultiIndex.from_frame(table[keys]).isin(shipped)
             table.loc[is_shipped, "label"] += ", shipped plans"
         table = beside_paper(table)
-        table = table[sorted(table, key=lambda column: column in ("draws", "population"))]
+        table = table[sorted(table, key=lambda column: column in ("draws", *ABOUT))]
         if baseline:
             keys = [*setting_columns(results), "method"]
             measured = results.dropna(subset="expected")
@@ -288,7 +314,7 @@ class Run:
         return table
 
     def table(
-        self, name: str, summary: pd.DataFrame, caption: str, digits: int = 2
+        self, name: str, summary: pd.DataFrame, caption: str, digits: int = 2, *, rows: Any = None
     ) -> pd.DataFrame:
         """Keep a summary, for `finish` to write as CSV and LaTeX.
 
@@ -301,7 +327,9 @@ class Run:
         caption
             For the LaTeX table, as plain text.
         digits
-            Decimals of each mean. The CSV file always has six.
+            Decimals of each mean. The CSV file has at least six.
+        rows
+            The results that it sums up, to be written to `build/<name>_rows.csv`.
 
         Returns
         -------
@@ -309,7 +337,9 @@ class Run:
             The summary in readable form, to show in the notebook. A dagger marks each of the paper's
             values that we do not reproduce.
         """
-        self.files[f"{name}.csv"] = to_csv(summary)
+        if rows is not None:
+            self._rows[name] = rows
+        self.files[f"{name}.csv"] = to_csv(self._stamped(summary))
         self.files[f"{name}.tex"] = to_latex(summary, self._marked(caption, summary), digits, name)
         return readable(summary, digits)
 
@@ -347,14 +377,16 @@ class Run:
     def _keep_gains(self, name: str, rows: pd.DataFrame, caption: str) -> pd.DataFrame:
         shown = readable_gains(rows)
         caption += " After ± is the half-width of the 95% interval."
-        self.files[f"{name}.csv"] = to_csv(rows)
+        self.files[f"{name}.csv"] = to_csv(self._stamped(rows))
         self.files[f"{name}.tex"] = latex_table(shown, self._marked(caption, rows), name)
         return shown
 
+    def _stamped(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(seed=self.parameters["seed"], quick="yes" if self.quick else "no")
+
     def _marked(self, caption: str, table: pd.DataFrame) -> str:
-        if "population" in table:
-            caption += f" {_in_words(table['population'])}."
-        return f"Quick run. {caption}" if self.quick else caption
+        sentences = ["Quick run"] * self.quick + [caption.removesuffix("."), *_in_words(table)]
+        return ". ".join([*sentences, f"Seed {self.parameters['seed']}."])
 
     def figure(self, name: str, figure: "Figure") -> "Figure":
         """Keep a figure, for `finish` to write as PNG and PDF with no date in them.
@@ -371,15 +403,16 @@ class Run:
         matplotlib.figure.Figure
             The same figure, to show in the notebook.
         """
-        marks = ["Quick run"] * self.quick + [_in_words(self._measured)] * (not self.usual)
+        marks = ["Quick run"] * self.quick + _in_words(self._measured) * (not self.usual)
         if marks:
             lines = wrapped([". ".join(marks)], 0.8 * figure.get_figwidth())
             own = [line for line in figure.get_suptitle().splitlines() if line not in lines]
             figure.suptitle("\n".join([*own, *lines]), parse_math=False)
-        for kind, metadata in FIGURE_FORMATS.items():
-            content = io.BytesIO()
-            figure.savefig(content, format=kind, dpi=200, metadata=metadata)
-            self.files[f"{name}.{kind}"] = content.getvalue()
+        with missing_letters_noticed():
+            for kind, metadata in FIGURE_FORMATS.items():
+                content = io.BytesIO()
+                figure.savefig(content, format=kind, dpi=200, metadata=metadata)
+                self.files[f"{name}.{kind}"] = content.getvalue()
         return figure
 
     def finish(self, claims: Iterable[Claim]) -> pd.DataFrame:
@@ -408,8 +441,11 @@ class Run:
             with locked(folder):  # another notebook may be finishing too
                 shared = shared_files(folder, self._manifest_entry(), ours, self.files)
                 publish(folder, self.files | shared)
-            for name, text in self._rows.items():
-                write_atomically(self.out / "build" / name, text)
+            for name, rows in self._rows.items():
+                # A timing would differ from run to run, and batches are no cell of a table.
+                plain = rows.drop(columns=["people", "seconds", "batches"], errors="ignore")
+                text = rows_to_csv(self._stamped(plain.assign(n=_own_sizes(rows))))
+                write_atomically(self.out / "build" / f"{name}_rows.csv", text)
         if self.chunks:
             shutil.rmtree(self.chunks, ignore_errors=True)
         return ours.set_index(["section", "claim"])
@@ -420,14 +456,16 @@ class Run:
         for name, value in self.parameters.items():
             if name == "extra_methods" and self.notebook in NOTEBOOKS:
                 parameters[name] = self.added
-            elif name in (*PATHS, "population", "populations", "methods"):
+            elif name in (*PATHS, "population", "populations", "methods", "scenario"):
                 parameters[name] = without_folders(value)
             elif name not in PLUMBING:
                 parameters[name] = value
         return {
             "notebook": self.notebook,
             "parameters": parameters,
-            "populations": list(dict.fromkeys(self._measured)),
+            **{
+                f"{column}s": list(dict.fromkeys(names)) for column, names in self._measured.items()
+            },
             "notes": self.notes,
             "seed": parameters["seed"],
             "quick": self.quick,
@@ -435,8 +473,23 @@ class Run:
         }
 
 
-def _in_words(populations: Iterable[str]) -> str:
-    return f"People: {'; '.join(dict.fromkeys(populations))}"
+def _in_words(about: Any) -> list[str]:
+    """Whose results these are, and in which scenarios, from a table or its columns."""
+    starts = {"population": "People", "scenario": "Expected welfare is net welfare, with"}
+    names = {column: pd.Series(about.get(column)).dropna().unique() for column in starts}
+    return [f"{starts[key]}: {'; '.join(names[key])}" for key in starts if len(names[key])]
+
+
+def _own_sizes(rows: pd.DataFrame) -> pd.Series:
+    return rows.get("people", rows["n"]).fillna(rows["n"]).astype(int)
+
+
+def _say_what_is_ignored(notebook: str, namespace: Mapping[str, Any], used: list[str]) -> None:
+    """papermill sets any name that it is given. Before the first run, no cell of ours has set one."""
+    if notebook in NOTEBOOKS and "run" not in namespace:
+        for name in sorted(CONVERTERS.keys() & namespace.keys() - {*used, *PLUMBING}):
+            if not callable(namespace[name]):
+                print(not_taken(name, [notebook]))
 
 
 def _is_quick(notebook: str, parameters: Mapping[str, Any]) -> bool:

@@ -1,8 +1,8 @@
-"""`compare`: the sweep for any people, which adapts to what can be worked out for them, and says how."""
+"""The one experiment, behind `compare` and `Run.experiment`. It adapts to any people, and says how."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,20 @@ from pooltest.drawing.style import label
 from pooltest.files import PathLike, shipped
 from pooltest.methods.static.optimal_disjoint import MAX_STEPS, optimal_within
 from pooltest.model.population import Population
-from pooltest.paper.added.specs import InMemory, Policy, policy_of
+from pooltest.paper.added.specs import InMemory, Policy, policies_of, policy_of
+from pooltest.paper.assumptions import checked_scenario
 from pooltest.paper.instances import Instance, Instances, instances_of
-from pooltest.paper.measures import Cell, Refusal
-from pooltest.paper.summaries import EXACT_DISJOINT, NEARLY_EXACT_DISJOINT
-from pooltest.paper.sweep import Methods, Runner, cells_of, policies_named, sweep
+from pooltest.paper.measures import BATCH_MEANS, Cell, Refusal
+from pooltest.paper.summaries import EXACT_DISJOINT, NEARLY_EXACT_DISJOINT, SETTING
+from pooltest.paper.sweep import (
+    Methods,
+    Runner,
+    cells_of,
+    checked_measures,
+    policies_named,
+    sweep,
+    whole_numbers,
+)
 
 MOST_TESTS_EXACT = 10  # each one more doubles the work of an exact expected welfare
 # Near its own limit, `optimal_disjoint` takes minutes for one instance. So many instances share that
@@ -41,8 +50,10 @@ def compare(
     n_jobs: int = 1,
     scheduler: str = "",
     cache: PathLike | None = None,
+    scenario: Any = None,
+    extra_methods: Any = (),
 ) -> pd.DataFrame:
-    """Measure some methods on your own people, in every setting. `gain_table` sums up the result.
+    """Measure some methods on any people, in every setting. `gain_table` sums up the result.
 
     It prints a line for each way in which it adapts. Where `optimal_disjoint` is out of reach,
     `refined_disjoint` plays in its place. Any other of our methods that does not apply is left out. Past
@@ -55,12 +66,14 @@ def compare(
         these by name.
     methods
         Our names, `file.py:function` or functions; or a dict of them by the name to show.
+        "scenario:disjoint", "scenario:greedy" and "scenario:replan" are told the scenario.
     budget
         The number of tests (B), or several.
     max_pool
         The largest pool (G), or several.
     measures
-        As for `Runner.compare`.
+        Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
+        for the plan and its expected welfare.
     seed
         For who is infected in a given `Population`, and for methods that take an `rng`.
     n_jobs
@@ -69,17 +82,28 @@ def compare(
         The address of a Dask scheduler, whose workers then do the work.
     cache
         A folder of finished results. Only what it lacks is computed, and is added to it.
+    scenario
+        A function from the people to a `Scenario`, or `file.py:function`. Every plan is scored in it,
+        exactly. `expected` is then net welfare, and the rows have `welfare` and `missed` in place of
+        `realized`. By default, every plan is scored in the paper's model.
+    extra_methods
+        Your own methods. They play first, so that a fault shows early, and their rows come last, with
+        their `seconds`.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each population, setting, method and instance, as from `Runner.compare`. `draws` is 0
-        where `expected` is exact; elsewhere `expected_se` is its standard error.
+        A row for each population, setting, method and instance. The columns are `n`, `budget`,
+        `max_pool`, `method` and `instance`; the measures; the `population`; and a `fingerprint`, which is
+        the same only for the same people, health, seed and model. Any `scenario` is there in words.
+        `draws` is 0 where `expected` is exact. Elsewhere `expected_se` is its standard error, and a lone
+        instance has the means of `batches` of its draws, from which a gain gets its margin.
 
     Raises
     ------
     ValueError
-        If there is nothing to compare, or a method of yours fails or cannot be scored.
+        If there is nothing to compare, or a method of yours fails or cannot be scored, or the
+        scenario fails or is past its limits.
 
     Examples
     --------
@@ -93,14 +117,46 @@ def compare(
     1      class  3         lookahead      3.96
     """
     runner = Runner(n_jobs, scheduler, cache=cache)
-    policies = policies_named(methods, "")
+    groups = groups_of(populations, seed)
+    extras = policies_of(listed(extra_methods))
+    parts = experiment(runner, groups, methods, extras, budget, max_pool, measures, scenario, print)
+    return pd.concat(parts or [pd.DataFrame()], ignore_index=True)
+
+
+def experiment(
+    runner: Runner,
+    groups: list[Group],
+    methods: Methods,
+    extras: list[Policy],
+    budget: int | Iterable[int],
+    max_pool: int | Iterable[int],
+    measures: Sequence[str],
+    scenario: Any,
+    say: Callable[[str], None],
+) -> list[pd.DataFrame]:
+    """The rows of each group that has any. It will `say` each way in which it adapts."""
+    policies = policies_named(methods, runner.weights)
+    added = {policy.name: policy for policy in extras if policy.name not in policies}
+    budgets, sizes = whole_numbers("budget", budget), whole_numbers("max_pool", max_pool)
+    measures = checked_measures(measures)
+    if scenario:
+        scenario = checked_scenario(scenario, [instances for _, instances in groups], budgets)
+        if "realized" in measures:
+            say(
+                "In a scenario, expected welfare is net of missed infections, and none is realized."
+            )
+        measures = [name for name in measures if name != "realized"]
+        measures = ["expected", "welfare", "missed", *measures]
     parts = []
-    for group in groups_of(populations, seed):
-        rows, notes = adapted(runner, group, policies, budget, max_pool, measures)
-        parts.append(rows)
-        for note in notes:
-            print(note)
-    return pd.concat(parts, ignore_index=True)
+    for group in groups:
+        play = partial(adapted, runner, group, budgets, sizes, scenario or None, say)
+        theirs = play(added, [*measures, "expected", "seconds"]) if added else []
+        ours = play(policies, measures) if policies or not added else []
+        if ours or theirs:
+            rows = pd.concat(ours + theirs, ignore_index=True)
+            # A reader's method may be one that has stood in for another.
+            parts.append(rows.drop_duplicates([*SETTING, "method", "instance"]) if added else rows)
+    return parts
 
 
 def groups_of(populations: Any, seed: int) -> list[Group]:
@@ -128,12 +184,14 @@ def _as_instances(given: Any, seed: int) -> Sequence[Instance]:
 def adapted(
     runner: Runner,
     group: Group,
+    budget: list[int],
+    max_pool: list[int],
+    scenario: Policy | None,
+    say: Callable[[str], None],
     policies: Mapping[str, Policy],
-    budget: int | Iterable[int],
-    max_pool: int | Iterable[int],
-    measures: Sequence[str],
-) -> tuple[pd.DataFrame, list[str]]:
-    """One population's rows, and a note on each way in which they are not what was asked for."""
+    measures: list[str],
+) -> list[pd.DataFrame]:
+    """One population's rows, unless every method was left out."""
     name, instances = group
     where = (
         f"{name or getattr(instances[0], 'source', 'given instances')}, N={len(instances[0][0])}"
@@ -144,24 +202,25 @@ def adapted(
     if EXACT_DISJOINT in policies and policies[EXACT_DISJOINT].ours == EXACT_DISJOINT:
         in_time = partial(optimal_within, max(MAX_STEPS / len(instances), STEPS_AN_INSTANCE))
         policies = {**policies, EXACT_DISJOINT: InMemory(EXACT_DISJOINT, in_time, EXACT_DISJOINT)}
-    measures = listed(measures)
-    notes = []
     if "expected" in measures:
         measures = list(dict.fromkeys([*measures, "expected_se"]))
         if any(cell.draws for cell in cells):
-            notes.append(
+            measures += BATCH_MEANS * (len(instances) == 1)
+            say(
                 f"{where}: past {MOST_TESTS_EXACT} tests, expected welfare is sampled, on "
                 f"{draws * len(instances):,} draws of everyone's health that all methods share."
             )
     while True:
         try:
-            rows = sweep(runner, instances, policies, cells, measures)
-            return rows.assign(population=name) if name else rows, notes
+            rows = sweep(runner, instances, policies, cells, measures, scenario=scenario)
+            if BATCH_MEANS[0] in rows:
+                rows["batches"] = list(zip(*map(rows.pop, BATCH_MEANS), strict=True))
+            return [rows.assign(population=name) if name else rows]
         except Refusal as refusal:
             reasons: dict[Cell, str] = dict(refusal.args[0])
         inexact = [cell for cell in reasons if cell.method == EXACT_DISJOINT]
         if inexact:  # in every setting, so that a figure has one baseline
-            notes.append(
+            say(
                 f"{where}: {NEARLY_EXACT_DISJOINT}, a local search, stands in for the best disjoint "
                 f"pools, since {reasons[inexact[0]].partition(';')[0]}."
             )
@@ -169,9 +228,10 @@ def adapted(
             reasons = {cell: why for cell, why in reasons.items() if cell not in inexact}
             cells = list(dict.fromkeys(map(_with_local_search, cells)))
         cells = [cell for cell in cells if cell not in reasons]
-        notes += [f"{where}: {note}" for note in _left_out(reasons, cells)]
+        for note in _left_out(reasons, cells):
+            say(f"{where}: {note}")
         if not cells:
-            return pd.DataFrame(), notes
+            return []
 
 
 def _with_local_search(cell: Cell) -> Cell:
@@ -198,5 +258,7 @@ def _left_out(reasons: Mapping[Cell, str], kept: list[Cell]) -> Iterable[str]:
 def as_one_size(rows: pd.DataFrame) -> pd.DataFrame:
     """One population's rows, to be summed up together even if its instances differ in size."""
     least, most = rows["n"].min(), rows["n"].max()
-    sizes = f" ({least} to {most} people)" if least < most else ""
-    return rows.assign(people=rows["n"], n=most, population=rows["population"] + sizes)
+    if least == most:
+        return rows
+    name = rows["population"] + f" ({least} to {most} people)"
+    return rows.assign(people=rows["n"], n=most, population=name)

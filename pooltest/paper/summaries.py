@@ -9,19 +9,22 @@ import pandas as pd
 
 from pooltest.checks import listed
 from pooltest.drawing.style import label
+from pooltest.model.population import Floats
 from pooltest.model.welfare import Estimate
 
 SETTING = ["n", "budget", "max_pool"]
+ABOUT = ["population", "scenario"]  # with the setting, these say which rows belong together
 EXACT_DISJOINT = "optimal_disjoint"
 NEARLY_EXACT_DISJOINT = "refined_disjoint"  # the baseline where that is out of reach
 DISJOINT = ""  # as a baseline: whichever of those two each population has
 Z = 1.96  # standard errors in a 95% interval on a large sample; ours use Student's t
-SAME = 1e-9  # welfare closer than this is a tie
+SAME = 1e-9  # two values that differ by a smaller share than this are a tie
+# A lone instance's draws are split into this many batches, whose means can be paired. More would settle
+# its margin a little better, and each is one more value to keep.
+BATCHES = 100
 
 
-class Difference(NamedTuple):
-    """How one method does against another on the same instances."""
-
+class _Fields(NamedTuple):
     mean: float
     se: float
     baseline: float  # the other method's mean
@@ -30,24 +33,34 @@ class Difference(NamedTuple):
     losses: float
     instances: int
 
+
+class Difference(_Fields):
+    """How one method does against another on the same instances."""
+
+    percent_se = math.nan  # the standard error of `percent`, which is a ratio of two paired means
+
     @property
     def percent(self) -> float:
-        """The gain as a percentage of the baseline."""
-        return 100 * self.mean / self.baseline if self.baseline else np.nan
+        """The gain as a percentage of the baseline's size."""
+        return 100 * self.mean / abs(self.baseline) if self.baseline else np.nan
 
     @property
     def margin(self) -> float:
-        """Half the width of the 95% interval of `percent`. NaN for one instance."""
-        return 100 * self._half_width / self.baseline if self.baseline else np.nan
+        """Half the width of the 95% interval of `percent`. NaN for one instance, unless it is sampled."""
+        return Estimate(self.percent, self.percent_se, self._samples).margin
+
+    @property
+    def _samples(self) -> int:
+        return self.instances if self.instances > 1 else BATCHES
 
     @property
     def _half_width(self) -> float:
-        return Estimate(self.mean, self.se, self.instances).margin
+        return Estimate(self.mean, self.se, self._samples).margin
 
     @property
     def positive(self) -> bool | None:
         """Whether the gain is above 0; None when its 95% interval leaves that open."""
-        return above(self.mean, self.se, instances=self.instances)
+        return above(self.mean, self.se, instances=self._samples)
 
     def __str__(self) -> str:
         return f"{self.mean:+.3f}{plus_minus(self._half_width, 3)} ({self.percent:+.2f}%)"
@@ -89,7 +102,7 @@ def above(mean: float, se: float, threshold: float = 0.0, instances: Any = math.
     [True, None, False]
     """
     if abs(mean - threshold) >= Estimate(mean, se, instances).margin:
-        return bool(mean > threshold + SAME)
+        return bool(mean > threshold + SAME * abs(threshold))
     return None
 
 
@@ -125,11 +138,12 @@ def _rows_of(results: pd.DataFrame, method: str, columns: list[str], setting: An
     chosen = results["method"].isin([method])  # much quicker than == on a column of text
     for column, value in setting.items():
         chosen &= results[column] == value
-    keys = ["population"] if "population" in results else []
-    rows = results.loc[chosen, list(dict.fromkeys(["instance", *keys, *columns]))].set_index(
-        "instance"
-    )
-    is_mixed = "population" in rows and rows["population"].nunique() > 1
+    index = ["instance"]
+    if "seed" in results and results["seed"].nunique() > 1:  # rows of several runs, pooled
+        index.append("seed")
+    keys = [key for key in ABOUT if key in results]
+    rows = results.loc[chosen, list(dict.fromkeys([*index, *keys, *columns]))].set_index(index)
+    is_mixed = any(rows[key].nunique(dropna=False) > 1 for key in keys)
     if rows.empty or is_mixed or not rows.index.is_unique:
         raise ValueError(
             f"the results must hold exactly one setting, of one population, for {method} with {setting}"
@@ -151,7 +165,8 @@ def difference(values: pd.Series, baseline: pd.Series) -> Difference:
     -------
     Difference
         Its `mean` and `se`; the same as a `percent` of the baseline, with a 95% `margin`; whether it is
-        `positive`; and the shares of `wins`, `ties` and `losses`.
+        `positive`; and the shares of `wins`, `ties` and `losses`. The margin allows for the error in
+        the baseline's mean too.
 
     Examples
     --------
@@ -162,17 +177,23 @@ def difference(values: pd.Series, baseline: pd.Series) -> Difference:
     (1.0, 50.0, 0.5)
     """
     values, baseline = values.align(baseline, join="inner")
-    gaps = (values - baseline).to_numpy()
+    return _difference(values.to_numpy(float), baseline.to_numpy(float))
+
+
+def _difference(values: Floats, baseline: Floats, unseen: float = 0.0) -> Difference:
+    """`unseen` is a further standard error, for what a sample may have missed."""
+    gaps = values - baseline
+    gaps[abs(gaps) <= SAME * abs(baseline)] = 0  # rounding is no gain, in any unit of utility
     estimate = Estimate.of(gaps)
-    return Difference(
-        mean=estimate.mean,
-        se=estimate.se,
-        baseline=float(baseline.mean()),
-        wins=float(np.mean(gaps > SAME)),
-        ties=float(np.mean(abs(gaps) <= SAME)),
-        losses=float(np.mean(gaps < -SAME)),
-        instances=estimate.samples,
+    shares = (float(np.mean(flags)) for flags in (gaps > 0, gaps == 0, gaps < 0))
+    level = float(baseline.mean())
+    gain = Difference._make(
+        [estimate.mean, math.hypot(estimate.se, unseen), level, *shares, len(gaps)]
     )
+    if level:  # to first order, a ratio errs as the mean of `values - ratio * baseline` does
+        residual = Estimate.of(gaps - gain.mean / level * baseline)
+        gain.percent_se = 100 * math.hypot(residual.se, unseen) / abs(level)
+    return gain
 
 
 def paired(
@@ -201,7 +222,8 @@ def paired(
     Raises
     ------
     ValueError
-        If no setting is left, or several are, or the two played different instances.
+        If no setting is left, or several are, or the two played different instances, or were
+        scored in different scenarios.
 
     Examples
     --------
@@ -211,16 +233,39 @@ def paired(
     >>> print(paper.paired(results, "greedy_dynamic", "individual"))
     +0.097 ± 0.057 (+10.80%)
     """
-    columns = [measure, "fingerprint"] if "fingerprint" in results else [measure]
+    known = ["fingerprint", "draws", "batches", *SETTING]
+    columns = [measure, *(column for column in known if column in results)]
     ours = _rows_of(results, method, columns, setting)
     ours, theirs = ours.align(_rows_of(results, baseline, columns, setting), join="inner", axis=0)
-    if ours.empty or (
-        "fingerprint" in ours and (ours["fingerprint"] != theirs["fingerprint"]).any()
-    ):
+    is_alike = all(
+        ours[key].equals(theirs[key]) for key in ("fingerprint", "scenario") if key in ours
+    )
+    if ours.empty or not is_alike:
         raise ValueError(
-            f"{method} and {baseline} played different instances, so they cannot be paired"
+            f"{method} and {baseline} played different instances, or were scored in different "
+            "scenarios, so they cannot be paired"
         )
-    return difference(ours[measure], theirs[measure])
+    pair = [rows[measure].to_numpy(float) for rows in (ours, theirs)]
+    draws = ours["draws"].sum() if "draws" in ours and measure == "expected" else 0
+    if not draws or method == baseline:
+        return _difference(pair[0], pair[1])
+    # Where infections are rare, the draws may hold few or none, and then show too little spread. So
+    # the error counts two more draws, each of which cost one pool's share of the welfare.
+    n, budget, max_pool = ours[SETTING].iloc[0]
+    unseen = math.sqrt(2) * pair[1].mean() * max(min(max_pool / n, 1), 1 / budget) / draws
+    gain = _difference(pair[0], pair[1], unseen)
+    if len(ours) == 1 and "batches" in ours:
+        pair = [np.array(rows["batches"].iloc[0]) for rows in (ours, theirs)]
+        in_batches = _difference(pair[0], pair[1], unseen)
+        gain = gain._replace(se=in_batches.se)
+        gain.percent_se = in_batches.percent_se
+    return gain
+
+
+def in_points(results: pd.DataFrame, after: str, before: str, baseline: str) -> Difference:
+    """What one method adds to another in expected welfare, as a gain over a third, so that steps add up."""
+    high, low, base = (values_of(results, name, "expected") for name in (after, before, baseline))
+    return difference((base + high - low).dropna(), base)
 
 
 def gain_table(
@@ -247,7 +292,7 @@ def gain_table(
     Raises
     ------
     ValueError
-        If some pair played together nowhere, or on different instances.
+        If there are no rows, or some pair played together nowhere, or on different instances.
 
     Examples
     --------
@@ -256,8 +301,10 @@ def gain_table(
     >>> paper.gain_table(rows)[["method", "mean", "gain_percent", "margin_percent"]].round(2)
                  method   mean  gain_percent  margin_percent
     0  optimal_disjoint  21.20          0.00            0.00
-    1    greedy_dynamic  21.77          2.67            0.68
+    1    greedy_dynamic  21.77          2.67            0.65
     """
+    if results.empty:
+        raise ValueError("there are no results to sum up, as when every method was left out")
     pairs = list(pairs) or [(method, DISJOINT) for method in results["method"].unique()]
     rows = []
     unmet = dict.fromkeys(map(tuple, pairs))
@@ -284,11 +331,13 @@ def gain_table(
                 "losses": gain.losses,
                 "mean": gain.baseline + gain.mean,
                 "draws": int(played["draws"].fillna(0).max()) if "draws" in played else 0,
-                "population": setting.get("population", ""),
+                "population": "",
+                **{column: setting[column] for column in ABOUT if column in setting},
             })  # fmt: skip
     for method, rival in unmet:
         raise ValueError(
-            f"the results hold no setting with both {method} and {rival or 'a baseline'}"
+            f"the results hold no setting with both {method} and {rival or 'a baseline'}, on the "
+            "same people and in the same scenario"
         )
     return pd.DataFrame(rows)
 
@@ -383,21 +432,23 @@ def baseline_of(results: pd.DataFrame) -> str:
 
 def setting_columns(table: pd.DataFrame) -> list[str]:
     """The columns that rows must agree on to be summed up together. Older rows name no population."""
-    return [*SETTING, "population"] if "population" in table else SETTING
+    return [*SETTING, *(column for column in ABOUT if column in table)]
 
 
 def by_setting(results: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     """Each population and setting, and its rows."""
     columns = setting_columns(results)
-    for values, rows in results.groupby(columns, sort=False):
+    for values, rows in results.groupby(columns, sort=False, dropna=False):
         yield dict(zip(columns, values, strict=True)), rows
 
 
 def setting_labels(table: pd.DataFrame) -> list[str]:
-    """Each row's setting, after its population if the table has several."""
+    """Each row's setting, after its population and its scenario if the table has several."""
     labels = [setting_label(*row) for row in table[SETTING].itertuples(index=False)]
-    if "population" in table and table["population"].nunique() > 1:
-        return [f"{name}; {words}" for name, words in zip(table["population"], labels, strict=True)]
+    for column in reversed(ABOUT):
+        if column in table and table[column].nunique(dropna=False) > 1:
+            names = table[column].fillna("the paper's model")
+            labels = [f"{name}; {words}" for name, words in zip(names, labels, strict=True)]
     return labels
 
 
@@ -406,24 +457,26 @@ def setting_label(n: int, budget: int, max_pool: int) -> str:
     return f"N={n}, B={budget}, G={max_pool}"
 
 
-def summarise(results: pd.DataFrame, measure: str = "expected") -> pd.DataFrame:
+def summarise(
+    results: pd.DataFrame, measure: str = "expected", last: Sequence[str] = ()
+) -> pd.DataFrame:
     """One row a population, setting and method: the mean of `measure` and its standard error.
 
     Beside realized welfare go the share of instances where it is zero, and any expected welfare.
     """
     keys = [*setting_columns(results), "method"]
-    groups = results.groupby(keys, sort=False)
+    groups = results.groupby(keys, sort=False, dropna=False)
     table = groups[measure].agg(instances="count", mean="mean", se="sem")
     table.insert(1, "measure", measure)
     if measure == "realized":
         zero = results.assign(zero=results["realized"] == 0)
-        table["zero_share"] = zero.groupby(keys, sort=False)["zero"].mean()
+        table["zero_share"] = zero.groupby(keys, sort=False, dropna=False)["zero"].mean()
         if "expected" in results:
             table["expected_mean"] = groups["expected"].mean()
             table["expected_se"] = groups["expected"].sem()
     if "draws" in results and results["draws"].any():
         table["draws"] = groups["draws"].max()
     table = table.reset_index()
-    # Each setting's rows go together, even if they came from several sweeps.
-    order = table.groupby(keys[:-1], sort=False).ngroup()
-    return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)
+    # Each setting's rows go together, even if they came from several sweeps, and end with the `last`.
+    order = table.groupby(keys[:-1], sort=False, dropna=False).ngroup()
+    return table.iloc[np.lexsort([table["method"].isin(last), order])].reset_index(drop=True)

@@ -19,10 +19,12 @@ from pooltest.compiled import repeated
 from pooltest.drawing.style import counted
 from pooltest.files import PathLike
 from pooltest.model.assay import Assay, check_assay
-from pooltest.model.population import Floats, Population
-from pooltest.notices import progress_bar
+from pooltest.model.population import Floats, Population, identities
+from pooltest.notices import notify, progress_bar
+from pooltest.paper.added.sources import code_in_reach
 from pooltest.paper.added.specs import BOUND, InMemory, InModule, Policy, policy_of  # noqa: F401 - BOUND is released here
 from pooltest.paper.added.trial import try_out
+from pooltest.paper.assumptions import described
 from pooltest.paper.checkpoints import BATCH, Store, key_of, library_key
 from pooltest.paper.instances import Instance, fingerprint
 from pooltest.paper.measures import Cell, Judge, measure_plans, parts_of
@@ -32,13 +34,17 @@ from pooltest.scenarios import Scenario
 
 # The third is a solver's, from `plan.report`. The last is the error of a sampled expected welfare.
 MEASURES = ("expected", "realized", "guarantee", "seconds", "expected_se")
+UNWATCHED = (
+    "pooltest: some results of your own code come from {}. It watches every module on Python's path, "
+    "but no data files or other inputs: delete that folder if you have changed one"
+)
 Scenarios = Mapping[str, Callable[[Population], Scenario]]
 Methods = Iterable[str | Method] | Mapping[str, str | Method]
 
 
 @dataclass(frozen=True)
 class Runner:
-    """Where sweeps run. The results are the same wherever that is.
+    """Where sweeps run. The results are the same wherever that is. `paper.compare` makes its own.
 
     Parameters
     ----------
@@ -71,7 +77,7 @@ class Runner:
         assays: Mapping[str, Assay] | None = None,
         scenarios: Scenarios | None = None,
     ) -> pd.DataFrame:
-        """Measure every method on every instance, in every setting.
+        """The sweep under `paper.compare`, which refuses where that would adapt.
 
         Parameters
         ----------
@@ -128,7 +134,12 @@ class Runner:
                 )
             judges[name] = scenario
         cells = cells_of(max_pool, budget, policies)
-        return sweep(self, instances, policies, cells, measures, judges)
+        return sweep(self, instances, policies, cells, checked_measures(measures), judges)
+
+
+def checked_measures(measures: Sequence[str]) -> list[str]:
+    """One measure or several, as a list."""
+    return [one_of("measure", measure, MEASURES) for measure in listed(measures)]
 
 
 def policies_named(methods: Any, weights: str) -> dict[str, Policy]:
@@ -144,15 +155,19 @@ def sweep(
     cells: list[Cell],
     measures: Sequence[str],
     judges: Mapping[str, Judge] | None = None,
+    scenario: Policy | None = None,
 ) -> pd.DataFrame:
     """A row for each cell and instance. One of our methods that cannot play raises a `Refusal`."""
     if not cells or not len(instances):
         raise ValueError("a sweep needs at least one instance, method, budget and pool size")
-    work = _Work(runner, instances, policies, cells, measures, judges or {})
+    work = _Work(runner, instances, policies, cells, measures, judges or {}, scenario)
     count = len(instances)
     label = f"comparing {counted(len(policies), 'method')} on {counted(count, 'instance')}"
 
     work.look_up(cells)
+    reused = [cell.method for cell in cells if not work.missing[cell].all()]
+    if runner.cache and any(scenario or judges or not policies[name].ours for name in reused):
+        notify(UNWATCHED.format(runner.cache), always=True)
     with repeated(count):
         # Each method's last setting that has work left, which is usually its largest.
         for name, cell in {cell.method: cell for cell in cells if work.missing[cell].any()}.items():
@@ -181,17 +196,17 @@ class _Work:
         cells: list[Cell],
         measures: Sequence[str],
         judges: Mapping[str, Judge],
+        scenario: Policy | None,
     ) -> None:
-        measures = [one_of("measure", measure, MEASURES) for measure in listed(measures)]
         parts = [(name, part) for name, judge in judges.items() for part in parts_of(judge)]
         self.runner = runner
         self.instances = instances
         self.policies = policies
-        self.about = _about(instances)
+        self.about = _about(instances, scenario)
         self.numbers = self.about["instance"].tolist()
-        self.ids = self.about["fingerprint"].to_numpy()
-        self.measure = partial(measure_plans, policies, measures, list(judges.values()))
-        self.columns = measures + [f"{name}: {part}" for name, part in parts]
+        self.ids = self.about["key"].to_numpy()
+        self.measure = partial(measure_plans, policies, measures, list(judges.values()), scenario)
+        self.columns = [*measures, *(f"{name}: {part}" for name, part in parts)]
         self.values = {cell: np.empty((len(instances), len(self.columns))) for cell in cells}
         self.missing = {cell: np.ones(len(instances), bool) for cell in cells}
 
@@ -200,6 +215,7 @@ class _Work:
         self.keys: dict[Cell, list[str]] = {}  # for each column
         if self.store:
             library = library_key(runner.weights)
+            library += _code_key(scenario, bool(runner.cache)) if scenario else ""
             codes = {
                 name: _code_key(policy, bool(runner.cache)) for name, policy in policies.items()
             }
@@ -276,21 +292,35 @@ class _Work:
         table = cells.merge(self.about, how="cross")
         table[self.columns] = np.concatenate(list(self.values.values()))
         last = ["population", "fingerprint"] + ["draws"] * ("expected_se" in self.columns)
+        last += ["scenario"] * ("scenario" in table)
         return table[["n", "budget", "max_pool", "method", "instance", *self.columns, *last]]
 
 
-def _about(instances: Sequence[Instance]) -> pd.DataFrame:
-    """Each instance's size, number, population and fingerprint. Without numbers, they go by place."""
-    numbers = np.empty((len(instances), 3), np.int64)
+def _about(instances: Sequence[Instance], scenario: Policy | None) -> pd.DataFrame:
+    """Each instance's size, number, population and fingerprint. Without numbers, they go by place.
+
+    In a scenario, the fingerprint covers the model too. The `key` of its results also covers the
+    people's names, which a reader's code may read.
+    """
+    words, models = described(scenario, instances) if scenario else ("", [])
+    numbers = np.empty((len(instances), 4), np.int64)
     names = []
     for place, instance in enumerate(instances):
         people = instance[0]
-        numbers[place] = len(people), getattr(instance, "number", place), fingerprint(instance)
+        mark = fingerprint(instance) ^ (int(models[place][:15], 16) if models else 0)
+        key = mark ^ int(key_of(identities(people))[:15], 16)
+        numbers[place] = len(people), getattr(instance, "number", place), mark, key
         names.append(getattr(instance, "source", "given instances"))
-    about = pd.DataFrame(numbers, columns=["n", "instance", "fingerprint"]).assign(population=names)
+    about = pd.DataFrame(numbers, columns=["n", "instance", "fingerprint", "key"])
+    about["population"] = names
+    if scenario:
+        about["scenario"] = words
     if about.duplicated(["population", "n", "instance"]).any():
         about["instance"] = about.index
     return about
+
+
+_code_at_first: dict[str, str] = {}
 
 
 def _code_key(policy: Policy, is_asked_for: bool) -> str:
@@ -298,7 +328,10 @@ def _code_key(policy: Policy, is_asked_for: bool) -> str:
     if policy.ours:
         return policy.ours
     if is_asked_for:
-        return policy.digest
+        with policy.loaded():
+            now = key_of(code_in_reach())
+        # A module that was edited after this process imported it still runs as it was.
+        return policy.digest + now + _code_at_first.setdefault("key", now)
     if os.environ.get(BATCH) and isinstance(policy, InModule):
         return os.environ[BATCH] + policy.digest
     return uuid.uuid4().hex
@@ -319,8 +352,8 @@ def cells_of(
     max_pool: int | Iterable[int], budget: int | Iterable[int], methods: Iterable[str]
 ) -> list[Cell]:
     """Every method in every setting, in the order of the rows."""
-    max_pools = _numbers("max_pool", max_pool)
-    budgets = _numbers("budget", budget)
+    max_pools = whole_numbers("max_pool", max_pool)
+    budgets = whole_numbers("budget", budget)
     return [
         Cell(size, tests, method) for size, tests, method in product(max_pools, budgets, methods)
     ]
@@ -346,6 +379,6 @@ def _named(methods: list[str | Method]) -> dict[str, str | Method]:
     return named
 
 
-def _numbers(name: str, values: int | Iterable[int]) -> list[int]:
+def whole_numbers(name: str, values: int | Iterable[int]) -> list[int]:
     """One whole number or several, as a list without repeats."""
     return list(dict.fromkeys(whole_number(name, value) for value in listed(values)))

@@ -1,10 +1,13 @@
 """Tables of results, labelled with what really ran: for a notebook, as CSV, as LaTeX and as Markdown."""
 
 import inspect
+import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 
 import pandas as pd
+from anyascii import anyascii
 
 from pooltest.drawing.style import counted, label
 from pooltest.learning.ppo_stages import VARIANTS, Stage
@@ -22,7 +25,7 @@ from pooltest.paper.claims import (
     follows,
     printed,
 )
-from pooltest.paper.summaries import SETTING, gain_cell, setting_labels
+from pooltest.paper.summaries import ABOUT, SETTING, gain_cell, setting_labels
 from pooltest.text import as_text
 
 CLAIMS_PAGE = """# Claims, checked
@@ -113,14 +116,27 @@ def readable(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """CSV with six decimals, the same on every system, and with no text that is a formula."""
-    safe = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
-    return str(safe.to_csv(index=False, float_format="%.6f", lineterminator="\n"))
+    """CSV with six decimals, or more if all its means are tiny, and the same on every system."""
+    largest = table["mean"].abs().max() if "mean" in table else 1
+    decimals = 6 - math.ceil(math.log10(largest)) if 0 < largest < 0.01 else 6
+    return rows_to_csv(table, f"%.{decimals}f")
+
+
+def rows_to_csv(table: pd.DataFrame, float_format: str | None = None) -> str:
+    """CSV with no text that is a formula. A byte-order mark tells Excel of any letter beyond ASCII."""
+    safe = table.copy()
+    for column in table.select_dtypes(exclude="number"):
+        texts = [cell for cell in table[column].unique() if isinstance(cell, str)]
+        safe[column] = table[column].replace(
+            {text: as_text(text) for text in texts if as_text(text) != text}
+        )
+    text = str(safe.to_csv(index=False, float_format=float_format, lineterminator="\n"))
+    return text if text.isascii() else "\ufeff" + text
 
 
 def to_latex(table: pd.DataFrame, caption: str, digits: int, name: str = "") -> str:
     """A summary as a `latex_table`. A sweep of budgets gets a column for each."""
-    is_one_population = "population" not in table or table["population"].nunique() == 1
+    is_one_population = all(table[key].nunique(dropna=False) == 1 for key in ABOUT if key in table)
     if (
         is_one_population
         and table.groupby(["n", "max_pool", "method"])["budget"].nunique().max() > 2
@@ -229,13 +245,29 @@ LATEX_ESCAPES = {
     "|": r"\textbar{}",
     "[": "{[}",
     "±": r"$\pm$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
     DISAGREES: r"$\dagger$",
     **{mark: "\\" + mark for mark in "&%$#_{}"},
 }
 
 
+# What pdfLaTeX can set with no further package: some letters, and Latin-1's and the next with some accents.
+IN_PDFLATEX = re.compile("[ -~ßæÆøØłŁœŒ]|[a-zA-Z][\u0300-\u0304\u0306-\u0308\u030a-\u030c\u0327]")
+
+
 def _latex_text(text: str) -> str:
-    return "".join(LATEX_ESCAPES.get(character, character) for character in text)
+    return "".join(map(_latex_letter, unicodedata.normalize("NFC", text)))
+
+
+def _latex_letter(letter: str) -> str:
+    """A letter that pdfLaTeX lacks is spelt in ASCII for it. XeLaTeX and LuaLaTeX get the letter."""
+    is_known = letter < "\u0180" and IN_PDFLATEX.fullmatch(unicodedata.normalize("NFD", letter))
+    if letter in LATEX_ESCAPES or is_known or letter in "–—‘’“”":
+        return LATEX_ESCAPES.get(letter, letter)
+    if not letter.isprintable():
+        return " "
+    return rf"\ifdefined\Umathcode {letter}\else {_latex_text(anyascii(letter) or '?')}\fi{{}}"
 
 
 def to_markdown(table: pd.DataFrame) -> str:

@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
 from pooltest.checks import real_number
-from pooltest.model.population import Flags, Floats
+from pooltest.model.population import Flags, Floats, Population, identities
+from pooltest.model.series import is_series
 
 # From everyone's chance of being healthy, and sets with people on their last axis.
 Health = Callable[[Floats, Flags], Floats]
@@ -38,6 +41,7 @@ class Households:
     ----------
     labels
         A label for each person, in the population's order. Those who share one live together.
+        A `Scenario` pairs a pandas Series with its people by their names or index, if they have one.
     correlation
         From 0 to 1. With low and equal risks, it is about the chance that a case's housemate is
         infected too.
@@ -53,6 +57,7 @@ class Households:
 
     labels: tuple[Hashable, ...]
     correlation: float
+    _series: Any = field(compare=False, repr=False)  # the labels with their index, if they had one
 
     def __init__(self, labels: Iterable[Hashable], correlation: float) -> None:
         is_table = isinstance(labels, Mapping | Set) or hasattr(labels, "columns")
@@ -66,7 +71,14 @@ class Households:
                     "name, and someone who lives alone one of their own"
                 )
         object.__setattr__(self, "labels", given)
+        object.__setattr__(self, "_series", copy(labels) if is_series(labels) else None)
         object.__setattr__(self, "correlation", real_number("correlation", correlation, 0, 1))
+
+    def _for(self, people: Population) -> "Households":
+        """These households, with their labels in the order of `people`."""
+        if self._series is None or not any(identities(people)):
+            return self
+        return Households(people._in_our_order(self._series, "labels"), self.correlation)
 
     @cached_property
     def _by_size(self) -> list[list[list[int]]]:

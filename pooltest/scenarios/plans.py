@@ -12,7 +12,7 @@ from pooltest.readouts import Count, ReadoutPlan
 from pooltest.readouts.plan import Choice
 from pooltest.scenarios.belief import Belief, check_budget
 from pooltest.scenarios.scenario import Scenario
-from pooltest.scenarios.search import Search
+from pooltest.scenarios.search import TIE, Search
 
 YES_OR_NO = Count(most=1)
 
@@ -59,7 +59,7 @@ def disjoint(scenario: Scenario, budget: int, max_pool: int) -> ReadoutPlan:
         return scenario._total((1.0, scenario._prior, pool) for pool in pools).net
 
     pools = search.improve(_padded(list(ignoring or ()), budget))
-    if net(one_by_one) > net(pools) + search.tie:
+    if net(one_by_one) > net(pools) * (1 + TIE):
         pools = one_by_one
     choose = partial(_in_order, pools)
     return _plan(scenario, budget, max_pool, choose, "Disjoint pools", pools=tuple(pools))

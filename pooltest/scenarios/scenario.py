@@ -13,11 +13,11 @@ from pooltest.model.assay import PERFECT, Assay, check_assay
 from pooltest.model.audit import Respond, believer, responder
 from pooltest.model.history import ITERABLE, History, Pool, check_history, check_pool
 from pooltest.model.plan import Plan
-from pooltest.model.population import Floats, Population, check_population
+from pooltest.model.population import Floats, Population, check_population, check_same_people
 from pooltest.model.tree import walk_tree
 from pooltest.readouts import ReadoutPlan
 from pooltest.scenarios.belief import HOPELESS, TOO_UNLIKELY, Belief, check_budget
-from pooltest.scenarios.health import Health, independent
+from pooltest.scenarios.health import Health, Households, independent
 
 MOST_PEOPLE = 1000  # a plan's work grows as their square
 MOST_COST = 1e12  # of a miss. With more, rounding in a risk would outweigh any utility
@@ -79,6 +79,8 @@ class Scenario:
         whole_number("a scenario's number of people", len(self.people), most=MOST_PEOPLE)
         cost = real_number("miss_cost", self.miss_cost, 0, MOST_COST)
         vars(self).update(assay=check_assay(self.assay), miss_cost=cost)
+        if isinstance(self.health, Households):
+            vars(self).update(health=self.health._for(self.people))
         if self.health is not None:
             _check_health(self.health, self.people.p_healthy)
 
@@ -106,6 +108,11 @@ class Scenario:
         -------
         Score
             The expected `welfare`, the infected people `missed`, and the `net` welfare.
+
+        Raises
+        ------
+        ValueError
+            If the plan is for another number of people, or has their names in another order.
         """
         respond = self._responder(plan)
         if budget is None and not isinstance(plan, Plan | ReadoutPlan):
@@ -158,13 +165,10 @@ class Scenario:
     def _responder(self, plan: object) -> Respond:
         """Any plan or rule, as a function from the real readings to a pool."""
         size = len(self.people)
-        if isinstance(plan, Plan | ReadoutPlan) and len(plan.population) != size:
-            raise ValueError(f"this plan is for {len(plan.population)} people, and not for {size}")
-        if isinstance(plan, Plan):
-            return responder(plan.population, plan.rule, plan.decide)
-        if isinstance(plan, ReadoutPlan) and isinstance(plan.start, Belief):
-            believed = believer(plan._start)
-            return lambda history: plan._decide(believed(history))
+        if isinstance(plan, Plan | ReadoutPlan):
+            check_same_people(plan.population, self.people, "a plan that is scored here")
+            if respond := responder_of(plan):
+                return respond
         if not callable(plan):
             raise ValueError(
                 f"a scenario scores a rule, or a plan for tests of yes or no, not {plan!r}"
@@ -177,6 +181,19 @@ class Scenario:
             return None if choice is None else check_pool(choice, size)
 
         return by_rule
+
+
+def responder_of(plan: Plan | ReadoutPlan) -> Respond | None:
+    """A plan as a function of the real readings, even of those that it took to be impossible.
+
+    It is None for a plan that needs richer readings than yes or no.
+    """
+    if isinstance(plan, Plan):
+        return responder(plan.population, plan.rule, plan.decide)
+    if not isinstance(plan.start, Belief):
+        return None
+    believed = believer(plan._start)
+    return lambda history: plan._decide(believed(history))
 
 
 def _check_health(health: Health, p_healthy: Floats) -> None:

@@ -16,7 +16,9 @@ from pooltest.model.history import Pool
 from pooltest.model.population import Floats
 from pooltest.scenarios.belief import Belief
 
-TIE = 1e-9  # of the largest utility. A smaller gain may be rounding, which must not choose a pool
+# A share of the worths that are compared, so that one great utility hides no small one. A smaller gain
+# may be rounding, which must not choose a pool.
+TIE = 1e-9
 
 Move = dict[int, tuple[int, int]]  # for each pool that changes, a row and a column of its table
 
@@ -31,7 +33,6 @@ class Search:
         self.people = np.eye(self.nobody + 1, self.nobody, dtype=bool)  # each as a set
         self.utility = belief.people.utility
         self.if_misread = self.utility * belief.health - miss_cost * (1 - belief.health)
-        self.tie = TIE * self.utility.max()
         self.uncleared = np.ones(self.nobody + 1, bool)
         self.uncleared[list(belief.cleared)] = False
         rates = [belief.assay.chances(max(size, 1), positive=False) for size in range(max_pool + 1)]
@@ -50,8 +51,8 @@ class Search:
                 pools[at] = tuple(sorted({*kept, person} - {self.nobody}))
             for at in move:
                 tables[at] = self._table(pools[at])
-        useful = [at for at in range(len(pools)) if worths[at] > self.tie]
-        useful.sort(key=lambda at: (-round(worths[at] / self.tie), len(pools[at]), pools[at]))
+        useful = [at for at in range(len(pools)) if worths[at] > 0]
+        useful.sort(key=lambda at: (-float(f"{worths[at]:.9g}"), len(pools[at]), pools[at]))
         return [pools[at] for at in useful]
 
     def _table(self, pool: Pool) -> Floats:
@@ -66,10 +67,10 @@ class Search:
         sets, sizes = sets[allowed], sizes[allowed]
         a = self.if_infected[sizes]
         b = self.if_clean[sizes] - a
+        prizes = sets @ self.utility
+        worths = a * (sets @ self.if_misread) + b * self.belief.all_healthy(sets) * prizes
         table = np.full(allowed.shape, -np.inf)
-        table[allowed] = a * (sets @ self.if_misread) + b * self.belief.all_healthy(sets) * (
-            sets @ self.utility
-        )
+        table[allowed] = np.where(abs(worths) > TIE * prizes, worths, 0)
         return table
 
     def _best_move(self, pools: list[Pool], tables: list[Floats], worths: list[float]) -> Move:
@@ -77,7 +78,7 @@ class Search:
         best_gain = 0.0
         for move in self._moves(pools, tables):
             gain = sum(tables[at][cell] - worths[at] for at, cell in move.items())
-            if gain > best_gain + self.tie:
+            if gain > best_gain + TIE * (best_gain + sum(abs(worths[at]) for at in move)):
                 best, best_gain = move, gain
         return best
 
@@ -100,10 +101,11 @@ class Search:
             by_refill = from_outside[giver][:-1].max(axis=1, keepdims=True)
             seat, place = self._largest(tables[taker][:, given].T + np.maximum(by_swap, by_refill))
             _, newcomer = self._largest(from_outside[giver][seat : seat + 1])
-            if by_swap[seat, place] > by_refill[seat, 0] + self.tie:
+            if by_swap[seat, place] > by_refill[seat, 0] + TIE * abs(by_refill[seat, 0]):
                 newcomer = displaced[place]
             yield {giver: (seat, newcomer), taker: (place, given[seat])}
 
     def _largest(self, table: Floats) -> tuple[int, int]:
         """The row and column of the first cell that ties for the largest."""
-        return divmod(int((table >= table.max() - self.tie).argmax()), table.shape[1])
+        most = table.max()
+        return divmod(int((table >= most - TIE * abs(most)).argmax()), table.shape[1])

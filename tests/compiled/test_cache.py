@@ -3,6 +3,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import processes
 import pytest
 from processes import run
 
@@ -135,3 +136,21 @@ def test_an_install_without_its_source_runs_both_ways(root, filled, tmp_path):
     suffix, welfare = said.stdout.split()
     assert suffix == ".pyc" and float(welfare) == pytest.approx(3.96)
     assert ask(tmp_path, start + ASK).stdout == filled[1]
+
+
+ONE_KERNEL = """
+import os, sys, numpy as np
+from pooltest.model.chance import pool_utility
+print(pool_utility(np.ones(3), np.arange(2)), pool_utility._is_cached)
+"""
+
+
+@pytest.mark.slow
+def test_a_cache_serves_only_its_own_processor_and_survives_a_run_with_no_jit(tmp_path):
+    def said(**more):
+        env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "POOLTEST_COMPILE": "always"} | more
+        return processes.run(sys.executable, "-c", ONE_KERNEL, env=env).stdout.split()
+
+    assert said() == ["2.0", "True"]
+    assert said(NUMBA_CPU_NAME="generic", POOLTEST_COMPILE="never") == ["2.0", "False"]
+    assert said(NUMBA_DISABLE_JIT="1") == ["2.0", "True"]

@@ -52,6 +52,8 @@ def test_a_readers_policy_is_labelled(method, expected):
 def test_no_committed_table_or_picture_shows_a_code_name(root, name):
     found = set()
     for cell in nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells:
+        if "rows" in cell.metadata.get("tags", []):
+            continue  # a glimpse of an experiment's rows, which teaches their columns' own names
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             markup = data.get("text/html", "") + data.get("image/svg+xml", "")

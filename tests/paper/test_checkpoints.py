@@ -1,5 +1,8 @@
+import os
+import sys
 from pathlib import Path
 
+import processes
 import pytest
 from cases import METHODS
 from pandas.testing import assert_frame_equal
@@ -111,3 +114,44 @@ def test_a_function_in_memory_is_known_by_all_that_it_refers_to(computed):
 
     assert [computed(methods=of_size(size), cache="kept")[1] for size in (2, 2, 3)] == [10, 0, 10]
     assert [computed(methods=of_size(2))[1] for _ in range(2)] == [10, 10]
+
+
+GO = """
+import sys
+import pooltest as pt
+from pooltest import paper
+
+def inside(people, budget, max_pool):
+    import helper
+    return helper.plan(people, budget, max_pool)
+
+people = pt.Population([1, 2, 3, 1], [0.9, 0.8, 0.95, 0.7])
+method = inside if sys.argv[1] == "inside" else sys.argv[1]
+print(paper.compare(people, {"m": method}, 2, 3, cache="kept").expected[0])
+"""
+BY_NAME = 'import importlib\nf = importlib.import_module("helper").plan\n'
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("method", "helper"),
+    [
+        ("inside", "helper.py"),
+        ("by_name.py:f", "helper.py"),
+        ("mine:plan", "site-packages/mine.py"),
+    ],
+)
+def test_edited_code_runs_again_however_it_is_imported(tmp_path, method, helper):
+    (tmp_path / "site-packages").mkdir()
+    (tmp_path / "go.py").write_text(GO)
+    (tmp_path / "by_name.py").write_text(BY_NAME)
+    env = os.environ | {"PYTHONPATH": "site-packages", "PYTHONDONTWRITEBYTECODE": "1"}
+    people = pt.Population([1, 2, 3, 1], [0.9, 0.8, 0.95, 0.7])
+    for name in "individual", "greedy_dynamic":
+        (tmp_path / helper).write_text(f"from pooltest import {name} as plan")
+        fresh = processes.run(sys.executable, "go.py", method, cwd=tmp_path, env=env)
+        assert float(fresh.stdout) == pt.METHODS[name](people, 2, 3).expected_welfare()
+        assert "kept" not in fresh.stderr
+    again = processes.run(sys.executable, "go.py", method, cwd=tmp_path, env=env)
+    assert "come from kept" in again.stderr
+    assert "no data files" in again.stderr

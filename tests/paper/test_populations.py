@@ -121,3 +121,18 @@ def test_two_spellings_of_an_instances_number_are_one(drawn):
         (1, 2),
         (7, 1),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("instance,risk\n1,0.1\n1,0.2\nTotal,0.3", "row 4, column 'instance': 'Total'"),
+        ("instance,risk\nmon,0.1\nNaN,0.3", "row 3, column 'instance': 'NaN'"),
+        ("instance,risk\n1,0.1\nSum,0.3", "row 3, column 'instance': 'Sum'"),
+        ("Instance No.,name,risk\n1,Ana,0.1\n2,Bo,0.2", "'Instance No.' may sort people"),
+    ],
+)
+def test_a_doubtful_instance_is_refused(tmp_path, text, cause):
+    (tmp_path / "people.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        paper.Run("03_large_instances", {"population": tmp_path / "people.csv"}).populations()

@@ -1,3 +1,6 @@
+import matplotlib.figure
+
+from pooltest import paper
 from pooltest.paper.claims import Claim
 from pooltest.paper.run import Run
 
@@ -22,3 +25,10 @@ def test_our_findings_stand_apart_from_the_papers_claims(tmp_path):
     assert (
         "| 4.2 | Theirs" in theirs and "Mine" not in theirs and "| Mine | 1 | does not hold" in ours
     )
+
+
+def test_a_name_that_the_font_lacks_gets_a_notice_with_a_remedy(capsys):
+    figure = matplotlib.figure.Figure()
+    figure.suptitle("二班名单.csv")
+    paper.Run("mine", {}).figure("f", figure)
+    assert capsys.readouterr().err.count("set font.family") == 1

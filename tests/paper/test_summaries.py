@@ -1,7 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 from sweeps import invented
 
+import pooltest as pt
 from pooltest import paper
 from pooltest.paper.summaries import above, difference, paired_table
 
@@ -72,3 +74,75 @@ def test_a_sample_too_small_to_disagree_settles_no_claim_of_agreement():
     recurs, _, about, *_ = paper.verdicts.large_instances(rows, run.summary(rows, "realized"))
     assert "about 2.76%" in about.claim and about.measured.startswith("9.41%")
     assert about.verdict == recurs.verdict == "unclear"
+
+
+def coverage(values, baseline, size):
+    """How often the margin of a sample from these rows holds the gain of all of them."""
+    values, baseline = pd.Series(values.to_numpy()), pd.Series(baseline.to_numpy())
+    truth = 100 * (values.mean() / baseline.mean() - 1)
+    hits = []
+    for places in np.random.default_rng(0).integers(len(values), size=(2000, size)):
+        gain = paper.difference(*(pd.Series(one.array[places]) for one in (values, baseline)))
+        hits.append(abs(gain.percent - truth) <= gain.margin)
+    return np.mean(hits)
+
+
+@pytest.mark.parametrize("method", ["greedy_dynamic", "individual"])
+@pytest.mark.parametrize("sizes", [[50], [5, 20, 80]])
+def test_margins_cover_on_the_papers_instances_and_on_mixed_sizes(method, sizes):
+    instances = [one for n in sizes for one in paper.large_instances(600 // len(sizes), n, n=n)]
+    rows = paper.compare({"all": instances}, [method, "optimal_disjoint"], 5, 5, ["expected"])
+    pair = (paper.values_of(rows, name, "expected") for name in (method, "optimal_disjoint"))
+    assert 0.93 <= coverage(*pair, size=100) <= 0.97
+
+
+def test_margins_cover_on_infected_people_cleared():
+    methods = ["greedy_dynamic", "optimal_disjoint"]
+    assays = {"real": pt.Assay([0.99, 0.975, 0.96, 0.945, 0.93], 0.99)}
+    rows = paper.Runner().compare(paper.large_instances(400), methods, 5, 5, [], assays)
+    pair = (paper.values_of(rows, name, "real: missed") for name in methods)
+    assert 0.93 <= coverage(*pair, size=100) <= 0.97
+
+
+def test_a_constant_ratio_has_no_margin():
+    baseline = pd.Series([1.0, 5.0, 20.0])
+    gain = paper.difference(1.5 * baseline, baseline)
+    assert gain.percent == pytest.approx(50)
+    assert gain.margin == pytest.approx(0)
+
+
+def test_a_gain_over_a_negative_baseline_is_positive():
+    gain = paper.difference(pd.Series([-1.0, -2.0]), pd.Series([-2.0, -4.5]))
+    assert gain.percent > 0
+    assert gain.margin > 0
+
+
+@pytest.mark.parametrize(("risk", "least", "most"), [(0.2, 0.88, 0.99), (0.0005, 0.95, 1)])
+def test_one_rosters_sampled_gain_has_a_margin_that_covers(risk, least, most, monkeypatch):
+    monkeypatch.setattr("pooltest.paper.study.DRAWS", 200)
+    people = pt.Population([1, 2, 3] * 5, [1 - risk] * 15)
+
+    def pairs(people, budget, max_pool):
+        return pt.Plan.static(people, budget, max_pool, [(2 * k, 2 * k + 1) for k in range(7)])
+
+    fixed = {"pairs": pairs(people, 11, 2), "best": pt.optimal_disjoint(people, 11, 2)}
+    truth = 100 * (fixed["pairs"].expected_welfare() / fixed["best"].expected_welfare() - 1)
+    methods = {"pairs": pairs, "optimal_disjoint": "optimal_disjoint"}
+    gains = [
+        paper.paired(paper.compare(people, methods, 11, 2, seed=seed), *methods)
+        for seed in range(60)
+    ]
+    assert min(gain.margin for gain in gains) > 0
+    assert least <= np.mean([abs(gain.percent - truth) <= gain.margin for gain in gains]) <= most
+
+
+def test_there_is_no_table_when_every_method_was_left_out():
+    rows = paper.compare(pt.Population([0.5, 7], [0.9, 0.9]), ["ppo"], 2, 3)
+    with pytest.raises(ValueError, match="every method was left out"):
+        paper.gain_table(rows)
+
+
+def test_a_grid_refuses_two_gains_for_one_cell():
+    rows = paper.compare(paper.small_instances(3, 4), ["optimal_disjoint"], [1, 2], [2, 3])
+    with pytest.raises(ValueError, match="several gains"):
+        paper.gain_grid(paper.gain_table(rows), columns="budget")

@@ -1,11 +1,14 @@
 import io
 import shutil
+import subprocess
+import textwrap
 
 import pandas as pd
 import pytest
 from cases import METHODS, NAMED
 from processes import run
 
+from pooltest import paper
 from pooltest.drawing import charts
 from pooltest.drawing.style import table_html, use_style
 from pooltest.paper import tables
@@ -13,7 +16,7 @@ from pooltest.paper.claims import beside_paper
 from pooltest.paper.instances import large_instances
 from pooltest.paper.summaries import summarise
 from pooltest.paper.sweep import Runner
-from pooltest.paper.tables import describe, with_labels
+from pooltest.paper.tables import describe, latex_table, with_labels
 
 
 def test_labels_say_what_ran():
@@ -82,3 +85,31 @@ def test_a_readers_name_for_a_table_cannot_break_its_label():
     shown = pd.DataFrame({"setting": "s", "method": ["m"], "mean": "1"})
     latex = tables.latex_table(shown.set_index(["setting", "method"]), "", "50% {é}")
     assert r"\label{tab:50-----}" in latex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="it needs pdfLaTeX")
+def test_names_in_any_script_compile(tmp_path):
+    letters = "".join(map(chr, range(0x80, 0x500)))
+    names = ["age≥65", "λ", "Częstochowa", "школа", "二班名单", "🧪", *textwrap.wrap(letters, 40)]
+    shown = pd.DataFrame({"setting": names[0], "method": names, "gain": "1"})
+    table = latex_table(shown.set_index(["setting", "method"]), " ".join(names[:6]))
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "t.tex").write_text(start + table + r"\end{document}", encoding="utf-8")
+    command = "pdflatex", "-halt-on-error", "-interaction=batchmode", "t.tex"
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_pdflatex_is_given_only_letters_that_it_has():
+    shown = pd.DataFrame({"setting": ["Dvořák ≥ 65"], "method": ["ę"], "gain": ["1"]})
+    table = latex_table(shown.set_index(["setting", "method"]), "")
+    assert r"Dvořák $\geq$ 65" in table
+    assert r"\ifdefined\Umathcode ę\else e\fi" in table
+
+
+def test_excel_is_told_of_letters_beyond_ascii(tmp_path):
+    notebook = paper.Run("mine", {"out_dir": tmp_path})
+    for _ in range(2):  # the second time, the file is read back
+        notebook.finish([paper.Claim("ours", "It gains", "1 ± 2", True)])
+    path = tmp_path / "figures" / "claims.csv"
+    assert path.read_bytes().startswith(b"\xef\xbb\xbfsection,")
+    assert list(pd.read_csv(path).measured) == ["1 ± 2"]

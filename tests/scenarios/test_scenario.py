@@ -167,7 +167,10 @@ def test_a_rule_that_knows_only_possible_histories_goes_on_as_ours_do():
         (lambda: Scenario(TRIO).score(lambda history: (0,)), "give its budget"),
         (lambda: Scenario(TRIO).score(lambda history: (3,), 1), "out of range"),
         (lambda: Scenario(TRIO).score(readouts.greedy(TRIO, 1, 2, readouts.Count())), "yes or no"),
-        (lambda: Scenario(TRIO).score(pt.individual(pt.Population([1], [1]), 1, 1)), "not for 3"),
+        (
+            lambda: Scenario(TRIO).score(pt.individual(pt.Population([1], [1]), 1, 1)),
+            "for all 3 people",
+        ),
         (lambda: Scenario(TRIO, NOTEBOOK_11).posterior([((0,), True)] * 11), "0 to 10"),
     ],
 )
@@ -249,3 +252,36 @@ def test_the_manuals_distances_from_the_optimum(root):
     assert re.findall(r"^\| (?:Errors|Households|Both) .*", page, re.M) == list(
         gaps_to_the_optimum()
     )
+
+
+@pytest.mark.parametrize("by_name", [True, False])
+def test_a_series_of_households_is_paired_by_its_index(by_name):
+    utility = pd.Series([1, 1, 1], list("ABC"))
+    people = (
+        pt.Population([1] * 3, [0.8] * 3, "ABC") if by_name else pt.Population(utility, [0.8] * 3)
+    )
+    labels = pd.Series({"C": "y", "A": "x", "B": "x"})
+    day = scenarios.Scenario(people, health=scenarios.Households(labels, 1))
+    assert day.posterior([((0,), False)]) == pytest.approx([1, 1, 0.8])
+    with pytest.raises(ValueError, match="index of labels"):
+        scenarios.Scenario(people, health=scenarios.Households(labels.rename({"C": "Z"}), 1))
+
+
+def test_a_plan_for_the_same_people_in_another_order_is_refused():
+    day = scenarios.Scenario(pt.Population([1, 5], [0.9, 0.5], "AB"))
+    plan = pt.individual(pt.Population([5, 1], [0.5, 0.9], "BA"), 1, 1)
+    with pytest.raises(ValueError, match="has 'B' for 'A'"):
+        day.score(plan)
+
+
+@pytest.mark.parametrize(
+    ("utility", "first_chance", "pools"),
+    [
+        ([1e10, 1, 1], 0, ((1,), (2,))),
+        ([1e-320] * 3, 0, ((1,), (2,))),
+        ([1e10, 1, 1], 0.5, ((0,), (1, 2))),
+    ],
+)
+def test_no_scale_of_utility_hides_a_pool(utility, first_chance, pools):
+    day = scenarios.Scenario(pt.Population(utility, [first_chance, 0.9, 0.8]))
+    assert scenarios.disjoint(day, 2, 2).pools == pools

@@ -9,7 +9,7 @@ import pandas as pd
 from pooltest.drawing.style import label
 from pooltest.paper.gain_tables import COST
 from pooltest.paper.instances import PAPERS_TABLE
-from pooltest.paper.summaries import SAME, SETTING, as_difference, plus_minus, setting_label
+from pooltest.paper.summaries import SETTING, as_difference, plus_minus, setting_label
 from pooltest.text import duration, unescaped
 
 GREEDY = "greedy_dynamic"
@@ -59,10 +59,10 @@ def verdicts(rows: pd.DataFrame) -> Iterator[str]:
     for name, whose, own in _by_method(rows):
         gains = own.to_dict("records")
         last = [gain for gain in gains if all(gain[key] == gains[-1][key] for key in SETTING)]
-        parts = [f"{_verb(gain)} {in_words(gain['baseline'])} ({_gain(gain)})" for gain in last]
+        parts = [f"{gain['verdict']} {in_words(gain['baseline'])} ({_gain(gain)})" for gain in last]
         yield f"At {_setting(last[0])}{whose}, {name} {' and '.join(parts)}."
         rival = in_words(last[0]["baseline"])
-        verbs = [_verb(gain) for gain in gains if in_words(gain["baseline"]) == rival]
+        verbs = [gain["verdict"] for gain in gains if in_words(gain["baseline"]) == rival]
         if len(verbs) > 1:
             counts = (
                 f"beats {rival} in {verbs.count('beats')} and loses in {verbs.count('loses to')}"
@@ -75,6 +75,8 @@ def _by_method(rows: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     whose = [
         "" if name in PAPERS_TABLE else f" on {unescaped(str(name))}" for name in rows["population"]
     ]
+    if "scenario" in rows:
+        whose = [f"{one}, with {day}" for one, day in zip(whose, rows["scenario"], strict=True)]
     for (words, name), own in rows.assign(whose=whose).groupby(["whose", "method"], sort=False):
         in_order = own.sort_values(["n", "max_pool", "budget"], kind="stable")
         yield label(unescaped(str(name))), str(words), in_order
@@ -100,15 +102,19 @@ def _setting(gain: Mapping[Any, Any]) -> str:
     return setting_label(*(gain[key] for key in SETTING)) + (" (sampled)" if gain["draws"] else "")
 
 
-def _verb(gain: Mapping[Any, Any]) -> str:
-    if gain["ties"] == 1:
+def verdict_of(gain: Mapping[Any, Any]) -> str:
+    """How a method stands to its baseline. It is kept in the table, whose numbers a file rounds."""
+    if gain["ties"] == 1 and not gain["draws"]:
         return "equals"
-    if abs(gain["gain"]) <= SAME or as_difference(gain).positive is None:
+    positive = as_difference(gain).positive
+    if positive is None or not gain["gain"]:
         return "cannot be told apart from"
-    return "beats" if gain["gain"] > 0 else "loses to"
+    return "beats" if positive else "loses to"
 
 
 def _gain(gain: Mapping[Any, Any]) -> str:
     percent = round(gain["gain_percent"], 2) + 0.0  # adding 0 turns -0.0 into 0.0
-    is_exact = gain["gain_se"] <= SAME  # as on one roster, where every instance gains the same
+    is_exact = (
+        gain["margin_percent"] < 1e-6
+    )  # as on one roster, where every instance gains the same
     return f"{percent:+.2f}%{'' if is_exact else plus_minus(gain['margin_percent'])}"

@@ -1,22 +1,21 @@
 """The methods that a reader adds to a notebook, and how they compare with the paper's."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from pooltest.drawing.style import label
 from pooltest.notices import ipython_shell
-from pooltest.paper.added.answer import GREEDY, SUFFIX, in_words, verdicts
+from pooltest.paper.added.answer import GREEDY, SUFFIX, in_words, verdict_of, verdicts
 from pooltest.paper.added.failures import as_code
 from pooltest.paper.added.losses import against_fixed_pools, against_greedy
-from pooltest.paper.added.specs import InModule, Policy, Spec, policies_of
+from pooltest.paper.added.specs import Policy, Spec
 from pooltest.paper.gain_tables import COST
-from pooltest.paper.instances import Instance, fingerprint
+from pooltest.paper.instances import fingerprint
 from pooltest.paper.measures import Cell, Maker
 from pooltest.paper.run import Run
-from pooltest.paper.runner.parameters import convert
-from pooltest.paper.study import groups_of
 from pooltest.paper.summaries import (
     DISJOINT,
     EXACT_DISJOINT,
@@ -33,7 +32,7 @@ RIVALS = GREEDY, EXACT_DISJOINT, NEARLY_EXACT_DISJOINT
 
 
 class AddedMethods:
-    """A reader's own methods in one notebook: their rows, their gains, and where they lose.
+    """An older way to add a reader's methods, in steps: see `Run.experiment` and `show_added`.
 
     With no methods, each step does nothing, unless the run is on other people or in other settings than
     the usual ones. Then `gains` and `answer` say what each of ours gains there.
@@ -64,13 +63,10 @@ class AddedMethods:
     """
 
     def __init__(self, run: Run, methods: Spec | Iterable[Spec]) -> None:
-        specs = convert({"extra_methods": methods})["extra_methods"]
         self._run = run
-        self._policies = policies_of(specs, run.weights)
-        self._rows: dict[tuple[str, int], pd.DataFrame] = {}  # by population and number of people
-        self._instances: list[Sequence[Instance]] = []
+        self._policies = run._add(methods)
+        self._rows: dict[Any, pd.DataFrame] = {}  # by population and number of people
         self._gains: list[pd.DataFrame] = []
-        run.added = [_as_recorded(policy) for policy in self._policies]
 
     @property
     def names(self) -> list[str]:
@@ -88,7 +84,7 @@ class AddedMethods:
         Parameters
         ----------
         instances
-            The same as the paper's methods play. It may be anything that `Run.adapt` takes.
+            The same as the paper's methods play. It may be anything that `Run.experiment` takes.
         budget
             The number of tests (B), or several.
         max_pool
@@ -100,16 +96,16 @@ class AddedMethods:
             If a method raises, or gives a pool that is not allowed. The message has the instance, the
             results so far and the line of its code.
         """
-        if not self._policies:
-            return
-        self._instances += [
-            group for _, group in groups_of(instances, self._run.parameters["seed"])
-        ]
-        policies: Any = {policy.name: policy for policy in self._policies}
-        rows = self._run.adapt(
-            instances, policies, budget, max_pool, ["expected", "realized", "seconds"]
-        )
+        if self._policies:
+            self._keep(
+                self._run.experiment(instances, [], budget, max_pool, extra_methods=self._policies)
+            )
+
+    def _keep(self, rows: pd.DataFrame) -> None:
         if len(rows):
+            rows = rows.assign(
+                seconds=rows.get("seconds", math.nan), people=rows.get("people", rows["n"])
+            )
             self._rows.update(list(rows.groupby(["population", "n"], sort=False)))
 
     def beside(self, results: pd.DataFrame) -> pd.DataFrame:
@@ -147,8 +143,8 @@ class AddedMethods:
             The gains in readable form, or None if there are no methods.
         """
         rivals = results[results["method"].isin(RIVALS)] if self._run.usual else results
-        ours = [] if self._run.usual else results["method"].unique()
-        pairs = [(method, DISJOINT) for method in ours if method not in RIVALS[1:]]
+        ours = [] if self._run.usual else results.dropna(subset="expected")["method"].unique()
+        pairs = [(method, DISJOINT) for method in ours if method not in [*RIVALS[1:], *self.names]]
         played = self._played() if self._rows else rivals[:0].assign(seconds=0.0)
         for method in played["method"].unique():
             pairs += [(method, GREEDY), (method, DISJOINT)]
@@ -160,6 +156,7 @@ class AddedMethods:
         keys = [*setting_columns(played), "method"]
         costs = rows.join(played.groupby(keys)["seconds"].median(), on=keys)["seconds"]
         rows.insert(list(rows).index("losses") + 1, COST, costs)
+        rows["verdict"] = list(map(verdict_of, rows.to_dict("records")))
         self._gains.append(rows)
         caption = "Paired gain in expected welfare. The cost is the CPU time of a whole tree, or one draw."
         return self._run._keep_gains(f"{name}{SUFFIX}", rows, caption)
@@ -199,7 +196,7 @@ class AddedMethods:
                 theirs, on=[*SETTING, "instance", "fingerprint"], suffixes=("", "_baseline")
             )
             losses = both["expected_baseline"] - both["expected"]
-            if losses.max() > SAME:
+            if (losses > SAME * both["expected"].abs()).any():
                 return self._explain(policy, baseline, both.loc[losses.idxmax()])
         where = "" if len(exact) == len(played) else " whose welfare is exact"
         report = f"{label(policy.name)} loses to neither greedy nor disjoint pools on any instance{where}.\n"
@@ -211,22 +208,23 @@ class AddedMethods:
     def _explain(self, policy: Policy, baseline: str, row: pd.Series) -> str:
         """Show one instance on which `policy` loses to `baseline`, and return the words."""
         budget, max_pool = int(row["budget"]), int(row["max_pool"])
-        every = (instance for instances in self._instances for instance in instances)
-        instance = next(one for one in every if fingerprint(one) == row["fingerprint"])
-        rival = METHODS[baseline](instance.population, budget, max_pool)
         whose = "" if self._run.usual else f" of {row['population']}"
         lines = [
             f"{label(policy.name)} loses most to {in_words(baseline)} on instance "
-            f"{row['instance']}{whose}, at "
-            f"{setting_label(len(instance.population), budget, max_pool)}: expected welfare "
-            f"{row['expected']:.3f} against {row['expected_baseline']:.3f}."
+            f"{row['instance']}{whose}, at {setting_label(row['people'], budget, max_pool)}: "
+            f"expected welfare {row['expected']:.3f} against {row['expected_baseline']:.3f}."
         ]
-        with policy.loaded() as function:
-            plan = Maker(function, Cell(max_pool, budget, policy.name))(instance)
-            why = against_greedy if baseline == GREEDY else against_fixed_pools
-            lines += [f"  {line}" for line in why(plan, rival)]
-            pictures = [plan.draw(), rival.draw()]
-        lines.append(f"  people = {as_code(instance.population)}")
+        pictures = []
+        if "scenario" not in row:  # the reasons are worked out in the paper's model
+            every = (instance for instances in self._run._instances for instance in instances)
+            instance = next(one for one in every if fingerprint(one) == row["fingerprint"])
+            rival = METHODS[baseline](instance.population, budget, max_pool)
+            with policy.loaded() as function:
+                plan = Maker(function, Cell(max_pool, budget, policy.name))(instance)
+                why = against_greedy if baseline == GREEDY else against_fixed_pools
+                lines += [f"  {line}" for line in why(plan, rival)]
+                pictures = [plan.draw(), rival.draw()]
+            lines.append(f"  people = {as_code(instance.population)}")
         report = "\n".join(lines) + "\n"
         print(report)
         if ipython_shell():
@@ -236,8 +234,31 @@ class AddedMethods:
         return report
 
 
-def _as_recorded(policy: Policy) -> str:
-    """For the manifest: its name, and which version of its code ran."""
-    if isinstance(policy, InModule) and policy.sources.modules:
-        return f"{policy.name} (code {policy.sources.digest})"
-    return policy.name
+def show_added(run: Run, name: str, results: pd.DataFrame) -> pd.DataFrame | None:
+    """Judge a reader's methods: where each loses most, and its gains over greedy and disjoint pools.
+
+    On other people, or in other settings than the notebook's own, it gives our methods' gains too.
+    With nothing to judge, it says how to add a method.
+
+    Parameters
+    ----------
+    run
+        The notebook's run, whose `experiment` was given `extra_methods`.
+    name
+        The table that they were added to. "_added" is put after it, to name the files.
+    results
+        What that experiment gave. It must have `greedy_dynamic` and `optimal_disjoint` too.
+
+    Returns
+    -------
+    pandas.DataFrame or None
+        The gains in readable form, if there are any.
+    """
+    added = AddedMethods(run, run._extras)  # type: ignore[arg-type]
+    added._keep(results[results["method"].isin(added.names)])
+    gains = added.gains(name, results)
+    added.show_losses(name, results)
+    added.answer()
+    if not added.names:
+        print('To add a method, set extra_methods = ["lookahead"] or your own, and run all cells.')
+    return gains

@@ -23,6 +23,9 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from pooltest.compiled import PACKAGE
+from pooltest.files import stamp
+
+MODULES = ".py", ".so", ".pyd"  # how their files end
 
 _one_at_a_time = threading.RLock()  # a Dask worker's threads share `sys.modules`
 
@@ -44,11 +47,8 @@ class Sources(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the stubs 
 
     @property
     def digest(self) -> str:
-        """A fingerprint of this code, and of the reader's code elsewhere on the path that it imports."""
-        with self.importable():
-            folders = [Path(folder).resolve() for folder in sys.path]
-        reached = read_sources([f for f in folders if not is_library(str(f))], self.modules).modules
-        code = b"\0".join(reached[name].code for name in sorted(reached))
+        """A fingerprint of this code."""
+        code = b"\0".join(self.modules[name].code for name in sorted(self.modules))
         return hashlib.sha256(code).hexdigest()[:12]
 
     @contextmanager
@@ -113,6 +113,19 @@ def readers_modules() -> list[ModuleType]:
         if about.get("__name__") == name and filename.endswith(".py") and not is_library(filename):
             found.append(module)
     return found
+
+
+def code_in_reach() -> dict[str, tuple[int, ...]]:
+    """Every module's file that Python could import now, with its size and its time of change.
+
+    Nothing is searched for imports, since code can choose them as it runs.
+    """
+    paths = {os.path.abspath(module.__file__ or "") for module in readers_modules()}
+    for top in set(map(os.path.abspath, sys.path)):
+        for folder, folders, names in os.walk(top):
+            folders[:] = [name for name in folders if name.isidentifier() and name != "__pycache__"]
+            paths.update(os.path.join(folder, name) for name in names if name.endswith(MODULES))
+    return {path: stamp(path)[1:] for path in sorted(paths)}
 
 
 def _take_out(names: Iterable[str]) -> dict[str, ModuleType]:

@@ -29,9 +29,12 @@ from pooltest.paper.added.sources import (
     source_of,
 )
 from pooltest.registry import METHODS, OPTIONS, Method, accepts, method_named
+from pooltest.scenarios import disjoint, greedy, replan
 
 Spec = str | Method
 BOUND = "upper_bound"  # may be listed among the methods; it has only an expected value
+# These are given the experiment's scenario, where other methods are given its people.
+TOLD = {f"scenario:{plan.__name__}": plan for plan in (disjoint, greedy, replan)}
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,8 @@ class InMemory:
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of all that it refers to, and of the reader's modules, which it may import."""
-        files = sorted(Path(module.__file__ or "") for module in readers_modules())
-        code = [path.read_bytes() for path in files if path.is_file()]
-        return hashlib.sha256(b"\0".join([self._worker_copy, *code])).hexdigest()[:12]
+        """A fingerprint of all that it refers to."""
+        return hashlib.sha256(self._worker_copy).hexdigest()[:12]
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.ours:
@@ -170,6 +171,8 @@ def policy_of(spec: Spec | Policy, weights: str = "") -> Policy:
         return spec
     if callable(spec):
         policy = InMemory(f"notebook:{name_of(spec)}", spec)
+    elif spec in TOLD:
+        return InMemory(spec, TOLD[spec], ours=spec)
     elif spec == BOUND:
         return InMemory(spec, upper_bound, ours=spec)
     elif str(spec).rpartition(":")[0] in ("", *METHODS) and not str(spec).endswith(".py"):
@@ -233,3 +236,10 @@ def check_arguments(
         inspect.signature(function).bind(*[None] * count, **dict.fromkeys(options))
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a function of {shape}: {error}") from None
+
+
+def as_recorded(policy: Policy) -> str:
+    """For the manifest: its name, and which version of its code ran."""
+    if isinstance(policy, InModule) and policy.sources.modules:
+        return f"{policy.name} (code {policy.sources.digest})"
+    return policy.name

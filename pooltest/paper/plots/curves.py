@@ -68,7 +68,7 @@ def gain_lines(
     tables = []
     for axes, results, x in zip(row, panels.values(), cycle(listed(along))):
         tables.append(_draw_gains(axes, results, methods, baseline, x, measure, looks))
-    _label_gains(row, measure)
+    _label_gains(row, "net" if measure == "expected" and "scenario" in tables[0] else measure)
     title_panels(
         row,
         [f"{title}\n{sample_words(table)}" for title, table in zip(panels, tables, strict=True)],

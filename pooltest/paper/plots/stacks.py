@@ -13,7 +13,7 @@ from pooltest.drawing.charts import COLOURS
 from pooltest.drawing.looks import Look, in_readers_palette
 from pooltest.drawing.panels import PAGE, fitted, page_of, title_panels
 from pooltest.drawing.style import SMALL_TEXT, background, counted, ink, label, setting_words
-from pooltest.paper.summaries import SETTING, gains_in_one_setting, plus_minus
+from pooltest.paper.summaries import SETTING, gains_in_one_setting, in_points, plus_minus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,13 +89,12 @@ def _draw_stack(
     left = 0.0
     steps = zip(pairwise(methods), parts, cycle(looks.values()), cycle(HATCHES), strict=False)
     for (before, after), part, look, hatch in steps:
-        (step,) = gains_in_one_setting(rows, [after], before).itertuples()
-        rescale = (step.mean - step.gain) / (total.mean - total.gain)  # from its own baseline
-        width = rescale * step.gain_percent
+        step = in_points(rows, after, before, methods[0])
+        width = step.percent
         style = {"color": look.colour, "hatch": hatch, "edgecolor": background()}
         axes.barh(place, width, left=left, height=0.45, label=fitted(part), **style)
         if len(methods) > 2:
-            words = f"{width:.1f}{plus_minus(rescale * step.margin_percent, 1)}"
+            words = f"{width:.1f}{plus_minus(step.margin, 1)}"
             axes.text(left + width / 2, place + 0.27, words, ha="center", va="top", size=SMALL_TEXT)
         left += width
     axes.errorbar(total.gain_percent, place, xerr=total.margin_percent, color=ink(), capsize=3)

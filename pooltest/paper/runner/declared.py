@@ -7,12 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+TAGS = "parameters", "injected-parameters"
+
 
 class Declared(NamedTuple):
     """What a notebook's own text says: the name that it gives `Run`, and its parameters' defaults."""
 
     name: str
     defaults: dict[str, Any]
+    injected: dict[str, Any]  # by an earlier run, whose cell papermill would replace
+    untagged: set[str]  # if no cell is tagged, the names that it sets over papermill's values
 
 
 def declared_in(source: Path) -> Declared:
@@ -20,20 +24,27 @@ def declared_in(source: Path) -> Declared:
     try:
         cells = json.loads(source.read_text(encoding="utf-8-sig")).get("cells", [])
         code = [(cell, "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]
-        tagged = [text for cell, text in code if "parameters" in cell["metadata"].get("tags", ())]
-        python = re.sub(r"(?m)^[%!].*", "", tagged[0] if tagged else "")  # without IPython's magics
-        lines = ast.parse(python).body
+        tagged = {
+            tag: text for cell, text in code[::-1] for tag in cell["metadata"].get("tags", ())
+        }
+        defaults, injected = (_assigned(tagged.get(tag, "")) for tag in TAGS)
     except (ValueError, AttributeError, TypeError, KeyError, SyntaxError) as error:
         raise ValueError(f"{source} is not a readable notebook: {error}") from None
-    defaults: dict[str, Any] = {}
-    for line in lines:
+    whole = "\n".join(text for _, text in code if text != tagged.get(TAGS[1]))
+    named = re.search(r"""\bRun\(\s*["']([^"']+)["']""", whole)
+    untagged = [] if TAGS[0] in tagged else re.findall(r"(?m)^(\w+) *=", whole)
+    return Declared(named[1] if named else source.stem, defaults, injected, set(untagged))
+
+
+def _assigned(cell: str) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for line in ast.parse(re.sub(r"(?m)^[%!].*", "", cell)).body:  # without IPython's magics
         match line:
             case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
                 ast.Name(name), _, ast.expr() as value
             ):
-                defaults[name] = literal(value, None)
-    named = re.search(r"""\bRun\(\s*["']([^"']+)["']""", "\n".join(text for _, text in code))
-    return Declared(named[1] if named else source.stem, defaults)
+                values[name] = literal(value, None)
+    return values
 
 
 def literal(code: Any, otherwise: Any) -> Any:

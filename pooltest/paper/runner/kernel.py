@@ -23,6 +23,8 @@ from pooltest.text import plain_text
 # New objects between Python's searches for garbage. At its default, they take a tenth of the time of
 # importing and compiling. More lets garbage hold memory for longer.
 COLLECT_AFTER = 100_000
+# The helper of joblib that frees the workers' shared memory once they have gone, with a warning.
+TRACKER = "resource_tracker"
 
 
 class _ThisPython(KernelSpecManager):
@@ -43,6 +45,9 @@ class _ThisPython(KernelSpecManager):
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
         env = self.env | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         env["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an old ipykernel warns of its debugger
+        env["PYTHONWARNINGS"] = f"{os.environ.get('PYTHONWARNINGS', '')},ignore:{TRACKER}".lstrip(
+            ","
+        )
         return KernelSpec(argv=argv, language="python", display_name="Python 3", env=env)
 
 
@@ -130,6 +135,7 @@ def _execute(
         manager.cleanup_connection_file()
         batch.managers.remove(manager)
         if executed is not None and not batch.stopped:
+            executed.metadata.papermill.input_path = str(source)  # in place of the whole notebook
             write_atomically(target, nbformat.writes(executed))
 
 
@@ -183,10 +189,12 @@ def _kill(manager: _Manager) -> None:
         return  # it never started
     with suppress(psutil.Error):  # it has already ended
         kernel = psutil.Process(pid)
-        # joblib's resource trackers tidy up, noisily, after everything else has gone.
         for process in [kernel, *kernel.children(recursive=True)]:
-            process.kill()
+            with suppress(psutil.Error):
+                if TRACKER not in " ".join(process.cmdline()):
+                    process.kill()
     # A dead kernel's workers are no longer its children, but are still in the group that it led.
+    # The trackers ignore this signal, and end by themselves.
     if sys.platform != "win32":
         with suppress(OSError):
-            os.killpg(pid, signal.SIGKILL)
+            os.killpg(pid, signal.SIGTERM)

@@ -5,7 +5,7 @@ papermill passes some values as strings and some whole numbers as floats, so all
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -194,6 +194,7 @@ CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
     "sensitivity": _rates,
     "specificity": _rates,
     "population": _population,
+    "scenario": _population,
     "populations": _methods,
     "n_people": _people,
     "prevalence": _prevalence,
@@ -229,7 +230,7 @@ _ANY_SETTING: dict[str, Callable[[str, Any], Any]] = {
     "variants": partial(_some_of, choices=tuple(VARIANTS), least=0),
 }
 _GRID = {"populations": ["realistic"], "prevalences": [0.01, 0.05, 0.2], "n_people": [50]}
-_GRID |= {"budgets": [5, 8, 10, 15], "max_pools": [5]}
+_GRID |= {"budgets": [5, 8, 10, 15], "max_pools": [5], "scenario": ""}
 NOTEBOOKS = {
     "01_examples": Notebook(),
     "02_small_instances": Notebook(quick={"n_instances": 100}),
@@ -269,6 +270,17 @@ def parameters_of(notebook: str) -> tuple[str, ...]:
     if notebook in NOTEBOOKS and source.is_file():
         return tuple(name for name in declared_in(source).defaults if name in CONVERTERS)
     return (*SHARED, *NOTEBOOKS.get(notebook, READERS).parameters)
+
+
+def not_taken(name: str, notebooks: Sequence[str]) -> str:
+    """The notice that a parameter has no effect on some notebooks, with where it has one."""
+    takers = ", ".join(known[:2] for known in NOTEBOOKS if name in parameters_of(known))
+    words = f"{name} has no effect on {', '.join(notebooks)}"
+    if name.startswith("population") and any(one[:2] in ("11", "14") for one in notebooks):
+        return (
+            f"{words}. For errors or households with your own people, give notebook 13 a --scenario"
+        )
+    return f"{words}. It is for notebooks {takers}" if takers else words
 
 
 def convert(values: Mapping[str, Any], notebook: str = "") -> dict[str, Any]:

@@ -6,15 +6,18 @@
 4. If a check was asked for, `differences` sets each table beside the shipped one.
 """
 
+import math
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pooltest.files import PathLike, as_path, shipped
+from pooltest.files import PathLike, as_path, locked, shipped
+from pooltest.notices import notify
 from pooltest.paper.checkpoints import SHARED_RESULTS
 from pooltest.paper.runner.check import TOLERANCE_TEXT, differences, read_tables
 from pooltest.paper.runner.publishing import staged
@@ -43,7 +46,7 @@ def reproduce(
         Where `figures/` and `build/` go. By default here, or with `check` a temporary folder.
     parameters
         Each is set in those of the notebooks that have it. `extra_methods` is a list of what
-        `--method` takes, and `population` is what `--population` takes.
+        `--method` takes, and `population` and `scenario` are what their options take.
     quick
         Run the same code on fewer instances.
     check
@@ -80,15 +83,31 @@ def run_all(runs: Sequence[Job], out: Path) -> dict[str, pd.DataFrame]:
     from pooltest.paper.runner.scheduler import run_notebooks  # papermill is slow to load
 
     (out / "build").mkdir(parents=True, exist_ok=True)
-    if not adds_methods(runs):
-        run_notebooks(runs, out)
-    else:
-        # A reader's method may pass one notebook and fail the next, which must change no file.
-        with staged(out) as stage:
-            elsewhere = {"out_dir": str(stage.resolve())}
-            run_notebooks([Job(run.source, run.parameters | elsewhere) for run in runs], out)
-    shutil.rmtree(out / SHARED_RESULTS, ignore_errors=True)
-    return sum_up(_names(runs), out)
+    with _alone_in(out, waits=not adds_methods(runs)):
+        if not adds_methods(runs):
+            run_notebooks(runs, out)
+        else:
+            # A reader's method may pass one notebook and fail the next, which must change no file.
+            with staged(out) as stage:
+                elsewhere = {"out_dir": str(stage.resolve())}
+                run_notebooks([Job(run.source, run.parameters | elsewhere) for run in runs], out)
+        shutil.rmtree(out / SHARED_RESULTS, ignore_errors=True)
+        return sum_up(_names(runs), out)
+
+
+def _alone_in(out: Path, waits: bool) -> ExitStack:
+    """Keep other runs out of `out`. If one is there, wait for it, unless that could replace its rows."""
+    held = ExitStack()
+    try:
+        held.enter_context(locked(out / "build" / "run", timeout=0.1))
+    except TimeoutError:
+        if not waits:
+            raise ValueError(
+                f"another run is writing to {out}; wait, or choose another --out"
+            ) from None
+        notify(f"Waiting for another run that is writing to {out}")
+        held.enter_context(locked(out / "build" / "run", timeout=math.inf))
+    return held
 
 
 def _names(runs: Sequence[Job]) -> list[str]:

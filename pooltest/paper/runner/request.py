@@ -6,12 +6,25 @@ from typing import Any, NamedTuple
 
 from pooltest.checks import listed, one_of, require_extra
 from pooltest.files import as_path, shipped
+from pooltest.notices import notify
 from pooltest.paper.added.specs import policies_of
+from pooltest.paper.assumptions import checked_scenario
 from pooltest.paper.populations import named_by
 from pooltest.paper.runner.declared import Declared, declared_in, literal
-from pooltest.paper.runner.parameters import NOTEBOOKS, PLUMBING, READERS, convert, parameters_of
+from pooltest.paper.runner.parameters import (
+    NOTEBOOKS,
+    PLUMBING,
+    READERS,
+    convert,
+    not_taken,
+    parameters_of,
+)
+from pooltest.scenarios.belief import MOST_TESTS
 
 FLAGS = {"extra_methods": "--method", "population": "--population", "populations": "--population"}
+FLAGS["scenario"] = "--scenario"
+# For a study in a scenario, where each further test takes three times as long to score.
+SCENARIO_BUDGETS = [2, 3, 5]
 
 
 class Job(NamedTuple):
@@ -28,18 +41,29 @@ def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> li
     asked_for = listed(names) or list(NOTEBOOKS)
     notebooks = {source: declared_in(source) for source in map(_find, map(str, asked_for))}
     valid: dict[str, None] = {}
-    for name, defaults in notebooks.values():
+    for source, (name, defaults, _, untagged) in notebooks.items():
         valid |= dict.fromkeys([*defaults, *(parameters_of(name) if name in NOTEBOOKS else ())])
+        for overwritten in sorted(untagged & {"out_dir", *given} - {"n_jobs", "scheduler"}):
+            raise ValueError(
+                f"{source} sets {overwritten} itself, and would ignore ours. Give the cell that sets "
+                "it the tag `parameters`, in JupyterLab's Property Inspector"
+            )
+    asked = given
     given = _with_population(given, valid)
     for name in given.keys() - valid.keys() - set(PLUMBING):
         if name in FLAGS:
-            takers = [known[:2] for known in NOTEBOOKS if name in parameters_of(known)]
             raise ValueError(
-                f"{FLAGS[name]} is for notebooks {', '.join(takers)}, and none of them was chosen"
+                not_taken(name, [one.stem for one in notebooks]).replace(name, FLAGS[name], 1)
             )
         one_of("parameter", name, valid)
     convert({name: given[name] for name in PLUMBING if name in given})
-    return [_job(source, declared, given, quick) for source, declared in notebooks.items()]
+    jobs = [_job(source, declared, given, quick) for source, declared in notebooks.items()]
+    for name in asked:
+        same = {name, "populations"} if name == "population" else {name}
+        without = [job.source.stem for job in jobs if same.isdisjoint(job.parameters)]
+        if without and asked[name] != "":
+            notify(not_taken(name, without))
+    return jobs
 
 
 def _with_population(given: Mapping[str, Any], valid: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,8 +90,16 @@ def adds_methods(jobs: Sequence[Job]) -> bool:
 
 def _job(source: Path, declared: Declared, given: Mapping[str, Any], quick: bool) -> Job:
     """One notebook, with those of the values that it has a parameter for, each of them checked."""
-    name, defaults = declared
+    name, defaults, injected, _ = declared
     known = parameters_of(name)
+    quick_sizes = NOTEBOOKS.get(name, READERS).quick if quick else {}
+    if quick and name not in NOTEBOOKS:
+        notify(f"--quick has no effect on {source.stem}, which is not one of our notebooks")
+    earlier = {
+        key: injected[key] for key in injected if key not in {*PLUMBING, *given, *quick_sizes}
+    }
+    if earlier:
+        notify(f"{source} has been run before, and keeps that run's parameters: {earlier}")
     ours = {key: value for key, value in given.items() if key in known}
     for key in ours.keys() - defaults.keys() - set(PLUMBING):
         if name in NOTEBOOKS and ours[key]:
@@ -75,9 +107,12 @@ def _job(source: Path, declared: Declared, given: Mapping[str, Any], quick: bool
                 f"{source} has no parameter {key}, and would ignore it. If it is from an earlier "
                 "release, `pooltest notebooks` makes new copies"
             )
-    parameters: dict[str, Any] = dict(NOTEBOOKS.get(name, READERS).quick) if quick else {}
-    parameters |= convert(ours, name)
-    _check(parameters, {**defaults, **parameters})
+    parameters: dict[str, Any] = {**earlier, **quick_sizes, **convert(ours, name)}
+    most_tests = max(listed(defaults.get("budgets") or 0)) if name in NOTEBOOKS else 0
+    if parameters.get("scenario") and "budgets" not in parameters and most_tests > MOST_TESTS:
+        parameters["budgets"] = SCENARIO_BUDGETS
+        notify(f"With a scenario the budgets are {SCENARIO_BUDGETS}, unless you give --set budgets")
+    _check({key: parameters[key] for key in parameters if key in known}, defaults | parameters)
     for key in given.keys() & defaults.keys() - set(known):
         parameters[key] = _like(defaults[key], given[key])
     return Job(source, parameters)
@@ -113,12 +148,15 @@ def _check(given: Mapping[str, Any], values: Mapping[str, Any]) -> None:
     if given.get("retrain") or given.get("train_into"):
         require_extra("learning", "Training")
     methods = [*given.get("extra_methods", ()), *given.get("methods", ())]
-    for spec in [*methods, *given.get("populations", ()), given.get("population", "")]:
+    functions = [given.get("population", ""), given.get("scenario", "")]
+    for spec in [*methods, *given.get("populations", ()), *functions]:
         if not isinstance(spec, str):
             raise ValueError(
                 "each notebook runs in a process of its own, so name the function as "
                 f"file.py:function, and do not pass {spec!r}"
             )
     policies_of(methods)
-    if given.get("population") or "populations" in given:
-        named_by(values)
+    if given.get("population") or given.get("scenario") or "populations" in given:
+        groups = [instances for instances, _ in named_by(values)]
+        if values.get("scenario"):
+            checked_scenario(values["scenario"], groups, listed(values.get("budgets", ())))

@@ -25,6 +25,7 @@ from pooltest.files import locked
 from pooltest.notices import EVENT, Line, notify, showing, watcher
 from pooltest.paper.checkpoints import BATCH
 from pooltest.paper.runner.kernel import Kernels, execute, heading_of
+from pooltest.paper.runner.parameters import is_usual
 from pooltest.paper.runner.request import Job
 from pooltest.parallel import BUSY
 from pooltest.text import duration
@@ -136,7 +137,7 @@ def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
                     notify(f"{notebook.heading} - done in {took} ({count})")
                 left = [job for job in jobs if job not in finished]
                 if left and _is_the_papers(notebook.job) and not any(map(_is_the_papers, left)):
-                    notify(_where_the_paper_is(notebook.job, out))
+                    notify(_where_the_paper_is(list(filter(_is_the_papers, finished)), out))
 
 
 def count_lanes(jobs: Sequence[Job]) -> int:
@@ -157,11 +158,13 @@ def _turn(job: Job) -> int:
     return THE_PAPER.index(job.source.name[:2]) if _is_the_papers(job) else len(THE_PAPER)
 
 
-def _where_the_paper_is(job: Job, out: Path) -> str:
-    written = "The paper's tables and figures are written to"
-    if stage := job.parameters.get("out_dir"):  # see `publishing.staged`
+def _where_the_paper_is(finished: list[Job], out: Path) -> str:
+    is_theirs = all(is_usual(one.source.stem, one.parameters) for one in finished)
+    whose = "The paper's" if is_theirs else "The first notebooks'"
+    written = f"{whose} tables and figures are written to"
+    if stage := finished[-1].parameters.get("out_dir"):  # see `publishing.staged`
         return f"{written} {Path(stage, 'figures')}, and move to {out / 'figures'} at the end"
-    return f"{written} {out / 'figures'}. The other notebooks go beyond it."
+    return f"{written} {out / 'figures'}. The others go beyond the paper."
 
 
 def _execute(notebook: _Running, out: Path, kernels: Kernels) -> None:

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pooltest.paper.claims import OURS, Claim, all_hold
-from pooltest.paper.summaries import Difference, above, paired, values_of
-from pooltest.paper.verdicts.wording import as_percent, claim_of_gain, with_sample
+from pooltest.paper.summaries import above, gain_cell, in_points, paired, values_of
+from pooltest.paper.verdicts.wording import claim_of_gain
 
 STATIC = "optimal_disjoint"
 BINARY = "greedy_joint"
@@ -32,15 +32,14 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
         All are ours.
     """
 
-    def in_points(gain: Difference, size: int) -> str:
-        """As in the figure: percentage points of the disjoint pools' welfare."""
-        static = values_of(results, STATIC, "expected", max_pool=size).mean()
-        return as_percent(gain._replace(baseline=static)).replace("%", "")
-
     def beats(statement: str, method: str, baseline: str) -> Claim:
-        at_5, at_3 = (paired(results, method, baseline, max_pool=size) for size in (5, 3))
-        measured = f"by {in_points(at_5, 5)} points at G=5 and {in_points(at_3, 3)} at G=3"
-        measured += f", on {at_5.instances:,} instances"
+        """As in the figure: in percentage points of the disjoint pools' welfare."""
+        sizes = [results[results.max_pool == size] for size in (5, 3)]
+        at_5, at_3 = (in_points(rows, method, baseline, STATIC) for rows in sizes)
+        measured = f"by {gain_cell(at_5.percent, at_5.margin)} points at G=5 and "
+        measured += (
+            f"{gain_cell(at_3.percent, at_3.margin)} at G=3, on {at_5.instances:,} instances"
+        )
         return Claim(OURS, statement, measured, all_hold([at_5.positive, at_3.positive]))
 
     tiers = paired(others[others.population == "three risk tiers"], COUNT, STATIC)
@@ -52,11 +51,8 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
         beats("Deduction adds more", COUNT, NO_DEDUCTION),
         _nearly_all(results[results.max_pool == 5]),
         claim_of_gain("With three risk tiers, greedy with counts beats disjoint pools", tiers),
-        Claim(
-            OURS,
-            "With nearly everyone healthy, counts add under 0.1% to greedy",
-            with_sample(healthy),
-            above(-healthy.mean, healthy.se, -0.001 * healthy.baseline, healthy.instances),
+        claim_of_gain(
+            "With nearly everyone healthy, counts add under 0.1% to greedy", healthy, under=0.1
         ),
     ]
 

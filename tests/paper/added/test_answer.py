@@ -1,5 +1,6 @@
 """The whole way, from a reader's file to the answer."""
 
+import io
 import json
 import re
 import shlex
@@ -9,6 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from processes import POOLTEST, run
+
+import pooltest as pt
+from pooltest import paper
+from pooltest.paper.added.answer import answer
 
 TABLES = "table1", "table2", "budget_sweep"
 SMALL = "--set", "n_instances=12", "--set", "variants=5", "--set", "max_pools=5", "--quick"
@@ -79,7 +84,7 @@ def test_plain_papermill_takes_them_too(root, ideas):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["07", "--method", "lookahead"], "none of them was chosen"),
+        (["07", "--method", "lookahead"], "--method has no effect on 07"),
         (["02", "--method", "lookahead", "--check"], "cannot go with --method"),
         (["02", "--method", "gone.py:f"], "there is no file gone.py"),
         (["02_small_instances.ipynb", "--method", "lookahead"], "would ignore it"),
@@ -89,3 +94,18 @@ def test_a_mistake_is_refused_before_any_work(cli, arguments, cause):
     Path("02_small_instances.ipynb").write_text("{}")
     outcome = cli("reproduce", *arguments)
     assert outcome.status == 1 and cause in outcome.err and not Path("build").exists()
+
+
+def test_no_verdict_depends_on_the_unit_of_utility_or_on_the_file(tmp_path):
+    sentences = set()
+    for unit in 1, 1e-6, 1e-10:
+        drawn = [instance.population for instance in paper.large_instances(30)]
+        people = {"mine": [pt.Population(unit * one.utility, one.p_healthy) for one in drawn]}
+        notebook = paper.Run("13_your_study", {"budgets": [3]})
+        rows = notebook.experiment(people, ["optimal_disjoint", "greedy_dynamic"], 3, 5)
+        paper.show_added(notebook, "study", rows)
+        table = pd.read_csv(io.StringIO(notebook.files["study_added.csv"]))
+        assert table["mean"][0] == pytest.approx(rows.expected[30:].mean(), rel=1e-5, abs=0)
+        sentences.add(list(answer({"study_added.csv": table}, tmp_path))[-1])
+    (sentence,) = sentences
+    assert re.search(r"beats disjoint pools \(\+[\d.]+% ± 0\.\d\d\)", sentence)
