@@ -71,7 +71,10 @@ def watcher() -> Literal["batch", "jupyter", "terminal", "log", "nobody"]:
 
 
 def notify(text: str, always: bool = False) -> None:
-    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run. With `always`, it goes into an unwatched notebook too."""
+    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run.
+
+    With `always`, it goes into a notebook that nobody is watching too.
+    """
     who = watcher()
     if who == "batch":
         report({"notice": text})

@@ -155,7 +155,8 @@ def experiment(
         if ours or theirs:
             rows = pd.concat(ours + theirs, ignore_index=True)
             # A reader's method may be one that has stood in for another.
-            parts.append(rows.drop_duplicates([*SETTING, "method", "instance"]) if added else rows)
+            same = [*SETTING, "method", "instance", "fingerprint"]
+            parts.append(rows.drop_duplicates(same) if added else rows)
     return parts
 
 

@@ -289,8 +289,8 @@ class _Work:
     def rows(self) -> pd.DataFrame:
         """The values as a table, in which each cell's instances stand together."""
         cells = pd.DataFrame(list(self.values))
-        table = cells.merge(self.about, how="cross")
-        table[self.columns] = np.concatenate(list(self.values.values()))
+        values = pd.DataFrame(np.concatenate(list(self.values.values())), columns=self.columns)
+        table = cells.merge(self.about, how="cross").join(values)
         last = ["population", "fingerprint"] + ["draws"] * ("expected_se" in self.columns)
         last += ["scenario"] * ("scenario" in table)
         return table[["n", "budget", "max_pool", "method", "instance", *self.columns, *last]]

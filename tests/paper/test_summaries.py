@@ -90,7 +90,8 @@ def coverage(values, baseline, size):
 @pytest.mark.parametrize("method", ["greedy_dynamic", "individual"])
 @pytest.mark.parametrize("sizes", [[50], [5, 20, 80]])
 def test_margins_cover_on_the_papers_instances_and_on_mixed_sizes(method, sizes):
-    instances = [one for n in sizes for one in paper.large_instances(600 // len(sizes), n, n=n)]
+    groups = [paper.large_instances(600 // len(sizes), seed=n, n=n) for n in sizes]
+    instances = [instance.population for group in groups for instance in group]
     rows = paper.compare({"all": instances}, [method, "optimal_disjoint"], 5, 5, ["expected"])
     pair = (paper.values_of(rows, name, "expected") for name in (method, "optimal_disjoint"))
     assert 0.93 <= coverage(*pair, size=100) <= 0.97
