@@ -12,6 +12,7 @@ from processes import POOLTEST, run
 
 from pooltest.paper.claims import distance_from_paper
 from pooltest.paper.runner.parameters import NOTEBOOKS, convert, is_usual, parameters_of
+from pooltest.paper.teaching import DIFFER
 
 slow = pytest.mark.slow
 
@@ -46,7 +47,26 @@ def test_notebooks_ask_teach_and_lead_on(root, name):
         assert (root / "notebooks" / link).exists(), link
     assert max(len(source.splitlines()) for source in code) <= 30
     if name[:2] not in ("04", "09"):
-        assert any("$$" in text for text in prose) and any("assert " in source for source in code)
+        assert any("$$" in text for text in prose)
+        assert "by the library. They agree." in shown(cells)
+    assert DIFFER not in shown(cells)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_cells_read_plainly(root, name):
+    for cell in nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            assert not cell.source.endswith("else None")
+            assert not re.search(r"run\.(compare|adapt)\(|AddedMethods|paper\.gains\(", cell.source)
+            assert "assert " not in cell.source or "solution" in cell.metadata.get("tags", [])
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_tree_shows_in_a_notebook_that_is_not_trusted(root, name):
+    for cell in nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells:
+        for output in cell.get("outputs", []):
+            if "image/svg+xml" in output.get("data", {}):
+                assert "image/png" in output.data
 
 
 def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
@@ -178,5 +198,5 @@ def test_a_folder_of_weights_from_before_the_authors_rows_still_serves(root, tmp
     for name, ours in ("table1.csv", "supervised"), ("table2.csv", "ppo:5+"):
         methods = pd.read_csv(tmp_path / "figures" / name).method
         assert ours in set(methods)
-        assert not methods.str.contains("authors").any()
-        assert "left out" in " ".join(manifest[name]["notes"])
+        assert methods.str.contains("authors").any()
+        assert "the shipped ones serve: ppo4_authors_g3" in " ".join(manifest[name]["notes"])

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_markdown_cell
 
 # A cell's last line, where that shows something which it also keeps in figures/.
-KEPT = re.compile(r'^run\.(figure|table|gains)\(\s*"(\w+)"(?!.*^\w)', re.M | re.S)
+KEPT = re.compile(r'^(?: +display\()?run\.(figure|table|gains)\(\s*"(\w+)"(?!.*^\w)', re.M | re.S)
 
 
 def hand_over(source: Path, name: str, notebook: Any) -> None:
@@ -22,7 +22,9 @@ def hand_over(source: Path, name: str, notebook: Any) -> None:
         for number, output in enumerate(cell.get("outputs", ())):
             data = output.get("data", {})
             stem = f"downloads/{name}_cell{cell.execution_count}{'_' * number}"
-            if kept := KEPT.search(cell.source) if output.output_type == "execute_result" else None:
+            if "image/svg+xml" in data:
+                data.pop("image/png", None)  # a tree's stand-in, for an untrusted notebook
+            if kept := KEPT.search(cell.source) if data and output is cell.outputs[-1] else None:
                 is_figure = kept[1] == "figure"
                 if is_figure:  # the file has more pixels, for a picture that is enlarged
                     picture = (source / "figures" / f"{kept[2]}.png").read_bytes()

@@ -39,6 +39,7 @@ RETURNED = {
 OLDER = {
     "Run.compare": ":meth:`Run.experiment`",
     "Run.adapt": ":meth:`Run.experiment`",
+    "gains": ":func:`gain_bars`",
     "Runner": ":func:`compare`",
     "AddedMethods": "the ``extra_methods`` of :meth:`Run.experiment`, and then :func:`show_added`",
 }

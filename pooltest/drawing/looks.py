@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from pooltest.drawing.style import background, readers_setting
 
 # A line says what kind of method it is.
-STATIC = ":"
-DYNAMIC = "-"
-NETWORK = "--"  # a network chooses the pools
-READERS = "-."
+STATIC_LINE = ":"
+DYNAMIC_LINE = "-"
+NETWORK_LINE = "--"  # a network chooses the pools
+READERS_LINE = "-."
 
 MARKER_SIZE = 5.5  # points
 # These shapes look smaller or larger than a circle of the same size.
@@ -53,54 +53,54 @@ class Look(NamedTuple):
 # Paul Tol. Their variants have lighter and darker shades of those. The six of Figure 2 have the hues that
 # the paper gives them.
 LOOKS = {
-    "individual": Look("#888888", "p", "none", STATIC),
-    "optimal_disjoint": Look("#0072B2", "s", "full", STATIC),
-    "greedy_disjoint": Look("#6699CC", "s", "none", STATIC),
-    "refined_disjoint": Look("#56B4E9", "s", "left", STATIC),
-    "milp": Look("#224466", "s", "bottom", STATIC),
-    "refined_overlapping": Look("#D55E00", "D", "full", STATIC),
-    "refined_overlapping:max_uses=2": Look("#8C3D00", "D", "none", STATIC),
-    "refined_overlapping:max_uses=3": Look("#F08A4B", "D", "left", STATIC),
-    "optimal_overlapping": Look("#A52A14", "D", "bottom", STATIC),
-    "in_rounds": Look("#CC6677", "^", "full", DYNAMIC),
-    "in_rounds:max_uses=2": Look("#994455", "^", "none", DYNAMIC),
-    "in_rounds:3": Look("#AA4499", "^", "left", DYNAMIC),
-    "in_rounds:4": Look("#661155", "^", "bottom", DYNAMIC),
-    "greedy_dynamic": Look("#E69F00", "o", "full", DYNAMIC),
-    "greedy_dynamic:gibbs": Look("#B5A642", "o", "none", DYNAMIC),
-    "greedy_dynamic:gibbs_early": Look("#C8B870", "o", "top", DYNAMIC),
-    "greedy_dynamic:conic": Look("#663333", "o", "bottom", DYNAMIC),
-    "greedy_dynamic:algorithm1": Look("#997700", "o", "right", DYNAMIC),
-    "greedy_joint": Look("#332288", "o", "left", DYNAMIC),
-    "learned_greedy": Look("#77BBBB", "p", "full", DYNAMIC),
-    "lookahead": Look("#009E73", "*", "full", DYNAMIC),
-    "lookahead:2": Look("#00664A", "*", "none", DYNAMIC),
-    "lookahead:wide": Look("#44BB99", "*", "left", DYNAMIC),
-    "optimal_dynamic": Look("#000000", "h", "full", DYNAMIC),
-    "upper_bound": Look("#555555", "h", "none", STATIC),
-    "supervised": Look("#EE8866", "<", "none", NETWORK),
-    "supervised:authors": Look("#AA5533", "<", "top", NETWORK),
-    "ppo": Look("#666633", "<", "full", NETWORK),
-    "ppo:4": Look("#B85C90", ">", "none", NETWORK),
-    "ppo:4+": Look("#882255", ">", "full", NETWORK),
-    "ppo:5": Look("#6F9428", ">", "top", NETWORK),
-    "ppo:5+": Look("#225522", ">", "bottom", NETWORK),
-    "ppo:authors-4": Look("#228833", "v", "none", NETWORK),
-    "ppo:authors-4+": Look("#CC3311", "v", "full", NETWORK),
-    "ppo:authors-5": Look("#9970CC", "v", "left", NETWORK),
-    "ppo:authors-5+": Look("#774411", "v", "right", NETWORK),
-    "ppo:memory-4": Look("#774488", "v", "top", NETWORK),
-    "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK),
+    "individual": Look("#888888", "p", "none", STATIC_LINE),
+    "optimal_disjoint": Look("#0072B2", "s", "full", STATIC_LINE),
+    "greedy_disjoint": Look("#6699CC", "s", "none", STATIC_LINE),
+    "refined_disjoint": Look("#56B4E9", "s", "left", STATIC_LINE),
+    "milp": Look("#224466", "s", "bottom", STATIC_LINE),
+    "refined_overlapping": Look("#D55E00", "D", "full", STATIC_LINE),
+    "refined_overlapping:max_uses=2": Look("#8C3D00", "D", "none", STATIC_LINE),
+    "refined_overlapping:max_uses=3": Look("#F08A4B", "D", "left", STATIC_LINE),
+    "optimal_overlapping": Look("#A52A14", "D", "bottom", STATIC_LINE),
+    "in_rounds": Look("#CC6677", "^", "full", DYNAMIC_LINE),
+    "in_rounds:max_uses=2": Look("#994455", "^", "none", DYNAMIC_LINE),
+    "in_rounds:3": Look("#AA4499", "^", "left", DYNAMIC_LINE),
+    "in_rounds:4": Look("#661155", "^", "bottom", DYNAMIC_LINE),
+    "greedy_dynamic": Look("#E69F00", "o", "full", DYNAMIC_LINE),
+    "greedy_dynamic:gibbs": Look("#B5A642", "o", "none", DYNAMIC_LINE),
+    "greedy_dynamic:gibbs_early": Look("#C8B870", "o", "top", DYNAMIC_LINE),
+    "greedy_dynamic:conic": Look("#663333", "o", "bottom", DYNAMIC_LINE),
+    "greedy_dynamic:algorithm1": Look("#997700", "o", "right", DYNAMIC_LINE),
+    "greedy_joint": Look("#332288", "o", "left", DYNAMIC_LINE),
+    "learned_greedy": Look("#77BBBB", "p", "full", DYNAMIC_LINE),
+    "lookahead": Look("#009E73", "*", "full", DYNAMIC_LINE),
+    "lookahead:2": Look("#00664A", "*", "none", DYNAMIC_LINE),
+    "lookahead:wide": Look("#44BB99", "*", "left", DYNAMIC_LINE),
+    "optimal_dynamic": Look("#000000", "h", "full", DYNAMIC_LINE),
+    "upper_bound": Look("#555555", "h", "none", STATIC_LINE),
+    "supervised": Look("#EE8866", "<", "none", NETWORK_LINE),
+    "supervised:authors": Look("#AA5533", "<", "top", NETWORK_LINE),
+    "ppo": Look("#666633", "<", "full", NETWORK_LINE),
+    "ppo:4": Look("#B85C90", ">", "none", NETWORK_LINE),
+    "ppo:4+": Look("#882255", ">", "full", NETWORK_LINE),
+    "ppo:5": Look("#6F9428", ">", "top", NETWORK_LINE),
+    "ppo:5+": Look("#225522", ">", "bottom", NETWORK_LINE),
+    "ppo:authors-4": Look("#228833", "v", "none", NETWORK_LINE),
+    "ppo:authors-4+": Look("#CC3311", "v", "full", NETWORK_LINE),
+    "ppo:authors-5": Look("#9970CC", "v", "left", NETWORK_LINE),
+    "ppo:authors-5+": Look("#774411", "v", "right", NETWORK_LINE),
+    "ppo:memory-4": Look("#774488", "v", "top", NETWORK_LINE),
+    "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK_LINE),
 }
 
 # For readers' own policies, in turn. None of ours has these shapes.
 SPARE_LOOKS = [
-    Look("#EE2211", "P", "full", READERS),
-    Look("#222222", "X", "full", READERS),
-    Look("#8855EE", "d", "full", READERS),
-    Look("#00AACC", "P", "none", READERS),
-    Look("#EE3399", "X", "none", READERS),
-    Look("#885522", "d", "none", READERS),
+    Look("#EE2211", "P", "full", READERS_LINE),
+    Look("#222222", "X", "full", READERS_LINE),
+    Look("#8855EE", "d", "full", READERS_LINE),
+    Look("#00AACC", "P", "none", READERS_LINE),
+    Look("#EE3399", "X", "none", READERS_LINE),
+    Look("#885522", "d", "none", READERS_LINE),
 ]
 GOLDEN_TURN = 0.618034  # of the colour wheel: steps of this size never come back to a hue
 
@@ -134,4 +134,4 @@ def _readers_look(number: int) -> Look:
     channels = colorsys.hsv_to_rgb(number * GOLDEN_TURN % 1, 0.85, 0.7)
     colour = "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)
     points, is_hollow = divmod(number + 5, 2)  # from six points, since `lookahead` has five
-    return Look(colour, (points, 1, 0), "none" if is_hollow else "full", READERS)
+    return Look(colour, (points, 1, 0), "none" if is_hollow else "full", READERS_LINE)

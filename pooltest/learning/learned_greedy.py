@@ -8,7 +8,7 @@ import numpy as np
 from pooltest.files import PathLike
 from pooltest.inference.marginals import marginals
 from pooltest.inference.pool_search import search_pool
-from pooltest.learning.weights import Weights, load_weights, weights_folder
+from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
 from pooltest.methods.dynamic.greedy_network import (
     CHOSEN,
     WIDTHS,
@@ -144,7 +144,7 @@ def load_network(weights: PathLike | None = None) -> Weights:
     >>> [matrix.shape for matrix, bias in learning.load_network().layers]
     [(10, 8), (8, 1)]
     """
-    path = weights_folder(weights)
+    path = weights_folder(folder_holding(weights, CHOSEN))
     if path.suffix != ".npz":
         path = path / CHOSEN
     command = f'pooltest train --greedy --out "{path.parent}"'

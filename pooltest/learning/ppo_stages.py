@@ -10,7 +10,7 @@ from pooltest.learning.buckets import POOL_ENTRIES, UTILITY_LEVELS
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
 from pooltest.learning.rules import Rules
-from pooltest.learning.weights import Weights, load_weights, weights_folder
+from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
 
 
 class Variant(NamedTuple):
@@ -98,6 +98,8 @@ class Stage:
         n_buckets = self.bands * UTILITY_LEVELS
         n_actions = n_buckets + 1
         widths = [n_buckets + POOL_ENTRIES, HIDDEN, HIDDEN, n_actions]
+        # Each policy was trained on top of those below it, so they all come from one folder.
+        folder = folder_holding(self.folder, replace(self, budget=FIRST_BUDGET).path.name)
         chain: list[Weights] = []
         for budget in range(FIRST_BUDGET, self.budget + 1):
             expected = {
@@ -108,6 +110,6 @@ class Stage:
                 "rules": list(self.rules) or None,  # a record with no rules may lack the key
                 "lower": [weights.fingerprint for weights in chain],
             }
-            path = replace(self, budget=budget).path
+            path = replace(self, budget=budget, folder=folder).path
             chain.append(load_weights(path, expected, widths, self.command))
         return chain

@@ -15,7 +15,7 @@ import numpy as np
 
 from pooltest.checks import one_of
 from pooltest.files import PathLike
-from pooltest.learning.weights import Weights, load_weights, weights_folder
+from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
 from pooltest.model.history import History, Pool, State, cleared
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Ints, Population, check_setting
@@ -133,7 +133,8 @@ def load_model(
         f'--out "{folder or "weights"}"'
     )
     expected = {"kind": kind_of(variant), "n": n, "budget": budget, "max_pool": max_pool}
-    path = model_path(n, budget, max_pool, folder, variant)
+    filename = model_path(n, budget, max_pool, folder, variant).name
+    path = weights_folder(folder_holding(folder, filename)) / filename
     depth = min(budget, 20)  # no model is so deep, and 2**budget could fill the memory
     return load_weights(path, expected, layer_widths(n, depth), command)
 

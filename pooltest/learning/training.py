@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from pooltest.checks import listed, whole_number
-from pooltest.files import PathLike
+from pooltest.files import PathLike, as_path
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_policy import FIRST_BUDGET
 from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
@@ -72,7 +72,9 @@ def train_grid(
     budget = whole_number("budget", budget, FIRST_BUDGET, PEOPLE)
     seed = whole_number("seed", seed)
     sizes = [whole_number("max_pool", size, 1, PEOPLE) for size in listed(max_pools)]
-    tops = [Stage(name, size, budget, folder) for name in listed(variants) for size in sizes]
+    tops = [
+        Stage(name, size, budget, as_path(folder)) for name in listed(variants) for size in sizes
+    ]
     due: dict[Stage, int] = {}  # the steps of each stage that is still to be trained
     for top in tops:
         wanted = VARIANTS[top.variant].steps if steps is None else steps

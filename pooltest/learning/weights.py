@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import zipfile
 import zlib
 from collections.abc import Sequence
@@ -81,9 +82,28 @@ def stacked(policies: Sequence[Weights]) -> Floats:
 _SHIPPED = shipped("data") / "weights"
 
 
+class OrShipped(str):
+    """A folder of weights, for which the shipped ones stand in where it lacks a model."""
+
+
 def weights_folder(folder: PathLike | None) -> Path:
     """The reader's own folder of weights, or the shipped one."""
     return as_path(folder) if folder else _SHIPPED
+
+
+def folder_holding(folder: PathLike | None, filename: str) -> PathLike | None:
+    """`folder`, or None for the shipped one if that is to stand in for this model."""
+    is_lacking = isinstance(folder, OrShipped) and not (weights_folder(folder) / filename).exists()
+    return None if is_lacking and (_SHIPPED / filename).exists() else folder
+
+
+def models_lacking(folder: PathLike) -> str:
+    """The shipped models that a folder lacks. A PPO policy's budgets, and seeds, count as one."""
+    theirs, ours = (
+        {re.sub(r"_(b|seed)\d+$", "", path.stem) for path in place.glob("*.npz")}
+        for place in (weights_folder(folder), _SHIPPED)
+    )
+    return ", ".join(sorted(ours - theirs))
 
 
 # What reading a file raises when it is cut short, altered, or something else altogether.

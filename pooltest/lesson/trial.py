@@ -27,7 +27,13 @@ def try_method(method: Any, seed: int) -> str:
     """The reply to a method, tried on the groups of one student's seed."""
     if not callable(method):
         return "Not yet: give a function."
-    groups = [classroom(100 * seed + number, PEOPLE) for number in range(GROUPS)]
+    try:
+        return _judged(method, [classroom(100 * seed + number, PEOPLE) for number in range(GROUPS)])
+    except Exception as error:  # whatever a student's code raises
+        return f"Not yet: your method fails with {type(error).__name__}: {error}"
+
+
+def _judged(method: Any, groups: list[Population]) -> str:
     plans = [method(people, BUDGET, MAX_POOL) for people in groups]
     if not all(map(_is_as_asked, plans, groups)):
         return "Not yet: return a Plan for the people, budget and largest pool that you are given."

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pooltest.checks import Seed
 from pooltest.compiled import expect
+from pooltest.drawing.raster import as_png
 from pooltest.drawing.style import counted, plan_label
 from pooltest.model import audit as auditing
 from pooltest.model import picture, welfare
@@ -475,6 +476,9 @@ class Plan:
 
     def _repr_svg_(self) -> str:
         return self.draw()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return as_png(self.draw())
 
 
 def draw_plan(plan: Plan, levels: int = LEVELS_DRAWN) -> str:

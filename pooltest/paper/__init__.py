@@ -4,6 +4,7 @@ A notebook starts a `Run`, draws instances, compares methods on them, sums up, a
 claims. `reproduce` runs whole notebooks. The files, in that order:
 
 - `run` holds one notebook's parameters, and writes its files. `ledger` has those that all share.
+  `edits` forgets a running notebook's results when its parameters change.
 - `instances` draws the populations, and `populations` finds those that a reader names. `authors` reads
   the authors' own, and `later` remakes those of their later experiment.
 - `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
@@ -14,6 +15,7 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
   `policies` describes the trained PPO policies.
 - `claims` has the paper's numbers, and `verdicts/` judges each claim. `reproduction` says which of its
   rows we reproduce.
+- `teaching` sets a cell's own answer beside the library's.
 - `added/` puts a reader's own methods beside the paper's.
 - `runner/` is `pooltest reproduce`.
 """
@@ -34,6 +36,7 @@ from pooltest.paper.instances import (
 from pooltest.paper.later import later_experiment
 from pooltest.paper.plots import (
     budgets_and_gaps,
+    gain_bars,
     gain_by_runs,
     gain_in_parts,
     gain_lines,
@@ -61,4 +64,5 @@ from pooltest.paper.summaries import (
     values_of,
 )
 from pooltest.paper.sweep import Runner
+from pooltest.paper.teaching import beside_library
 from pooltest.paper.verdicts.wording import claim_of_gain

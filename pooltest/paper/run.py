@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,12 @@ from pooltest.checks import listed
 from pooltest.drawing.panels import wrapped
 from pooltest.drawing.style import missing_letters_noticed, use_style
 from pooltest.files import locked, write_atomically
+from pooltest.learning.weights import OrShipped, models_lacking
 from pooltest.model.assay import Assay
 from pooltest.paper.added.specs import Policy, as_recorded, policies_of
 from pooltest.paper.checkpoints import BATCH, SHARED_RESULTS, key_of, versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
+from pooltest.paper.edits import watch
 from pooltest.paper.gain_tables import readable_gains
 from pooltest.paper.instances import Instance
 from pooltest.paper.ledger import shared_files
@@ -43,6 +46,7 @@ from pooltest.paper.tables import latex_table, readable, rows_to_csv, to_csv, to
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PAPERS_INSTANCES = 10_000  # in Table 2 and Figure 2
 # Each format, and the metadata to leave out of it, so that the same figure gives the same bytes.
 FIGURE_FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 
@@ -51,6 +55,8 @@ class Run:
     """One run of a notebook: it checks the parameters, runs the sweeps, and writes the files.
 
     Tables and figures are held back until `finish`, so a failing cell leaves earlier files intact.
+    If a cell of a running notebook changes a parameter, the variables made so far are forgotten, apart
+    from functions and names that start with an underscore. A cell that needs one says which to rerun.
 
     Parameters
     ----------
@@ -87,7 +93,7 @@ class Run:
         self.usual = is_usual(notebook, self.parameters)  # whether its claims are about this run
         self.out = Path(self.parameters["out_dir"]) if self.parameters["out_dir"] else None
         self.chunks = self.out / "build" / "chunks" / key_of(notebook) if self.out else None
-        self.weights: str = self.parameters.get("weights", "")
+        self.weights = self.parameters.get("weights", "")
         self.notes: list[str] = []  # on what was read, and how the run adapted
         self._measured: dict[str, list[str]] = {column: [] for column in ABOUT}  # their names
         self._extras: list[Policy] = []  # the reader's methods
@@ -99,7 +105,34 @@ class Run:
         if self.quick:
             print("Quick run: the same code on fewer instances. Do not quote these numbers.")
         _say_what_is_ignored(notebook, namespace, names)
+        self._on_screen = {name: repr(value) for name, value in self.parameters.items()}
+        watch(namespace, set(self.parameters), self._changed)
         use_style()
+
+    def _changed(self, just_set: Mapping[str, Any]) -> list[str]:
+        """Which of the names that a cell has set are parameters with a new value."""
+        if self.notebook not in NOTEBOOKS and "out_dir" not in just_set:
+            return []  # a reader's own notebook may reuse a name, outside its parameters cell
+        changed = []
+        for name in just_set.keys() & self.parameters.keys():
+            value = just_set[name]
+            with suppress(ValueError):  # which the next run will report
+                if name in parameters_of(self.notebook):
+                    value = convert({name: value}, self.notebook)[name]
+            is_in_time = name == "extra_methods" and not self._measured["population"]
+            if repr(value) != self._on_screen[name] and not is_in_time:
+                changed.append(name)
+            self._on_screen[name] = repr(value)
+        return sorted(changed)
+
+    @property
+    def weights(self) -> str:
+        """The folder of the reader's trained models, or "". The shipped ones serve for any that it lacks."""
+        return self._weights
+
+    @weights.setter
+    def weights(self, folder: str) -> None:
+        self._weights = OrShipped(folder) if folder else ""
 
     def experiment(
         self,
@@ -190,11 +223,25 @@ class Run:
         return self._noted(self._runner().compare(instances, methods, *setting))
 
     def _runner(self) -> Runner:
+        if self.weights and (lacking := models_lacking(self.weights)):
+            self.note(f"The folder of weights lacks these, so the shipped ones serve: {lacking}.")
         shared = self.out / SHARED_RESULTS if self.out and os.environ.get(BATCH) else None
         where = self.parameters["n_jobs"], self.parameters.get("scheduler", "")
         return Runner(
             *where, shared or self.chunks, self.weights, self.parameters.get("cache") or None
         )
+
+    def instances(self) -> Sequence[Instance]:
+        """The instances of the one population that the parameters name.
+
+        Returns
+        -------
+        sequence of Instance
+            `n_instances` of them. If that is 0, the paper's experiment has its 10,000. Any other has
+            300, or all that a file holds.
+        """
+        (instances,) = self.populations(PAPERS_INSTANCES if self.usual else 0)
+        return instances
 
     def populations(self, usual_count: int = 0) -> list[Sequence[Instance]]:
         """The instances of each population that the parameters name, at each size and prevalence.

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pooltest.checks import whole_number
+from pooltest.drawing.raster import as_png
 from pooltest.drawing.style import counted
 from pooltest.model import picture
 from pooltest.model.history import Pool, check_pool
@@ -225,6 +226,9 @@ class ReadoutPlan:
 
     def _repr_svg_(self) -> str:
         return self.draw()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return as_png(self.draw())
 
     @cached_property
     def _start(self) -> Knowledge:

@@ -89,3 +89,15 @@ def test_the_solution_passes(seed):
     namespace = {"pt": pt, "combinations": combinations}
     exec(sample_solution(), namespace)
     assert Quiz(seed).check(7, namespace["sample_solution"]) == "Correct."
+
+
+@pytest.mark.parametrize(
+    ("pool", "reason"), [(3, "a collection of indices"), (range(8), "max_pool is 4")]
+)
+def test_a_pool_that_is_not_allowed_gets_the_markers_reply(pool, reason):
+    def method(people, budget, max_pool):
+        return pt.Plan(people, budget, max_pool, lambda state: pool)
+
+    reply = Quiz().check(7, method)
+    assert reply.startswith("Not yet")
+    assert reason in reply

@@ -13,7 +13,7 @@ from pooltest.paper.summaries import SETTING, as_difference, plus_minus, setting
 from pooltest.text import duration, unescaped
 
 GREEDY = "greedy_dynamic"
-RIVALS = "greedy", "disjoint pools"
+RIVAL_WORDS = "greedy", "disjoint pools"
 SUFFIX = "_added"  # on the name of each file that is about added methods
 
 
@@ -23,8 +23,8 @@ def is_about_added(filename: str) -> bool:
 
 
 def in_words(baseline: str) -> str:
-    """Which of the two `RIVALS` a baseline is."""
-    return RIVALS[baseline != GREEDY]
+    """Which of the two `RIVAL_WORDS` a baseline is."""
+    return RIVAL_WORDS[baseline != GREEDY]
 
 
 def answer(tables: Mapping[str, pd.DataFrame], folder: Path) -> Iterator[str]:
@@ -93,7 +93,7 @@ def _table(rows: pd.DataFrame) -> list[str]:
         line = lines.setdefault(_setting(gain), {"instances": f"{gain['instances']:,}"})
         shares = f"({gain['wins']:.0%}, {gain['losses']:.0%})"
         line[f"over {in_words(gain['baseline'])}"] = f"{_gain(gain)} {shares}"
-        if in_words(gain["baseline"]) == RIVALS[-1] and pd.notna(gain[COST]):
+        if in_words(gain["baseline"]) == RIVAL_WORDS[-1] and pd.notna(gain[COST]):
             line["cost a plan"] = duration(gain[COST])
     return pd.DataFrame(lines).T.to_string(na_rep="").splitlines()
 

@@ -30,7 +30,7 @@ INTRODUCTIONS = {
 VERBS = {True: "beats", False: "falls short of", None: "is about level with"}
 
 
-def gains(
+def gain_bars(
     results: pd.DataFrame,
     methods: Sequence[str],
     baseline: str,
@@ -96,6 +96,9 @@ def gains(
     return figure
 
 
+gains = gain_bars  # its older name, which `Run.gains` has for a table
+
+
 def _draw_bars(axes: Any, table: pd.DataFrame, counts: bool) -> None:
     """From the top down, a bar for each row of a table by method, with its gain in figures beside it."""
     counts = counts or table["instances"].nunique() > 1
@@ -147,7 +150,7 @@ def gain_by_runs(
     """
     rivals = [method for method in runs if method != baseline]
     methods = sorted(rivals, key=lambda method: (method != GREEDY, runs[method]))
-    figure = gains(results, methods, baseline, ax=ax)
+    figure = gain_bars(results, methods, baseline, ax=ax)
     row: Any = figure.axes if ax is None else np.ravel(ax)
     names = [_with_runs(method, runs[method]) for method in methods]
     for axes in row:

@@ -27,7 +27,7 @@ def declared_in(source: Path) -> Declared:
         tagged = {
             tag: text for cell, text in code[::-1] for tag in cell["metadata"].get("tags", ())
         }
-        defaults, injected = (_assigned(tagged.get(tag, "")) for tag in TAGS)
+        defaults, injected = (assigned(tagged.get(tag, "")) for tag in TAGS)
     except (ValueError, AttributeError, TypeError, KeyError, SyntaxError) as error:
         raise ValueError(f"{source} is not a readable notebook: {error}") from None
     whole = "\n".join(text for _, text in code if text != tagged.get(TAGS[1]))
@@ -36,7 +36,8 @@ def declared_in(source: Path) -> Declared:
     return Declared(named[1] if named else source.stem, defaults, injected, set(untagged))
 
 
-def _assigned(cell: str) -> dict[str, Any]:
+def assigned(cell: str) -> dict[str, Any]:
+    """The names that a cell's own lines assign, each with its value if that is a `literal`."""
     values: dict[str, Any] = {}
     for line in ast.parse(re.sub(r"(?m)^[%!].*", "", cell)).body:  # without IPython's magics
         match line:

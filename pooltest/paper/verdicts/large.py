@@ -122,7 +122,7 @@ def _unbeaten_by_ppo(results: pd.DataFrame, method: str, name: str, size: int) -
         yield Claim(
             section,
             f"At G={size}, no policy of {family} beats {name}",
-            f"{name}'s smallest lead in {measure} welfare is {_smallest(leads)}",
+            _deciding(leads, f"{name}'s", f" in {measure} welfare"),
             all_hold(lead.positive for lead in leads),
         )
 
@@ -157,7 +157,7 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
         for rival in rivals:
             for budget in budgets[1:]:  # with one test, all agree
                 leads.append(difference(welfare(method, budget), welfare(rival, budget)))
-        return f"its smallest lead is {_smallest(leads)}", all_hold(lead.positive for lead in leads)
+        return _deciding(leads, "its"), all_hold(lead.positive for lead in leads)
 
     families = _families(at_size.method)
     unequal = 0
@@ -253,6 +253,14 @@ def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Cla
 
 def _smallest(gains: list[Difference]) -> Difference:
     return min(gains, key=lambda gain: gain.mean)
+
+
+def _deciding(leads: list[Difference], whose: str, measure: str = "") -> str:
+    """The lead that decides whether all are positive. It is the smallest, unless another is clearer."""
+    verdict = all_hold(lead.positive for lead in leads)
+    lead = _smallest([lead for lead in leads if lead.positive is verdict])
+    which = "smallest" if lead is _smallest(leads) else "deciding"
+    return f"{whose} {which} lead{measure} is {lead}"
 
 
 def _families(methods: pd.Series) -> list[tuple[str, str, list[str]]]:

@@ -17,7 +17,7 @@ from pooltest.paper.reproduction import agreements
 from pooltest.paper.summaries import SAME, Difference, above, paired
 from pooltest.paper.verdicts.wording import reaches
 
-GREEDY = "greedy_dynamic:gibbs"
+GIBBS = "greedy_dynamic:gibbs"
 
 
 def examples(ours: Mapping[str, float], adapting: float) -> list[Claim]:
@@ -98,9 +98,9 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFr
 
 def _greedy_against_static(results: pd.DataFrame) -> list[Claim]:
     """The paper's "optimal static" can mean disjoint or overlapping pools, so both are checked."""
-    at_3 = paired(results, GREEDY, "optimal_overlapping", n=3)
-    overlapping = paired(results, GREEDY, "optimal_overlapping", n=5)
-    disjoint = paired(results, GREEDY, "optimal_disjoint", n=5)
+    at_3 = paired(results, GIBBS, "optimal_overlapping", n=3)
+    overlapping = paired(results, GIBBS, "optimal_overlapping", n=5)
+    disjoint = paired(results, GIBBS, "optimal_disjoint", n=5)
     share = published("greedy_share_of_static_percent")
     return [
         Claim(
@@ -147,8 +147,8 @@ def _supervised_trails(results: pd.DataFrame, model: str) -> list[Claim]:
         return []
     gap_at_3 = paired(results, model, "optimal_dynamic", n=3)
     gap_at_5 = paired(results, model, "optimal_dynamic", n=5)
-    lead_at_3 = paired(results, GREEDY, model, n=3)
-    lead_at_5 = paired(results, GREEDY, model, n=5)
+    lead_at_3 = paired(results, GIBBS, model, n=3)
+    lead_at_5 = paired(results, GIBBS, model, n=5)
     is_theirs = follows(model) == AUTHORS_CODE
     name = "The supervised model" if is_theirs else "Our supervised model"
     return [
