@@ -411,6 +411,7 @@ if __name__ == "__main__":
             beside_release.the_paper,
             beside_release.whole_paper,
             beside_release.warm,
+            beside_release.the_sweep,
             beside_release.compiling,
         )
     }

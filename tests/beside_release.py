@@ -180,6 +180,29 @@ def warm():
     ratio(f"`import pooltest`: now / {BASELINE}", now, before, most=NOISE)
 
 
+SWEEP = """
+import time
+from pooltest import paper
+def sweep(count):
+    methods = ["optimal_disjoint", "greedy_dynamic", "ppo:5+"]
+    started = time.process_time()
+    paper.compare(paper.large_instances(count), methods, [2, 5], [5, 3])
+    return time.process_time() - started
+sweep(300)
+print(min(sweep(1000) for _ in range(3)))
+"""
+
+
+def the_sweep():
+    """The least CPU time of an experiment that is compiled already, over four turns each."""
+    turns = [
+        [float(run(sys.executable, "-c", SWEEP, **where).stdout) for where in both()]
+        for _ in range(4)
+    ]
+    before, now = map(min, zip(*turns, strict=True))
+    ratio(f"`paper.compare`, 12,000 plans: now / {BASELINE}", now, before, most=1)
+
+
 EVERY_METHOD = """
 import pooltest as pt
 people = pt.Population([1, 2, 3, 1, 2], [0.9, 0.8, 0.7, 0.95, 0.6])

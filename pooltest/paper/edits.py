@@ -50,19 +50,22 @@ class _Watch:
         for name in self.made.keys() - but:
             self.shell.user_ns.pop(name, None)
             self.forgotten[name] = (
-                f"`{name}` was made before {changed} changed. Rerun the cell that starts "
-                f"`{self.made[name]}`, or run all cells"
+                f"`{name}` was made before {changed} changed. Run all cells, or rerun the cell that "
+                f"starts `{self.made[name]}`"
             )
         if "run" in self.made:
             print(
                 f"{changed} changed, so earlier results are forgotten. Run the cells below again."
             )
         self.made.clear()
-        self.shell.set_custom_exc((NameError,), self.explain)
+        self.shell.set_custom_exc((NameError, ValueError), self.explain)
 
-    def explain(self, shell: Any, kind: Any, error: NameError, trace: Any, **_: Any) -> None:
-        """Show a NameError: in one sentence, if it is for a variable that was forgotten."""
-        words = self.forgotten.get(error.name or "")
+    def explain(self, shell: Any, kind: Any, error: Exception, trace: Any, **_: Any) -> None:
+        """Show an error: in one sentence, if a forgotten variable is behind it."""
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, NameError):  # a sweep rewords a reader's error
+            cause = cause.__context__
+        words = self.forgotten.get(getattr(cause, "name", ""))
         error.args = (words,) if words else error.args
         shell.showtraceback((kind, error, trace), exception_only=bool(words))
 

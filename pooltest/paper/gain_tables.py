@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pooltest.checks import listed
-from pooltest.drawing.style import label
+from pooltest.drawing.style import column_label, label
 from pooltest.paper.summaries import comparisons, gain_cell, setting_labels
 from pooltest.text import duration
 
@@ -66,4 +66,5 @@ def gain_grid(
         raise ValueError(f"several gains have the same {rows} and {columns}; add to `rows`")
     cells = list(map(gain_cell, gains["gain_percent"], gains["margin_percent"]))
     named = gains.assign(gain=cells, method=gains["method"].map(label))
-    return named.pivot_table("gain", listed(rows), columns, "first", "", sort=False)
+    grid = named.pivot_table("gain", listed(rows), columns, "first", "", sort=False)
+    return grid.rename_axis(index=column_label, columns=column_label)

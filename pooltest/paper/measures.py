@@ -140,8 +140,9 @@ class Maker:
         self, instance: Instance, measures: Sequence[str], judges: Sequence[Judge]
     ) -> list[float]:
         """The values of `measures`, and then the parts of each judge."""
+        clock = time.process_time if "seconds" in measures else float  # reading it takes time too
         if self.is_seeded or instance.population is not self.people:
-            started = time.process_time()
+            started = clock()
             self.people, self.plan = instance.population, self(instance)
             self.shared = {"expected_se": 0.0}
             if self.scenario:
@@ -151,7 +152,7 @@ class Maker:
                 self.shared["expected"] = self.plan
             elif "expected" in measures and not self.cell.draws:
                 self.shared["expected"] = self.plan.expected_welfare()
-            self.shared["seconds"] = time.process_time() - started
+            self.shared["seconds"] = clock() - started
         plan = self.plan
         found = dict(self.shared)
         # The bound stands for an expected welfare, and has no other measure.

@@ -177,8 +177,8 @@ def sweep(
         # One instance first, to fail early, and to compile once rather than in each worker.
         with repeated(count):
             work.keep(range(1), work.call(range(1), cells)())
-        # The largest budget comes last, since another notebook may meanwhile finish what it needs.
-        largest = max(cell.budget for cell in cells)
+        # The largest budget comes last, since another notebook may meanwhile store what it needs.
+        largest = max(cell.budget for cell in cells) if work.store else 0
         for is_last in False, True:
             for _ in work.run([cell for cell in cells if (cell.budget == largest) == is_last]):
                 bar.update(bar.total - work.left() - bar.n)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-DIFFER = "They differ, as they should only if you have changed this cell's algorithm or its sizes."
+DIFFER = "They differ, as they should only if you have changed the algorithm above, or its sizes."
 
 
 def beside_library(what: str, mine: ArrayLike, library: ArrayLike, *, within: float = 1e-9) -> None:
@@ -29,5 +29,6 @@ def beside_library(what: str, mine: ArrayLike, library: ArrayLike, *, within: fl
     ours, theirs = np.asarray(mine), np.asarray(library)
     allowed = within * np.abs(theirs).max(initial=0)
     agree = ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=allowed)
-    here, there = (values.round(4).tolist() for values in (ours, theirs))
+    # Rounding twice keeps the last bit from deciding a half, so that equal answers print alike.
+    here, there = (values.round(10).round(4).tolist() for values in (ours, theirs))
     print(f"{what}: {here} here, and {there} by the library.", "They agree." if agree else DIFFER)

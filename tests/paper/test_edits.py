@@ -36,7 +36,7 @@ def as_told(notebook, place):
             return notebook.run(notebook.cells[place])
         except CellError as error:
             assert len(str(error).splitlines()) <= 3
-            start = re.search(r"Rerun the cell that starts `(.*)`, or run all", str(error))[1]
+            start = re.search(r"rerun the cell that starts `(.*)`", str(error))[1]
         assert notebook.starting(start) < place
         as_told(notebook, notebook.starting(start))
 
@@ -115,3 +115,14 @@ def test_an_edit_that_is_undone_forgets_what_was_made_meanwhile(tmp_path):
         notebook.run("seed = 0")
         with pytest.raises(CellError, match="`made` was made before seed changed"):
             notebook.run("made")
+
+
+def test_a_forgotten_variable_inside_a_scenario_names_its_cell(tmp_path):
+    with opened(shipped("11"), tmp_path) as notebook:
+        notebook.set(n_instances=2)
+        experiment = notebook.starting("def play")
+        notebook.run_all(stop=experiment)
+        notebook.set(miss_cost=3)
+        notebook.run(notebook.cells[0])
+        as_told(notebook, experiment)
+        assert notebook.run("costs") == "[0, 3, 6, 12]"

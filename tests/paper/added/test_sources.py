@@ -72,7 +72,7 @@ def test_a_dask_worker_needs_no_copy(ideas, play):
         run, there, _ = play([f"{ideas}:first_few"])
         shutil.rmtree(ideas.parent)
         run.parameters["scheduler"] = cluster.scheduler_address
-        there.measure(there._instances[0], 3, 3)
+        there.measure(run._instances[0], 3, 3)
     assert there.beside(baselines).equals(here.beside(baselines))
 
 
