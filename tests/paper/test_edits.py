@@ -125,4 +125,4 @@ def test_a_forgotten_variable_inside_a_scenario_names_its_cell(tmp_path):
         notebook.set(miss_cost=3)
         notebook.run(notebook.cells[0])
         as_told(notebook, experiment)
-        assert notebook.run("costs") == "[0, 3, 6, 12]"
+        assert notebook.run("costs == [0, 3, 6, 12]") == "True"
