@@ -3,13 +3,14 @@
 import io
 import re
 import warnings
-from xml.etree import ElementTree
 
 DPI = 108  # for 72 of the SVG's pixels. More is sharper, and makes a saved notebook larger
 
 
 def as_png(svg: str) -> tuple[bytes, dict[str, int]]:
     """The same boxes, lines and words, and the width at which to show them."""
+    from xml.etree import ElementTree
+
     from matplotlib.figure import Figure
     from matplotlib.patches import Rectangle
 

@@ -22,11 +22,11 @@ def refuse_several_days(table: Table, at: int) -> None:
     header = table.header[at]
     if heading(header).kind == "personal":  # such as a date of birth
         return
+    is_headed_date = not {"date", "day"}.isdisjoint(words(header))
     days: dict[tuple[str, ...], str] = {}  # as written, by their parts, so that 03 is 3
     for row in table.rows:
         day = CLOCK.sub("", row.at(at)[:LONGEST_CODE]).strip()
-        is_dated = DATE.search(plain(day)) or not {"date", "day"}.isdisjoint(words(header))
-        if is_dated and is_harmless("date", day):
+        if (is_headed_date or DATE.search(plain(day))) and is_harmless("date", day):
             days.setdefault(tuple(part.lstrip("0") for part in words(day)), day)
     if len(days) > 1:
         named = ", ".join(list(days.values())[:MOST_DAYS]) + " and more" * (len(days) > MOST_DAYS)

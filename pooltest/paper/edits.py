@@ -12,9 +12,8 @@ from typing import Any
 from pooltest.notices import ipython_shell
 from pooltest.paper.runner.declared import assigned
 
-Changed = Callable[
-    [Mapping[str, Any]], list[str]
-]  # of the names that a cell has set, with their values
+# It is given the names that a cell has set, with their values.
+Changed = Callable[[Mapping[str, Any]], list[str]]
 
 
 class _Watch:
@@ -26,9 +25,8 @@ class _Watch:
     def __init__(self, shell: Any) -> None:
         self.shell = shell
         self.older = set(shell.user_ns)  # than the first run
-        self.made: dict[
-            str, str
-        ] = {}  # each variable, with the first line of the first cell to set it
+        # Each variable, with the first line of the first cell to set it.
+        self.made: dict[str, str] = {}
         self.forgotten: dict[str, str] = {}  # each variable, with what to tell a cell that needs it
         shell.events.register("post_run_cell", self.after_cell)
 

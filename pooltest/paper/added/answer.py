@@ -114,7 +114,6 @@ def verdict_of(gain: Mapping[Any, Any]) -> str:
 
 def _gain(gain: Mapping[Any, Any]) -> str:
     percent = round(gain["gain_percent"], 2) + 0.0  # adding 0 turns -0.0 into 0.0
-    is_exact = (
-        gain["margin_percent"] < 1e-6
-    )  # as on one roster, where every instance gains the same
+    # As on one roster, where every instance gains the same.
+    is_exact = gain["margin_percent"] < 1e-6
     return f"{percent:+.2f}%{'' if is_exact else plus_minus(gain['margin_percent'])}"
