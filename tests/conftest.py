@@ -16,7 +16,8 @@ from pooltest.cli.app import main
 # `make newest` goes without the `learning` extra.
 collect_ignore = []
 if not find_spec("torch"):
-    collect_ignore = ["learning/test_environments.py", "learning/test_ppo_training.py"]
+    needing = "agents", "environments", "game", "ppo_people_training", "ppo_training"
+    collect_ignore = [f"learning/test_{module}.py" for module in needing]
 
 matplotlib.use("Agg")
 settings.register_profile(

@@ -1,6 +1,7 @@
 """The learned policies. Training PPO or the supervised model needs torch; nothing else does."""
 
 from pooltest.checks import has_extra, install_hint
+from pooltest.learning.agents import as_method
 from pooltest.learning.buckets import COUNT_SCALE, UTILITY_SCALE
 from pooltest.learning.episodes import Episodes
 from pooltest.learning.learned_greedy import adjustments, load_network, seed_files

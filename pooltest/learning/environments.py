@@ -1,4 +1,7 @@
-"""Two views of `Episodes`: a batched one for training, and a Gymnasium one to experiment with."""
+"""Our environments. Importing this registers `PooledTesting-v0`, the whole game, with Gymnasium.
+
+The other two are the paper's game of one pool from buckets: `Episodes` one at a time, and batched.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -23,6 +26,11 @@ require_extra("learning", "A training environment")
 import gymnasium  # noqa: E402
 from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
 
+from pooltest.learning.game import PooledTestingEnv  # noqa: E402, F401
+from pooltest.learning.rendering import RenderedEnv  # noqa: E402
+
+gymnasium.register("PooledTesting-v0", "pooltest.learning.game:PooledTestingEnv")
+
 STOP = -1  # the last action
 
 
@@ -43,7 +51,7 @@ def _observation_space(episodes: Episodes) -> gymnasium.Space[Any]:
     return gymnasium.spaces.Box(np.zeros_like(most), most)
 
 
-class PoolEnv(gymnasium.Env[Singles, Any]):
+class PoolEnv(RenderedEnv):
     """The game of `Episodes`, one episode at a time, as a Gymnasium environment.
 
     An action is a bucket, from which a random person joins the first pool. The last action stops;
@@ -61,6 +69,8 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
     rules : sequence of str
         Those of the authors' rules to play by: any of "memory", "pay", "empty_picks" and "sampling".
         The manual's page on training explains them. By default, the game is that of the paper's text.
+    render_mode : {None, "ansi", "rgb_array"}
+        What `render` gives.
 
     Attributes
     ----------
@@ -89,7 +99,10 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
         lower: Sequence[Weights] = (),
         *,
         rules: Sequence[str] = (),
+        render_mode: str | None = None,
     ) -> None:
+        super().__init__(render_mode)
+        self._ended = False
         self.episodes = Episodes(1, max_pool, bands, lower, rules=rules)
         self.observation_space = _observation_space(self.episodes)
         self.action_space = gymnasium.spaces.Discrete(self.episodes.n_actions)
@@ -114,6 +127,7 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
             Empty.
         """
         super().reset(seed=seed)
+        self._ended = False
         return self.episodes.reset(self.np_random)[0], {}
 
     def step(self, action: Any) -> tuple[Singles, float, bool, bool, dict[str, Any]]:
@@ -129,9 +143,9 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
         seen : numpy.ndarray
             The observation.
         reward : float
-            The realized welfare of all the tests if the episode has ended, and 0 before.
+            The realized welfare of all the tests on the step that ends the episode, and otherwise 0.
         ended : bool
-            Whether it has.
+            Whether the episode has ended.
         truncated : bool
             Always False.
         info : dict
@@ -142,9 +156,25 @@ class PoolEnv(gymnasium.Env[Singles, Any]):
         ValueError
             If the action is out of range.
         """
-        rewards, ended = self.episodes.step([action])
+        reward = 0.0
+        if not self._ended:
+            rewards, ended = self.episodes.step([action])
+            reward, self._ended = float(rewards[0]), bool(ended[0])
         seen = self.episodes.board.seen[0].copy()
-        return seen, float(rewards[0]), bool(ended[0]), False, {"pools": self.episodes.pools()}
+        return seen, reward, self._ended, False, {"pools": self.episodes.pools()}
+
+    def render(self) -> Any:
+        """The tests, once the episode has ended.
+
+        Returns
+        -------
+        str, numpy.ndarray or None
+            By `render_mode`: a line for each test, or an image with a row for each.
+        """
+        board = self.episodes.board
+        pools = self.episodes.pools() if self._ended else []
+        history = [(pool, not board.healthy[0, list(pool)].all()) for pool in pools]
+        return self._rendered(history, len(board.pools[0]), PEOPLE)
 
     def action_masks(self) -> Flags:
         """Which actions are legal now.
@@ -174,7 +204,6 @@ class BatchedPoolEnv(VecEnv):
         self.finished = 0
         actions = gymnasium.spaces.Discrete(episodes.n_actions)
         super().__init__(len(episodes.board.seen), _observation_space(episodes), actions)
-        self._no_infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         self._next_seed: int | None = None
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
@@ -194,12 +223,18 @@ class BatchedPoolEnv(VecEnv):
         self._actions = actions
 
     def step_wait(self) -> tuple[Singles, Singles, Flags, list[dict[str, Any]]]:
-        """Take the actions, and restart the episodes that end. The observations are from after that."""
+        """Take the actions, and restart the episodes that end. The observations are from after that.
+
+        The info of each that ended has its last observation, as `"terminal_observation"`.
+        """
         rewards, ended = self.episodes.step(self._actions)
         self.welfare += float(rewards.sum())
         self.finished += int(ended.sum())
         scaled = (rewards * self.reward_scale).astype(np.float32)
-        return self.episodes.restart(ended), scaled, ended, self._no_infos
+        infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        for episode, last in zip(ended.nonzero()[0], self.episodes.board.seen[ended], strict=True):
+            infos[episode].update({"terminal_observation": last, "TimeLimit.truncated": False})
+        return self.episodes.restart(ended), scaled, ended, infos
 
     # The rest of the VecEnv interface reaches into separate environments, and here there is one.
     # VecEnv sets these signatures, and documents them.

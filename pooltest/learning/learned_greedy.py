@@ -8,6 +8,7 @@ import numpy as np
 from pooltest.files import PathLike
 from pooltest.inference.marginals import marginals
 from pooltest.inference.pool_search import search_pool
+from pooltest.learning.seeds import seed_file
 from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
 from pooltest.methods.dynamic.greedy_network import (
     CHOSEN,
@@ -171,8 +172,3 @@ def seed_files(weights: PathLike | None = None) -> dict[int, Path]:
     """
     seeds = load_network(weights).record["chosen_from"]
     return {seed: seed_file(weights, seed) for seed in seeds}
-
-
-def seed_file(folder: PathLike | None, seed: int) -> Path:
-    """Where the network of one training seed is kept."""
-    return weights_folder(folder) / f"learned_greedy_seed{seed}.npz"

@@ -15,16 +15,13 @@ import numpy as np
 from pooltest.checks import whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
-from pooltest.learning.learned_greedy import seed_file
-from pooltest.learning.weights import Layer, Weights, weights_folder
-from pooltest.methods.dynamic.greedy_network import CHOSEN, HIDDEN, N_INPUTS, adjusted_walk
+from pooltest.learning.seeds import SEEDS, TRAINING_STREAM, VALIDATION_STREAM, keep_the_best  # noqa: F401
+from pooltest.learning.weights import Layer, Weights
+from pooltest.methods.dynamic.greedy_network import HIDDEN, N_INPUTS, adjusted_walk
 from pooltest.model.plan import NO_POSITIVES, UNKNOWN
 from pooltest.model.population import Floats
-from pooltest.notices import notify
-from pooltest.parallel import as_finished
 
-# The hyperparameters. Training time is in proportion to each of the first four.
-SEEDS = 3  # networks trained; more make it likelier that one is good
+# The hyperparameters. Training time is in proportion to each of the first three.
 STEPS = 1800  # more bring the network nearer to the best that it can do
 NUDGES = 72  # in each step; more give a truer slope
 INSTANCES_A_NUDGE = 4  # more judge each nudge better
@@ -35,10 +32,6 @@ VALIDATION_INSTANCES = 3000  # more choose between the seeds more surely, and ta
 
 # The budget (B) and largest pool (G) of an instance. A setting listed again is drawn more often.
 GAMES = (2, 5), (3, 5), (4, 5), (5, 5), (5, 5), (5, 5), (3, 3), (4, 3), (5, 3)
-
-# Random streams. The notebooks' instances come from the children of a seed, and never from these.
-TRAINING_STREAM = 1
-VALIDATION_STREAM = 2
 
 # A network is one flat array: each layer's bias, then its matrix.
 FIRST_LAYER_SIZE = (N_INPUTS + 1) * HIDDEN
@@ -83,22 +76,10 @@ def train_greedy(
     ValueError
         If `seed` is not a whole number of at least 0, or `steps` one of at least 1.
     """
-    first_seed = whole_number("seed", seed)
     steps = STEPS if steps is None else whole_number("steps", steps, least=1)
-    seeds = list(range(first_seed, first_seed + SEEDS))
-    calls = {seed: partial(train_network, seed, steps) for seed in seeds}
-    networks = {}
-    gains = {}
-    for seed, network in as_finished(calls, n_jobs):
-        network.save(seed_file(folder, seed))
-        networks[seed] = network
-        gains[seed] = network.record["validation_gain_percent"]
-        notify(f"seed {seed}: {gains[seed]:+.2f}% over greedy")
-
-    best = networks[max(seeds, key=lambda seed: gains[seed])]
-    chosen_file = weights_folder(folder) / CHOSEN
-    Weights(best.layers, best.record | {"chosen_from": seeds}).save(chosen_file)
-    return [*sorted(seed_file(folder, seed) for seed in seeds), chosen_file]
+    return keep_the_best(
+        folder, "learned_greedy", partial(train_network, steps=steps), seed, n_jobs
+    )
 
 
 def train_network(seed: int, steps: int = STEPS) -> Weights:

@@ -56,6 +56,18 @@ class Weights:
         blocks = [np.vstack([bias, matrix]).ravel() for matrix, bias in self.layers]
         return np.concatenate(blocks, dtype=np.float64)
 
+    def outputs(self, inputs: Singles) -> Floats:
+        """The last layer's values, in double precision, so that a near tie is alike on any machine."""
+        (matrix, bias), *later = self._doubles
+        values = inputs.astype(np.float64).dot(matrix) + bias
+        for matrix, bias in later:
+            values = np.maximum(values, 0.0).dot(matrix) + bias
+        return values
+
+    @cached_property
+    def _doubles(self) -> list[tuple[Floats, Floats]]:
+        return [(matrix.astype(float), bias.astype(float)) for matrix, bias in self.layers]
+
     @cached_property
     def fingerprint(self) -> str:
         """Identifies these exact numbers."""

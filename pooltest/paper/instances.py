@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pooltest.checks import real_number, whole_number
+from pooltest.model.families import FAMILIES, draw_people
 from pooltest.model.population import Flags, Population, check_population
 
 # What the `population` column calls the paper's own instances. Only these get its numbers beside them.
@@ -94,18 +95,9 @@ class Instances(Sequence[Instance]):
         return self._draw(self.numbers[at])
 
     def _draw(self, number: int) -> Instance:
-        """Tiers and equal utilities replace what was drawn, so the other half stays the paper's."""
         rng = generator(self.seed, number)
-        utility = rng.integers(1, 4, self.n) if self.whole_utilities else rng.random(self.n)
-        p_healthy = 1 - 2 * self.prevalence * (1 - rng.random(self.n))
-        if self.realistic:
-            utility = rng.lognormal(0, 0.5, self.n)
-            p_healthy = rng.beta(2 / max(self.prevalence, 1e-300) - 2, 2, self.n)
-        if self.tiers:
-            p_healthy = rng.choice(self.tiers, self.n)
-        if self.equal:
-            utility = np.ones(self.n)
-        return complete(Population(utility, p_healthy), rng, self.name, number)
+        kind = self.whole_utilities, self.prevalence, self.tiers, self.equal, self.realistic
+        return complete(draw_people(rng, self.n, *kind), rng, self.name, number)
 
 
 def small_instances(n: int, count: int, seed: int = 0) -> Instances:
@@ -187,11 +179,8 @@ def other_populations(count: int, seed: int = 0, n: int = 50) -> dict[str, Insta
         "three risk tiers", "nearly all healthy" and "equal utilities".
     """
     paper = large_instances(count, seed, n)
-    return {
-        "three risk tiers": replace(paper, tiers=(0.25, 0.5, 0.75)),
-        "nearly all healthy": replace(paper, prevalence=0.02),
-        "equal utilities": replace(paper, equal=True),
-    }
+    others = [name for name in FAMILIES if name not in ("paper", "realistic")]
+    return {name: replace(paper, **FAMILIES[name]) for name in others}
 
 
 def instances_of(

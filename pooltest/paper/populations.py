@@ -9,6 +9,7 @@ from pooltest.checks import listed, one_of, whole_number
 from pooltest.drawing.style import counted
 from pooltest.files import as_path
 from pooltest.lab.roster import read_populations
+from pooltest.model.families import FAMILIES
 from pooltest.model.population import Population
 from pooltest.paper.added.failures import FAILURES, describe_error
 from pooltest.paper.added.specs import check_arguments, code_of, name_of
@@ -18,7 +19,6 @@ from pooltest.paper.instances import (
     complete,
     generator,
     large_instances,
-    other_populations,
 )
 from pooltest.paper.measures import are_alike
 from pooltest.registry import accepts
@@ -33,8 +33,7 @@ Drawn = tuple[Sequence[Instance], list[str]]  # with notes on what was read or i
 def families(count: int, seed: int, n: int) -> dict[str, Instances]:
     """Our families of populations by name, each at its usual prevalence."""
     paper = large_instances(count, seed, n)
-    realistic = replace(paper, realistic=True, prevalence=0.05)
-    return {"paper": paper, "realistic": realistic, **other_populations(count, seed, n)}
+    return {name: replace(paper, **changes) for name, changes in FAMILIES.items()}
 
 
 def draw(

@@ -52,9 +52,10 @@ class InMemory:
 
     @cached_property
     def is_the_readers(self) -> bool:
-        """Whether it may hold code that is not pooltest's."""
+        """Whether it may hold code that is not pooltest's, as a closure of ours can."""
         inner = self.function.func if isinstance(self.function, partial) else self.function
-        return not str(getattr(inner, "__module__", "")).startswith("pooltest.")
+        is_ours = str(getattr(inner, "__module__", "")).startswith("pooltest.")
+        return not is_ours or bool(getattr(inner, "__closure__", None))
 
     @cached_property
     def digest(self) -> str:
