@@ -22,6 +22,7 @@ from pooltest.lab import (
 )
 from pooltest.learning.learned_greedy import learned_greedy
 from pooltest.learning.ppo import ppo
+from pooltest.learning.ppo_people import ppo_people
 from pooltest.learning.supervised import supervised
 from pooltest.methods.dynamic.greedy import greedy_dynamic, greedy_joint
 from pooltest.methods.dynamic.in_rounds import in_rounds
@@ -72,6 +73,7 @@ __all__ = [
     "p_negative",
     "posterior",
     "ppo",
+    "ppo_people",
     "read_population",
     "read_results",
     "record_result",

@@ -12,6 +12,8 @@ from typing import Any
 from pooltest.checks import one_of
 from pooltest.learning.learned_greedy import learned_greedy
 from pooltest.learning.ppo import ppo
+from pooltest.learning.ppo_people import VARIANTS as PEOPLE_VARIANTS
+from pooltest.learning.ppo_people import ppo_people
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.learning.supervised import supervised
 from pooltest.methods.dynamic.greedy import greedy_dynamic, greedy_joint
@@ -38,6 +40,7 @@ _OURS: list[Method] = [
     in_rounds,
     greedy_joint,
     learned_greedy,
+    ppo_people,
     lookahead,
 ]
 METHODS = {method.__name__: method for method in _STATIC + _DYNAMIC + _OURS}
@@ -57,6 +60,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "lookahead:2": {"effort": 2},
     "lookahead:wide": {"breadth": 4},
     **{f"ppo:{variant}": {"variant": variant} for variant in VARIANTS},
+    **{f"ppo_people:{variant}": {"variant": variant} for variant in PEOPLE_VARIANTS},
 }
 
 

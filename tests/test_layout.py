@@ -132,6 +132,7 @@ def test_importing_and_playing_shipped_weights_load_nothing_heavy():
         "import sys, pooltest as pt\n"
         "people = pt.Population([1, 2, 3], [0.9, 0.8, 0.7])\n"
         "assert pt.ppo(people, 2, 3).next_pool([]) and pt.supervised(people, 2, 3).next_pool([])\n"
+        "assert pt.ppo_people(people, 2, 3).next_pool([])\n"
         "print(*sys.modules)"
     )
     loaded = subprocess.run(

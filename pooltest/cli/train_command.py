@@ -1,4 +1,4 @@
-"""`pooltest train`, which trains one of the three learned methods."""
+"""`pooltest train`, which trains one of the four learned methods."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,10 +10,12 @@ from pooltest.checks import one_of
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
 from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS
 from pooltest.learning.supervised import OURS, SETTINGS, VARIANTS
+from pooltest.learning.training import train_ppo_people
 
 VARIANT_HELP = (
     "4, 4+, 5 or 5+, by default all four; or one of them by the rules of the authors' code, such as "
-    "authors-4. With --supervised: ours, the default, or authors. Repeatable."
+    "authors-4. With --supervised: ours, the default, or authors. With --ppo-people: buckets or "
+    "realized. Repeatable."
 )
 
 
@@ -29,10 +31,21 @@ def train(
     people: Annotated[int | None, Option(help="With --supervised: an N of your own.")] = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
+    ppo_people: Annotated[bool, Option("--ppo-people", help="Train ppo_people.")] = False,
 ) -> None:
     """Train PPO policies, by default the paper's grid of 32. A rerun skips finished stages."""
     setting_given = people is not None or budget is not None or max_pool
-    if greedy:
+    if ppo_people:
+        if greedy or supervised or scheduler or people is not None:
+            raise ValueError(
+                "--ppo-people takes no --greedy, --supervised, --people or --scheduler"
+            )
+        note("Training for about ten minutes a policy, on the full schedule")
+        tests = MAX_BUDGET if budget is None else budget
+        paths = train_ppo_people(
+            out, variant or [], max_pool or MAX_POOLS, tests, steps=steps, seed=seed, n_jobs=jobs
+        )
+    elif greedy:
         if supervised or variant or scheduler or setting_given:
             raise ValueError("--greedy takes only --out, --seed, --steps and --jobs")
         note("Training three seeds, a minute or two each")

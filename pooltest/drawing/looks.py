@@ -91,6 +91,12 @@ LOOKS = {
     "ppo:authors-5+": Look("#774411", "v", "right", NETWORK_LINE),
     "ppo:memory-4": Look("#774488", "v", "top", NETWORK_LINE),
     "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK_LINE),
+    "ppo_people": Look("#5544AA", "H", "full", NETWORK_LINE),
+    "ppo_people:buckets": Look("#8877CC", "H", "top", NETWORK_LINE),
+    "ppo_people:realized": Look("#332266", "H", "bottom", NETWORK_LINE),
+    "ppo_people:seed0": Look("#4466BB", "H", "none", NETWORK_LINE),
+    "ppo_people:seed1": Look("#6644BB", "H", "left", NETWORK_LINE),
+    "ppo_people:seed2": Look("#7755AA", "H", "right", NETWORK_LINE),
 }
 
 # For readers' own policies, in turn. None of ours has these shapes.

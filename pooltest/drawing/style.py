@@ -40,6 +40,10 @@ LABELS = {
     "ppo": "PPO",
     "ppo:memory-4": "PPO 4, authors' memory only",
     "ppo:pay-4": "PPO 4, authors' pay only",
+    "ppo_people": "PPO on people",
+    "ppo_people:buckets": "PPO on people, seeing only buckets",
+    "ppo_people:realized": "PPO on people, paid realized welfare",
+    **{f"ppo_people:seed{seed}": f"PPO on people, seed {seed}" for seed in range(3)},
 }
 
 # A plan's name does not say which variant made it, so these leave out what only the default does.

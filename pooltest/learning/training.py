@@ -5,11 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from pooltest.checks import listed, whole_number
+from pooltest.checks import listed, one_of, whole_number
 from pooltest.files import PathLike, as_path
 from pooltest.learning.episodes import PEOPLE
+from pooltest.learning.ppo_people import HANDICAPS, STEPS, file_name
 from pooltest.learning.ppo_policy import FIRST_BUDGET
 from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.seeds import keep_the_best
 from pooltest.learning.supervised import OURS, SETTINGS, model_path
 from pooltest.learning.weights import Weights
 from pooltest.notices import progress_bar
@@ -155,6 +157,36 @@ def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> 
     from pooltest.learning.ppo_training import train_policy
 
     return train_policy(max_pool, bands, [], steps, seed)
+
+
+def train_ppo_people(
+    folder: PathLike,
+    handicaps: Sequence[str],
+    max_pools: Sequence[int],
+    budget: int,
+    *,
+    steps: float | None,
+    seed: int,
+    n_jobs: int,
+) -> list[Path]:
+    """`pooltest train --ppo-people`: three seeds and the best of them, or one policy for each handicap."""
+    from pooltest.learning.ppo_people_training import train_policy
+
+    train = partial(
+        train_policy,
+        steps=STEPS if steps is None else whole_number("steps", steps, least=1),
+        budget=whole_number("budget", budget, 1, PEOPLE),
+        max_pools=[whole_number("max_pool", size, 1, PEOPLE) for size in max_pools],
+    )
+    if not handicaps:
+        return keep_the_best(folder, "ppo_people", train, seed, n_jobs)
+    calls = {}
+    for name in handicaps:
+        path = as_path(folder) / file_name(one_of("--variant of --ppo-people", name, HANDICAPS))
+        calls[path] = partial(train, whole_number("seed", seed), handicap=name)
+    for path, policy in as_finished(calls, n_jobs):
+        policy.save(path)
+    return list(calls)
 
 
 def train_supervised_models(

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 from anyascii import anyascii
 
-from pooltest.drawing.style import counted, label
+from pooltest.drawing.style import LABELS, counted, label
+from pooltest.learning.ppo_people import load_policy
 from pooltest.learning.ppo_stages import VARIANTS, Stage
 from pooltest.learning.supervised import load_model
 from pooltest.methods.static.milp import milp
@@ -65,6 +66,8 @@ def describe(n: int, budget: int, max_pool: int, method: str, weights: str = "")
             return f"{name} (best single test only)"
         steps = sorted({f"{policy.record['steps'] / 1e6:.3g}M" for policy in policies})
         return f"{name} ({' and '.join(steps)} steps a budget)"
+    if family == "ppo_people" and method in LABELS:
+        return f"{name} ({load_policy(variant, weights).record['steps'] / 1e6:.3g}M steps)"
     return label(method)
 
 

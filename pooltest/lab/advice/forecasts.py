@@ -30,6 +30,7 @@ DECISIONS = {
     "greedy_dynamic": QUICK,
     "learned_greedy": QUICK,
     "ppo": QUICK,
+    "ppo_people": QUICK,
     "supervised": QUICK,
     "in_rounds": 2000,
     "greedy_dynamic:conic": SEARCHING,

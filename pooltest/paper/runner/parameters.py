@@ -244,7 +244,7 @@ NOTEBOOKS = {
         usual={**_THE_PAPERS, "budgets": [1, 2, 3, 4, 5]},
         converters=_ANY_SETTING,
     ),
-    "05_ppo_training": Notebook(quick={"n_instances": 100, "live_steps": 300_000}),
+    "05_ppo_training": Notebook(quick={"n_instances": 100}),
     "06_posteriors": Notebook(quick={"n_instances": 20, "conic_instances": 4, "samples": 1000}),
     "07_beyond_greedy": Notebook(
         quick={"n_instances": 40, "extra_instances": 6, "map_instances": 3}

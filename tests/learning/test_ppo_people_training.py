@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+import torch
+from scipy.special import log_softmax
+from stable_baselines3 import PPO
+from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
+
+from pooltest.learning import ppo_people_training
+from pooltest.learning.game import PooledTestingEnv
+from pooltest.learning.ppo_training import export_policy
+
+
+def test_the_plain_weights_choose_as_the_model_does_behind_its_scaler():
+    env = VecNormalize(DummyVecEnv([PooledTestingEnv]), clip_obs=np.inf)
+    options = {"policy_kwargs": {"activation_fn": torch.nn.ReLU}, "n_steps": 128, "seed": 0}
+    model = PPO("MlpPolicy", env, **options).learn(256)
+    policy = ppo_people_training._on_plain_observations(export_policy(model, {}), env)
+    sights = np.array([PooledTestingEnv().reset(seed=seed)[0] for seed in range(100)])
+    scaled = torch.as_tensor(env.normalize_obs(sights))
+    right = model.policy.get_distribution(scaled).distribution.logits.detach().numpy()
+    ours = log_softmax(policy.outputs(sights), axis=1)
+    assert right.std(axis=0).min() > 1e-3
+    assert ours == pytest.approx(right, abs=1e-5)
