@@ -323,6 +323,40 @@ def training():
     ratio("A PPO step: stable-baselines3 defaults on one environment / batched", theirs, ours, 20)
 
 
+def own_agent():
+    from pooltest.learning.environments import PooledTestingEnv
+    from pooltest.learning.ppo_people import STEPS, load_policy
+    from pooltest.learning.ppo_people_training import train_policy
+
+    env, policy = PooledTestingEnv(), load_policy("", None)
+
+    def episode(seed, actions):
+        env.reset(seed=seed)
+        for action in actions:
+            env.step(action)
+
+    played = {seed: [] for seed in range(500)}  # the shipped agent's actions, so as not to time it
+    for seed, actions in played.items():
+        (seen, _), ended = env.reset(seed=seed), False
+        while not ended:
+            actions.append(int(policy.outputs(seen).argmax()))
+            seen, _, ended, _, _ = env.step(actions[-1])
+    whole = seconds(lambda: [episode(*each) for each in played.items()], 5)
+    steps = sum(map(len, played.values()))
+    limit("A step of `PooledTesting-v0`, with its share of the resets", whole / steps, 100e-6)
+
+    trained = train_policy(seed=0, steps=STEPS, budget=5, max_pools=[5, 3])
+    limit("Training one `ppo_people`, in CPU time", trained.record["cpu_seconds"], 20 * 60)
+    seeds = [f"ppo_people:seed{seed}" for seed in range(3)]
+    results = Runner(-1).compare(
+        large_instances(2000), ["greedy_dynamic", *seeds], 5, [5, 3], ["expected"]
+    )
+    for name in seeds:
+        for size in 5, 3:
+            what = f"`{name}` over `greedy_dynamic`, G={size}"
+            gain(what, results, name, "greedy_dynamic", 0.5, max_pool=size)
+
+
 def jobs():
     def sweep(count, jobs):
         names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic"]
@@ -404,11 +438,13 @@ if __name__ == "__main__":
             lab_days,
             rosters,
             training,
+            own_agent,
             jobs,
             scaling,
             starting,
             beside_release.first_minutes,
             beside_release.the_paper,
+            beside_release.notebook_05,
             beside_release.whole_paper,
             beside_release.warm,
             beside_release.the_sweep,

@@ -119,6 +119,13 @@ def the_paper():
     ratio(f"Notebooks 01 to 06 alone, from an empty cache: {BASELINE} / now", before, now, 1.1)
 
 
+def notebook_05():
+    with tempfile.TemporaryDirectory() as folder:
+        command = *POOLTEST, "reproduce", "05", "--out", folder
+        now, before, _ = by_turns(command, turns=2, warm=True)
+    ratio(f"Notebook 05, compiled already: now / {BASELINE}", now, before, most=1.25)
+
+
 def whole_paper():
     before, now = (max(finishing_times(where).values()) for where in both())
     ratio(f"All fourteen notebooks, from an empty cache: now / {BASELINE}", now, before, most=NOISE)

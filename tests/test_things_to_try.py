@@ -26,7 +26,7 @@ def tried(name, thing, folder):
     with opened(shipped(name), folder) as notebook:
         notebook.set(**NOTEBOOKS[name].quick)
         if name.startswith("05"):
-            notebook.set(live_steps=0, n_instances=10)
+            notebook.set(n_instances=10)
         if thing.startswith("In the parameters cell"):
             lines = (line.partition(" = ") for line in [first, *others])
             notebook.set(**{key: ast.literal_eval(value) for key, _, value in lines})
@@ -47,7 +47,8 @@ def tried(name, thing, folder):
 SHOWS = {
     "tests = 4": "1.5275 here, and 1.5275 by the library. They agree.",
     "`people.p_healthy`": f"13.1471 here, and 20.8658 by the library. {DIFFER}",
-    "train_into": "the shipped ones serve: learned_greedy, ",
+    "train_into": "PPO 4 over Greedy",
+    "live_steps": "steps took",
     "deduce=rule": "[1.8, 1.6]",
     "0, 0.5, 1": "0.76",
     '["lookahead"]': "Lookahead beats greedy",
@@ -59,7 +60,7 @@ SHOWS = {
 )
 def test_a_thing_to_try_works_as_it_is_written(name, number, tmp_path):
     thing = things_in(name)[number]
-    if "train_into" in thing and not find_spec("torch"):
+    if "`learning` extra" in thing and not find_spec("torch"):
         pytest.skip("it needs the learning extra")
     shown = tried(name, thing, tmp_path)
     assert shown.strip()

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pooltest.drawing.style import label
 from pooltest.paper.claims import OURS, Claim, all_hold
 from pooltest.paper.summaries import SAME, Difference, above, paired
 from pooltest.paper.verdicts.wording import as_percent, claim_of_gain, reaches, with_sample
@@ -83,29 +84,30 @@ def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
     seeds
         Rows of greedy and of each training seed's policy, on the paper's instances.
     unseen
-        Rows of greedy and the chosen policy in other settings, which the column `case` names.
+        Rows of greedy and our learned policies in other settings, which the column `case` names.
 
     Returns
     -------
     list of Claim
-        Whether the policy beats greedy from every seed, and whether it loses in any such setting.
+        Whether `learned_greedy` beats greedy from every seed, and whether each loses in such a setting.
     """
     policies = [name for name in seeds.method.unique() if name != GREEDY]
     by_seed = [paired(seeds, policy, GREEDY, max_pool=5) for policy in policies]
+    tried = "learned_greedy", "ppo_people"
     return [
         Claim(
             OURS,
-            "A learned policy beats greedy at B=5, G=5, from every training seed",
+            "Learned greedy beats greedy at B=5, G=5, from every training seed",
             ", ".join(f"{gain.percent:+.2f}%" for gain in by_seed),
             all_hold(gain.positive for gain in by_seed),
         ),
-        _learned_greedy_can_lose(unseen),
+        *(_can_lose(unseen, policy) for policy in tried if policy in set(unseen.method)),
     ]
 
 
-def _learned_greedy_can_lose(unseen: pd.DataFrame) -> Claim:
-    cases = unseen.groupby("case", sort=False)
-    gains = {case: paired(rows, "learned_greedy", GREEDY) for case, rows in cases}
+def _can_lose(unseen: pd.DataFrame, policy: str) -> Claim:
+    played = unseen.case[unseen.method == policy].unique()
+    gains = {case: paired(unseen[unseen.case == case], policy, GREEDY) for case in played}
     worst = min(gains, key=lambda case: gains[case].percent)
     loses = [above(-gain.mean, gain.se, instances=gain.instances) for gain in gains.values()]
     holds: bool | None = any(loses)
@@ -113,7 +115,7 @@ def _learned_greedy_can_lose(unseen: pd.DataFrame) -> Claim:
         holds = None
     return Claim(
         OURS,
-        "The learned policy loses to greedy in some settings that it never saw",
+        f"{label(policy)} loses to greedy in some settings that it never saw",
         f"in {loses.count(True)} of {len(loses)}; its worst is {as_percent(gains[worst])}, with {worst}",
         holds,
     )
