@@ -3,7 +3,7 @@
 import re
 import shlex
 import shutil
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,40 +15,78 @@ from pooltest.paper.runner.parameters import CONVERTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ADDS_TO_TABLE_2 = {"own-policy.md": "discount", "own-agent.md": "my_agent"}
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-def shipped_policies(stages, *_):
-    """In place of training them."""
-    return [(stage, replace(stage, folder=None).load()[-1]) for stage in stages]
+def on_a_small_sample(arguments):
+    """The same command, made to end in seconds. Where an option is given twice, the later one counts."""
+    command, *rest = arguments
+    if command == "train" and "--supervised" in rest:
+        return arguments  # it has no option for that, so `shorten_training` does it
+    if command == "train":
+        return [*arguments, "--steps", 1, "--jobs", 1]
+    if command == "reproduce" and rest and rest[0].isdigit():
+        return [*arguments, "--quick", "--set", "n_instances=3", "--jobs", 1]
+    if (
+        command == "reproduce"
+    ):  # one notebook for all of them, at full scale so that --check can pass
+        return [command, "01", *rest]
+    return arguments
+
+
+def shorten_training(monkeypatch):
+    pytest.importorskip("torch")
+    from pooltest.learning import learned_greedy_training, ppo_people_training, supervised_training
+
+    monkeypatch.setattr(ppo_people_training, "VALIDATION_INSTANCES", 2)
+    monkeypatch.setattr(learned_greedy_training, "VALIDATION_INSTANCES", 2)
+    on_few = partial(supervised_training.train_supervised, instances=20)
+    monkeypatch.setattr(supervised_training, "train_supervised", on_few)
+
+
+def has_commands_that_take_seconds(page):
+    return re.search("^pooltest (reproduce|train)", "".join(blocks(page, "sh")), re.M)
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "(?:python|sh)")], ids=lambda p: p.name
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] if has_commands_that_take_seconds(page) else [])
+        for page in PAGES
+        if blocks(page, "(?:python|sh)")
+    ],
+    ids=lambda page: page.name,
 )
 def test_the_code_runs(page, cli, monkeypatch):
-    """Python blocks, and `pooltest` commands. Those that take minutes stop once they are checked."""
-    monkeypatch.setattr("pooltest.paper.runner.reproduce.run_all", lambda *_: None)
-    monkeypatch.setattr("pooltest.paper.runner.reproduce.check_against_shipped", lambda *_: None)
-    monkeypatch.setattr("pooltest.learning.training.as_finished", shipped_policies)
-    monkeypatch.setattr("pooltest.learning.train_supervised_models", lambda *_: [])
+    """Python blocks, and then `pooltest` commands."""
+    if page.name in ("own-agent.md", "training.md"):
+        shorten_training(monkeypatch)
     shutil.copy(ROOT / "data" / "example_roster.csv", "roster.csv")
-    Path("weights").mkdir()
     namespace = {}
     for code in blocks(page, "python"):
-        exec(code, namespace)
+        exec(code.replace("total_timesteps=20_000", "total_timesteps=1"), namespace)
         if saved_as := re.match(r"# (\w+\.py)\n", code):
             Path(saved_as[1]).write_text(code, encoding="utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True) or [""]
         if program == "pooltest":
-            outcome = cli(*arguments)
+            outcome = cli(*on_a_small_sample(arguments))
             assert outcome.status == 0, f"{line}\n{outcome.err}"
+        elif program == "python":  # its block has been run
+            assert Path(arguments[0]).exists()
         elif program == "make":
             assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
+    if page.name in ADDS_TO_TABLE_2:
+        assert ADDS_TO_TABLE_2[page.name] in Path("mine/figures/table2.csv").read_text("utf-8")
+
+
+def test_an_agent_reaches_table_2_in_under_twenty_lines():
+    code = "".join(blocks(ROOT / "docs" / "own-agent.md", "(?:python|sh)"))
+    assert len(code.splitlines()) < 20
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -79,11 +79,11 @@ def no_waiting():
     )
     greedy = row("overlap_gains", GREEDY, baseline=STATIC)
     return [
-        f"*overlap* gain {fixed.gain_percent:.1f}% in one lab run",
-        f"greedy {greedy.gain_percent:.1f}% in five ({sample(fixed, fixed_at_3, greedy)})",
-        f"Two rounds gain {rounds.gain_percent:.1f}% ({sample(rounds, rounds_at_3)})",
-        f"With pools of {fixed_at_3.max_pool} waiting does matter",
-        f"{fixed_at_3.gain_percent:.1f}% in one run, and {rounds_at_3.gain_percent:.1f}% in two",
+        f"*overlap* gain {fixed.gain_percent:.1f}% in expected welfare",
+        f"and gains {greedy.gain_percent:.1f}% ({sample(fixed, fixed_at_3, greedy)})",
+        f"two rounds gain {rounds.gain_percent:.1f}% ({sample(rounds, rounds_at_3)})",
+        f"With pools of {fixed_at_3.max_pool}, waiting matters more",
+        f"gain {fixed_at_3.gain_percent:.1f}%, and two rounds {rounds_at_3.gain_percent:.1f}%",
     ]
 
 
@@ -94,8 +94,13 @@ def beating_greedy():
     assert lookahead.losses == 0
     assert learning.load_network().record["cpu_seconds"] < 10 * 60
     horizon = inspect.signature(pt.lookahead).parameters["horizon"].default
+    upheld("PPO on people loses to greedy in some settings")
+    seeds = [row("ppo_people_gains", f"ppo_people:seed{seed}") for seed in range(3)]
+    least, *_, most = sorted(seed.gain_percent for seed in seeds)
     return [
-        f"trained in minutes, adds {learned.gain_percent:.1f}% to it",
+        f"It clears {least:.1f}% to {most:.1f}% more than greedy",
+        f"training seed ({sample(*seeds)})",
+        f"trained in minutes, adds {learned.gain_percent:.1f}% to greedy",
         f"`lookahead` adds {lookahead.gain_percent:.1f}% ({sample(learned, lookahead)})",
         f"up to {WORDS[horizon]} tests",
     ]
@@ -128,8 +133,9 @@ def imperfect_tests():
         f"sensitivity falls from {sensitivity[0]:.0%} for one person",
         f"to {sensitivity[4]:.0%} for a pool of five, with specificity {specificity:.0%}",
         f"Greedy clears {more.gain_percent:.0f}% more infected people",
-        f"gone once a miss costs {even:.0f}, or {WORDS[round(even / mean_utility)]} people's utility",
-        f"When a miss costs {parameters['miss_cost']:g}, a plan that knows so",
+        f"gone once each such mistake costs {even:.0f}",
+        f"as much as clearing {WORDS[round(even / mean_utility)]} people gains",
+        f"When a mistake costs {parameters['miss_cost']:g}, a plan that allows for errors",
         f"clears {kept.gain_percent:.1f}% more healthy utility",
         f"{-fewer.gain_percent:.0f}% fewer infected people ({sample(more, fewer, kept)}",
     ]
@@ -149,7 +155,7 @@ def households():
     return [
         f"households of three, with {theirs.rpartition('; ')[2]}",
         f"greedy still gains {greedy.gain_percent:.1f}%",
-        f"together gain {knowing.gain_percent:.1f}%, and both steps {both.gain_percent:.1f}%",
+        f"together gain {knowing.gain_percent:.1f}%, and greedy that knows it {both.gain_percent:.1f}%",
         f"at 10% prevalence, greedy gains {real_greedy.gain_percent:.1f}%",
         f"the households {real_knowing.gain_percent:.1f}% ({sample(greedy, real_knowing)})",
     ]
@@ -189,7 +195,7 @@ def realistic_people():
     return [
         f"{few.n} people at {few.population[-2:]} prevalence and pools of {few.max_pool}",
         f"loses {-few.gain_percent:.1f}% to disjoint pools with {WORDS[few.budget]} tests",
-        f"gains {enough.gain_percent:.1f}% with {WORDS[enough.budget]}",
+        f"gains {enough.gain_percent:.1f}% with {WORDS[enough.budget]} tests",
         f"{many.gain_percent:.1f}% with {many.budget} ({sample(few, enough, many)})",
     ]
 
@@ -197,8 +203,8 @@ def realistic_people():
 PHRASES = {
     "The paper's main result holds": main_result,
     "At that setting, the gain needs no waiting": no_waiting,
-    "For realistic people, it pays once the tests can reach everyone": realistic_people,
-    "Greedy can be beaten": beating_greedy,
+    "For realistic people, greedy pays once the tests can reach everyone": realistic_people,
+    "Greedy can be beaten, even by PPO": beating_greedy,
     "Little is left after that": little_left,
     "Imperfect tests put a price on the gain": imperfect_tests,
     "The result survives households, and knowing them pays too": households,
