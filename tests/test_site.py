@@ -102,31 +102,56 @@ def test_code_can_be_copied(site, page):
     )
 
 
-# The tables and equations that reach past the screen's edge, and whether each can be scrolled to.
-WIDE = """() => {
-    const scrolls = box => box !== document.body && (
-        /auto|scroll/.test(getComputedStyle(box).overflowX)
-            && box.scrollWidth > box.clientWidth
-            && box.getBoundingClientRect().right <= innerWidth
-        || scrolls(box.parentElement));
-    return [...document.querySelectorAll("article table, article mjx-math, article mjx-container > svg")]
-        .filter(item => item.getBoundingClientRect().right > innerWidth)
-        .map(item => [item.tagName === "TABLE" ? "table" : "equation", scrolls(item)]);
+# Each box that hides something to its side, and has no sign above it. Where the box cannot scroll, no
+# sign would do.
+CUT_OFF = """async () => {
+    await window.MathJax?.startup.promise;
+    for (const fold of document.querySelectorAll("article details")) fold.open = true;
+    for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+    const isCut = box => {
+        const { overflowX } = getComputedStyle(box);
+        if (overflowX === "visible" || box.clientWidth <= 1) return false;
+        if (box.scrollWidth <= box.clientWidth + 1) return false;
+        const sign = box.previousElementSibling;
+        return overflowX === "hidden" || !sign?.matches(".scrolls") || !sign.checkVisibility();
+    };
+    return [...document.querySelectorAll("main, main *:not(mjx-container *, svg *)")]
+        .filter(isCut).map(box => `${box.tagName}.${box.className}: ${box.textContent.slice(0, 80)}`);
 }"""
+FORMULAS_THAT_SCROLL = """() => [...document.querySelectorAll(".scrolls + :is(.math, mjx-container)")]
+    .map(box => box.textContent)"""
 
 
 @pytest.mark.browser
-def test_every_page_fits_a_phone_and_describes_its_pictures(site, page):
-    page.set_viewport_size({"width": 360, "height": 740})
-    wide, pictures = set(), 0
+@pytest.mark.parametrize("width", [360, 390, 1280])
+def test_nothing_is_cut_off_without_a_sign_and_pictures_are_described(site, page, width):
+    page.set_viewport_size({"width": width, "height": 740})
+    faults, signs, pictures = [], 0, 0
     for path in [*site.glob("*.html"), *site.glob("[!_]*/*.html")]:
         page.goto(path.as_uri())
-        page.evaluate("window.MathJax?.startup.promise.then(() => null)")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360, path.name
-        for kind, scrolls in page.evaluate(WIDE):
-            assert scrolls, f"a {kind} in {path.name}"
-            wide.add(kind)
+        faults += [(path.name, box) for box in page.evaluate(CUT_OFF)]
+        if width >= 390:
+            faults += [(path.name, formula) for formula in page.evaluate(FORMULAS_THAT_SCROLL)]
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+        signs += page.locator(".scrolls").count()
         for picture in page.locator("article img:not(.toggler)").all():
             assert len(picture.get_attribute("alt").split()) >= 8, path.name
             pictures += 1
-    assert wide == {"table", "equation"} and pictures > 20
+    assert faults == []
+    assert signs > 0
+    assert pictures > 20
+
+
+@pytest.mark.browser
+def test_a_box_that_lost_its_sign_would_be_noticed(site, page):
+    page.set_viewport_size({"width": 390, "height": 740})
+    page.goto((site / "notebooks" / "13_your_study.html").as_uri())
+    page.add_style_tag(content=".bd-article .scrolls { display: none }")
+    assert any("enlarge" in box for box in page.evaluate(CUT_OFF))
+
+
+@pytest.mark.browser
+def test_a_figure_of_several_panels_can_be_read_on_a_phone(site, page):
+    page.set_viewport_size({"width": 390, "height": 740})
+    page.goto((site / "notebooks" / "13_your_study.html").as_uri())
+    assert page.locator(".cell_output img[src$='.png']").first.bounding_box()["height"] > 300

@@ -3,6 +3,7 @@
 The site is served on this machine, since Chromium keeps only such pages in its back/forward cache.
 """
 
+import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -140,5 +141,37 @@ def test_the_sliders_agree_with_their_numbers_after_back(tab, is_cached):
         tab.evaluate("history.go(-7)")
         tab.wait_for_function("location.search === '' && window.wasCached === false")
     value = tab.get_by_label("tests", exact=True).input_value()
+    assert value == "3"
     assert tab.inner_text("#explorer [aria-label=tests] + span") == value
     assert tab.inner_text("#explorer .tree") == plans[value]
+
+
+IN_VIEW = """item => {
+    const box = item.getBoundingClientRect();
+    const at = y => document.elementFromPoint(box.left + box.width / 2, y);
+    return [box.top + 3, box.bottom - 3].every(y => item.contains(at(y)));
+}"""
+
+
+@pytest.mark.parametrize("query", ["?level=3", "?seed=monday"])
+def test_a_phone_keeps_a_complaint_the_people_and_the_focus_in_view(tab, query):
+    tab.set_viewport_size({"width": 390, "height": 664})
+    tab.goto(f"/game.html{query}")
+    for person in tab.locator(".person").all():
+        person.click()
+    assert "full" in tab.inner_text(".problem")
+    assert tab.eval_on_selector(".problem", IN_VIEW)
+    tab.click(".bench button")
+    assert tab.eval_on_selector(".person:focus", IN_VIEW)
+    assert all(person.evaluate(IN_VIEW) for person in tab.locator(".person").all())
+    assert tab.locator(".moves .beaker + p").last.evaluate(IN_VIEW)
+
+
+@pytest.mark.parametrize("query", ["?level=1", "?level=4", "?seed=monday"])
+def test_the_working_multiplies_out_or_says_that_it_is_rounded(tab, query):
+    tab.goto(f"/game.html{query}")
+    for person in tab.locator(".person").all()[:3]:
+        person.click()
+        working, worth = tab.inner_text(".working"), float(tab.inner_text(".bench .worth"))
+        percent, utility = map(float, re.findall(r"[\d.]+", working))
+        assert "rounded" in working or percent * utility / 100 == pytest.approx(worth)

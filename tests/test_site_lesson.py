@@ -41,7 +41,7 @@ def test_each_answer_gets_the_notebooks_reply(opened):
             text = f"{value:.4g}"
             assert reply_to(opened, exercise, text) == QUIZ.check(exercise, float(text))
         assert reply_to(opened, exercise, " ") == QUIZ.check(exercise, None)
-        assert reply_to(opened, exercise, "<b>1</b>") == QUIZ.check(exercise, "one")
+        assert reply_to(opened, exercise, "<b>1</b>").startswith(QUIZ.check(exercise, "one"))
     chance = QUIZ.answers()[4]
     for text in f"{chance:.1%}", f"{chance:.3f}".replace(".", ","):
         assert reply_to(opened, 4, text) == "Correct."
@@ -54,8 +54,51 @@ def test_arithmetic_is_marked_by_its_value_and_is_never_run(opened):
         assert reply_to(opened, 4, text) == "Correct."
     assert reply_to(opened, 4, "10/21") == "Correct."
     for text in "1/0", "(1", "2 3", "1 +", "Math.PI", "document.title = 1", "(" * 9999:
-        assert reply_to(opened, 4, text) == QUIZ.check(4, "one")
+        assert reply_to(opened, 4, text).startswith(QUIZ.check(4, "one"))
     assert "arithmetic such as" in opened.inner_text("#exercise-4 .small")
+
+
+@pytest.mark.browser
+def test_an_answer_is_read_as_a_student_writes_it_or_what_was_not_read_is_named(opened):
+    for text, value in ("1+3(1-0.198)", 3.406), ("=2.37", 2.37), ("(1+2)(3+4)", 21):
+        assert reply_to(opened, 4, text) == QUIZ.check(4, value)
+    assert reply_to(opened, 4, "47.6 percent") == "Correct."
+    with_unit = reply_to(opened, 4, "3.41 tests")
+    assert with_unit == QUIZ.check(4, 3.41) + " Only the number was read, and not “tests”."
+    for text, named in (
+        ("3 times 2", "“times”"),
+        ("2p", "“p”"),
+        ("constructor", "“constructor”"),
+        ("1 + 2)", "“)”"),
+        ("(1 +", "ends too soon"),
+        ("1/2(3)", "follows a division"),
+    ):
+        assert named in reply_to(opened, 4, text)
+
+
+@pytest.mark.browser
+def test_answers_marks_and_sliders_outlast_a_reload_and_back_from_a_file(site, opened):
+    reply_to(opened, 4, "10/21")
+    wrong = reply_to(opened, 1, "999")
+    opened.get_by_label("Answer 2").fill("1 +")
+    opened.get_by_label("tests", exact=True).press("ArrowRight")
+    opened.get_by_label("B: healthy").press("End")
+    tree = opened.inner_text("#explorer .tree")
+
+    def away_and_back():
+        opened.goto((site / "index.html").as_uri())
+        opened.go_back()
+
+    for leave in opened.reload, away_and_back:
+        leave()
+        assert opened.get_by_label("Answer 4").input_value() == "10/21"
+        assert opened.inner_text("#exercise-4 .reply.good") == "Correct."
+        assert opened.inner_text("#exercise-1 .reply") == wrong
+        assert opened.get_by_label("Answer 2").input_value() == "1 +"
+        assert opened.inner_text("#exercise-2 .reply") == ""
+        assert opened.get_by_label("tests", exact=True).input_value() == "3"
+        assert opened.get_by_label("B: healthy").input_value() == "1"
+        assert opened.inner_text("#explorer .tree") == tree
 
 
 @pytest.mark.browser

@@ -11,6 +11,7 @@ import notebook_results
 import pandas as pd
 import pytest
 import reference
+import takeaways
 
 PHONE = {"width": 390, "height": 740}
 
@@ -53,11 +54,38 @@ def test_every_table_and_figure_of_a_notebook_has_its_files(site, page):
         page.goto(path.as_uri())
         for cell in page.locator(shown).all():
             line = cell.locator("xpath=following-sibling::*[1]")
-            assert f"pooltest reproduce {path.name[:2]}" in line.inner_text(), path.name
             links = line.locator("a.download").all()
-            assert links and all(target(link).stat().st_size for link in links)
+            assert links, path.name
+            assert all(target(link).stat().st_size for link in links)
             count += 1
     assert count > 50
+
+
+@pytest.mark.browser
+def test_every_file_of_figures_is_on_its_notebooks_page_under_the_command_that_makes_it(
+    root, site, page
+):
+    made_by, offered = takeaways.made_by(root), set()
+    for path in site.glob("notebooks/*.html"):
+        page.goto(path.as_uri())
+        for line in page.locator(".takeaway").all():
+            has_command = f"pooltest reproduce {path.name[:2]}" in line.inner_text()
+            for file in map(target, line.locator("a.download").all()):
+                assert has_command == (made_by.get(file.name) == path.stem), file.name
+                if has_command:
+                    assert file.read_bytes() == (root / "figures" / file.name).read_bytes()
+                    offered.add(file.name)
+    assert offered == set(made_by)
+
+
+@pytest.mark.browser
+def test_the_results_page_opens_with_the_verdict_and_its_cells_hold_the_headline(root, site, page):
+    page.goto((site / "docs" / "results.html").as_uri())
+    assert page.locator("article h2").first.inner_text().startswith("What is reproduced")
+    assert re.match(r"\d+ of the 28 rows", page.locator("article strong").first.inner_text())
+    (headline,) = re.findall(r"clears (\S+%) more than the best", page.inner_text("article"))
+    greedy = page.locator(".results-table").nth(1).locator("tr", has_text="Gibbs").first
+    assert greedy.locator("td").last.inner_text().startswith(f"+{headline}")
 
 
 @pytest.mark.browser
@@ -71,8 +99,10 @@ def test_a_phone_shows_a_method_our_number_and_the_papers_together(root, site, p
         assert row.evaluate("row => row.getBoundingClientRect().right") <= PHONE["width"]
     first = table.iloc[0]
     words = rows[0].inner_text()
-    assert words.startswith(first.label) and f"{first['mean']:.2f}" in words
-    assert f"{first.paper_mean:.2f}" in words
+    assert words.startswith("MILP")
+    assert first.label in words
+    assert f"{first['mean']:.2f}" in words
+    assert "20.58 (0.0799)" in " ".join(words.split())  # as the paper prints it
 
 
 @pytest.mark.browser
@@ -104,11 +134,16 @@ def test_the_contents_drawer_closes_after_a_choice(site, page):
 
 
 @pytest.mark.browser
-def test_the_claims_start_with_the_main_one_and_verdicts_look_different(root, site, page):
+def test_the_claims_start_with_the_doubts_and_verdicts_look_different(root, site, page):
     page.goto((site / "figures" / "claims.html").as_uri())
     claims = page.locator(".claims li")
     assert claims.count() == len(pd.read_csv(root / "figures" / "claims.csv"))
-    assert "greedy beats the static plan" in claims.first.inner_text()
+    theirs = pd.read_csv(root / "figures" / "claims.csv").query("section != 'ours'").verdict
+    failed, unclear = (theirs == "does not hold").sum(), (theirs == "unclear").sum()
+    assert f"{failed} do not hold, {unclear} are unclear" in page.inner_text("article p")
+    verdicts = claims.evaluate_all("all => all.map(claim => claim.className)")
+    assert verdicts[: failed + unclear] == ["does-not-hold"] * failed + ["unclear"] * unclear
+    assert "greedy beats the static plan" in claims.nth(failed + unclear).inner_text()
     assert all(target(link).exists() for link in claims.locator("a").all())
     looks = claims.locator("b").evaluate_all(
         "all => all.map(b => [b.innerText, getComputedStyle(b).color])"

@@ -21,7 +21,7 @@ ROOT = HERE.parent
 # group of the README's notebooks starts with those.
 SECTIONS = {
     "Start": "docs/results figures/claims game docs/install",
-    "The paper": "docs/reproducing docs/own-policy docs/paper-map docs/differences",
+    "The paper": "docs/reproducing docs/own-policy docs/own-agent docs/paper-map docs/differences",
     "Beyond it": "",
     "Teaching": "docs/teaching",
     "Your own data": "docs/own-people docs/lab",

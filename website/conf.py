@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
 from type_words import add_types
 
 project = html_title = "pooltest"
@@ -54,13 +55,24 @@ if repository := os.environ.get("GITHUB_REPOSITORY"):
     }
 
 
-def enlargeable(_app: Any, _page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
-    """Make each picture a link to itself, which a browser shows at full size."""
-    link = r'<a class="enlarge" href="\1" title="Enlarge">\g<0></a>'
+PIXELS_AN_INCH = 72  # the least at which a figure is shown; at that, its points are pixels
+
+
+def enlargeable(app: Any, _page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
+    """Make each picture a link to itself, and a box that scrolls before its text gets too small."""
+    sources = {name: Path(app.srcdir, path) for path, name in app.builder.images.items()}
+
+    def link(found: re.Match[str]) -> str:
+        least = 0.0
+        if found[1].endswith(".png"):
+            with Image.open(sources[Path(found[1]).name]) as picture:
+                least = picture.width / picture.info["dpi"][0] * PIXELS_AN_INCH
+        opening = f'<a class="enlarge" href="{found[1]}" title="Enlarge"'
+        return f'{opening} style="--least: {least:.0f}px">{found[0]}</a>'
+
     if "body" in context:
-        context["body"] = re.sub(
-            r'<img [^>]*src="([^"]+\.(?:png|svg))"[^>]*>', link, context["body"]
-        )
+        picture = r'<img [^>]*src="([^"]+\.(?:png|svg))"[^>]*>'
+        context["body"] = re.sub(picture, link, context["body"])
 
 
 def no_aliases(

@@ -1,6 +1,7 @@
 """Under each table and figure of a notebook's page, the line that hands it over."""
 
 import csv
+import fnmatch
 import re
 from base64 import b64decode, b64encode
 from pathlib import Path
@@ -10,39 +11,55 @@ import takeaways
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_markdown_cell
 
-# A cell's last line, where that shows something which it also keeps in figures/.
-KEPT = re.compile(r'^(?: +display\()?run\.(figure|table|gains)\(\s*"(\w+)"(?!.*^\w)', re.M | re.S)
+# The calls that keep something in figures/, with its name. A name may have a {field} in it.
+KEEPS_FIGURE = re.compile(r'run\.figure\(\s*"(\w+)"')
+KEEPS_TABLE = re.compile(r'run\.(?:table|gains|study)\(\s*f?"([\w{}]+)"')
 
 
 def hand_over(source: Path, name: str, notebook: Any) -> None:
-    """Add the lines. A result that has no file in `figures/` gets one, from what its cell shows."""
-    cells = []
+    """Add the lines. A result that has no file in `figures/` gets one, from what its cell shows.
+
+    A table that is kept is handed over at the next table that is shown, which is it or a view of it.
+    """
+    cells, kept = [], []
     for cell in notebook.cells:
         cells.append(cell)
-        for number, output in enumerate(cell.get("outputs", ())):
-            data = output.get("data", {})
+        if cell.cell_type != "code":
+            continue
+        kept += tables_kept(source, name, cell.source)
+        shown = [output.data for output in cell.outputs if "data" in output]
+        for number, data in enumerate(shown):
             stem = f"downloads/{name}_cell{cell.execution_count}{'_' * number}"
             if "image/svg+xml" in data:
                 data.pop("image/png", None)  # a tree's stand-in, for an untrusted notebook
-            if kept := KEPT.search(cell.source) if data and output is cell.outputs[-1] else None:
-                is_figure = kept[1] == "figure"
-                if is_figure:  # the file has more pixels, for a picture that is enlarged
-                    picture = (source / "figures" / f"{kept[2]}.png").read_bytes()
-                    data["image/png"] = b64encode(picture).decode()
-                line = takeaways.under(
-                    source, kept[2], takeaways.FIGURE if is_figure else takeaways.TABLE
-                )
-            elif "image/png" in data:
-                (source / f"{stem}.png").write_bytes(b64decode(data["image/png"]))
-                line = takeaways.line_for([f"{stem}.png"], name)
+            if "image/png" in data:
+                cells.append(new_markdown_cell(_picture(source, stem, cell.source, data)))
+            elif "<table" in data.get("text/html", "") and kept and data is shown[-1]:
+                lines = [takeaways.under(source, table, takeaways.TABLE) for table in kept]
+                cells.append(new_markdown_cell("".join(lines)))
+                kept = []
             elif "<table" in data.get("text/html", ""):
                 with (source / f"{stem}.csv").open("w", encoding="utf-8-sig", newline="") as file:
                     csv.writer(file).writerows(rows_of(data["text/html"]))
-                line = takeaways.line_for([f"{stem}.csv"], name)
-            else:
-                continue
-            cells.append(new_markdown_cell(line))
+                cells.append(new_markdown_cell(takeaways.as_shown(f"{stem}.csv")))
     notebook.cells = cells
+
+
+def tables_kept(source: Path, notebook: str, code: str) -> list[str]:
+    """The tables of `figures/` that a cell writes."""
+    files = [file for file, maker in takeaways.made_by(source).items() if maker == notebook]
+    patterns = [re.sub(r"\{\w+\}", "*", name) + ".csv" for name in KEEPS_TABLE.findall(code)]
+    found = [file for pattern in patterns for file in fnmatch.filter(files, pattern)]
+    return [file.removesuffix(".csv") for file in dict.fromkeys(found)]
+
+
+def _picture(source: Path, stem: str, code: str, data: Any) -> str:
+    """The line for a picture. A kept one is shown from its file, which has more pixels."""
+    if kept := KEEPS_FIGURE.search(code):
+        data["image/png"] = b64encode((source / "figures" / f"{kept[1]}.png").read_bytes()).decode()
+        return takeaways.under(source, kept[1], takeaways.FIGURE)
+    (source / f"{stem}.png").write_bytes(b64decode(data["image/png"]))
+    return takeaways.as_shown(f"{stem}.png")
 
 
 def rows_of(html: str) -> list[list[str]]:

@@ -3,6 +3,7 @@
 import re
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import scripts
@@ -18,11 +19,13 @@ from pooltest.paper.claims import (
 )
 from pooltest.paper.ledger import PAPERS_TABLES
 from pooltest.paper.reproduction import summary
-from pooltest.paper.summaries import plus_minus, setting_labels
+from pooltest.paper.summaries import SETTING, plus_minus, setting_labels
 from pooltest.text import unescaped
 
-# On GitHub the page has only this link. On the site, the table takes its place.
+# On GitHub the page has only these links. On the site, what they lead to takes their place.
 TABLE_LINK = re.compile(r"^\[The table\]\(\.\./figures/(\w+)\.csv\)$", re.M)
+VERDICT_LINK = re.compile(r"^## What is reproduced\n\n\[The verdict\].*\n", re.M)
+BASELINE = "optimal_disjoint"
 MAIN_CLAIM = "At G=5, greedy beats the static plan"
 MARKS = {"holds": "✓", "does not hold": "✗", "unclear": "?"}
 MARK_EXPLAINED = (
@@ -31,46 +34,54 @@ MARK_EXPLAINED = (
 )
 CLAIMS_PAGE = """# Claims, checked
 
-{summary}## The claims
+We checked {checked} of the paper's claims: **{tally}**. Its main claim, that greedy beats fixed pools,
+{main}. Those that fail or are unclear are [listed first](#the-papers-claims-that-fail-or-are-unclear).
 
-Of the paper's {checked} claims that we could check, {hold} hold. Each verdict is computed by the notebook
-beside it. *Unclear* means that the 95% interval allows both answers, and a figure after ± is the
-half-width of that interval. N is the number of people, B of tests, and G the largest pool.
+{summary}## The paper's claims that fail or are unclear
 
-{{download}}`All of them as CSV </figures/claims.csv>`.
-[`pooltest reproduce`](/docs/reproducing.md) remakes them.
+Each claim is in our words, and brackets say where our reading goes beyond the paper's. Its verdict is
+computed by the notebook beside it. *Unclear* means that the 95% interval allows both answers, and a figure
+after ± is the half-width of that interval. N is the number of people, B of tests, and G the largest pool.
+{doubted}
+## The paper's claims that hold
 
-## The paper's main claim
-{main}
-## Its other claims
-
-They are in our words. Brackets say where our reading goes beyond the paper's.
-{others}
+{upheld}
 ## Our own findings
 
-The paper does not make these statements. We put them to the same test.
+The paper does not make these statements. We put them to the same test: {our_tally}.
 {ours}
+{{download}}`All the claims as CSV </figures/claims.csv>` · [`pooltest reproduce`](/docs/reproducing.md)
 """
 
 
 def with_tables(source: Path, markdown: str) -> str:
-    """The results page, with each table shown."""
+    """The results page, with the verdict on the reproduction and each table shown."""
+    published = pd.read_csv(
+        source / "data" / "published_tables.csv", dtype={"mean": str, "se": str}
+    ).set_index([*SETTING, "row"])
 
     def shown(link: re.Match[str]) -> str:
         table = pd.read_csv(source / "figures" / f"{link[1]}.csv")
-        return scripts.raw(_as_html(table)) + takeaways.under(source, link[1], takeaways.TABLE)
+        html = scripts.raw(_as_html(table, published))
+        return html + takeaways.under(source, link[1], takeaways.TABLE)
 
-    return TABLE_LINK.sub(shown, markdown)
+    assert VERDICT_LINK.search(markdown), "the results page has no place for the verdict"
+    verdict = re.sub(r"^\|.*\n", "", _summary(source), flags=re.M)  # its table's rows are below
+    return TABLE_LINK.sub(shown, VERDICT_LINK.sub(lambda _: verdict, markdown))
 
 
-def _as_html(table: pd.DataFrame) -> str:
+def _summary(source: Path) -> str:
+    return summary([pd.read_csv(source / "figures" / name) for name in PAPERS_TABLES])
+
+
+def _as_html(table: pd.DataFrame, published: pd.DataFrame) -> str:
     """Few enough columns for a phone: each setting is a heading, and an error stands under its mean."""
     digits = 3 if table["mean"].max() < 10 else 2
-
-    def cell(value: float, words: str, error: str) -> str:
-        return "<td></td>" if pd.isna(value) else f"<td>{words} <small>{error}</small></td>"
-
-    titles = ["Method", "Ours", "The paper's"] + ["Gain, %"] * ("gain_percent" in table)
+    (measure,) = table["measure"].unique()
+    has_gains = "gain_percent" in table
+    titles = ["The paper's row <small>and what we ran</small>"]
+    titles += [f"{whose} <small>{measure} welfare</small>" for whose in ("Ours", "The paper's")]
+    titles += ["Our gain <small>over disjoint pools</small>"] * has_gains
     lines = ["<tr>", *(f'<th scope="col">{title}</th>' for title in titles), "</tr>"]
     settings = table.assign(setting=setting_labels(table), far=disagrees(table)).groupby(
         ["setting", "instances"], sort=False
@@ -80,17 +91,29 @@ def _as_html(table: pd.DataFrame) -> str:
             f'<tr class="setting"><th colspan="4">{setting}; {count:,} instances</th></tr>'
         )
         for row in rows.itertuples():
-            mark = f" {DISAGREES} not reproduced" if row.far else ""
-            name = f'<th scope="row">{escape(row.label)}<strong>{mark}</strong></th>'
-            lines.append(f'<tr class="disagrees">{name}' if row.far else f"<tr>{name}")
-            for mean, se in (row.mean, row.se), (row.paper_mean, row.paper_se):
-                lines.append(cell(mean, f"{mean:.{digits}f}", f"({se:.{digits + 1}f})"))
-            if "gain_percent" in table:
-                gain = row.gain_percent
-                lines.append(cell(gain, f"{gain:+.2f}", plus_minus(row.margin_percent)))
-            lines.append("</tr>")
+            theirs = published.loc[row.n, row.budget, row.max_pool, row.paper_row]
+            mark = f"<strong>{DISAGREES} not reproduced</strong>" if row.far else ""
+            lines += [
+                '<tr class="disagrees">' if row.far else "<tr>",
+                f'<th scope="row">{row.paper_row} <small>{escape(row.label)}</small>{mark}</th>',
+                f"<td>{row.mean:.{digits}f} <small>({row.se:.{digits + 1}f})</small></td>",
+                f"<td>{theirs['mean']} <small>({theirs['se']})</small></td>",
+                f"<td>{_gain(row, rows)}</td>" if has_gains else "",
+                "</tr>",
+            ]
     note = MARK_EXPLAINED if disagrees(table).any() else ""
     return f'<div class="results-table"><table>{"".join(lines)}</table>{note}</div>'
+
+
+def _gain(row: Any, rows: pd.DataFrame) -> str:
+    """The gain in the means that stand beside it, and under that the gain in expected welfare."""
+    if row.method == BASELINE:
+        return ""
+    words = f"{row.mean / rows.set_index('method').at[BASELINE, 'mean'] - 1:+.1%}"
+    if pd.isna(row.gain_percent):
+        return words
+    expected = f"{row.gain_percent:+.2f}% {plus_minus(row.margin_percent)}"
+    return f'{words} <small class="expected">expected: {expected}</small>'
 
 
 def claims_page(source: Path) -> str:
@@ -101,15 +124,25 @@ def claims_page(source: Path) -> str:
     is_main = claims["claim"] == MAIN_CLAIM
     is_ours = claims["section"] == OURS
     assert is_main.any(), f"no claim is {MAIN_CLAIM!r}"
-    theirs = claims[~is_ours]["verdict"].value_counts()
+    theirs = pd.concat([claims[is_main], claims[~is_main & ~is_ours]])
+    holds = theirs["verdict"] == "holds"
     return CLAIMS_PAGE.format(
-        summary=summary([pd.read_csv(source / "figures" / name) for name in PAPERS_TABLES]),
-        checked=theirs.sum(),
-        hold=theirs.get("holds", 0),
-        main=_listed(claims[is_main]),
-        others=_listed(claims[~is_main & ~is_ours]),
+        summary=_summary(source),
+        checked=len(theirs),
+        tally=_tally(theirs),
+        main=theirs["verdict"].iloc[0].replace("unclear", "is unclear"),
+        doubted=_listed(theirs[~holds]),
+        upheld=_listed(theirs[holds]),
+        our_tally=_tally(claims[is_ours]),
         ours=_listed(claims[is_ours]),
     )
+
+
+def _tally(claims: pd.DataFrame) -> str:
+    fail, unclear, hold = (
+        (claims["verdict"] == verdict).sum() for verdict in ("does not hold", "unclear", "holds")
+    )
+    return f"{fail} do not hold, {unclear} are unclear, and {hold} hold"
 
 
 def _listed(claims: pd.DataFrame) -> str:

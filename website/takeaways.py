@@ -18,18 +18,22 @@ def made_by(source: Path) -> dict[str, str]:
     return {name: entry["notebook"] for name, entry in manifest.items()}
 
 
-def line_for(files: list[str], notebook: str) -> str:
-    """Markdown to stand under a result. Its files are given from the site's root."""
-    links = [f"{{download}}`{FORMATS[file.rpartition('.')[2]]} </{file}>`" for file in files]
-    links.append(f"[notebook {notebook[:2]}](/notebooks/{notebook}.ipynb)")
-    links.append(f"[`pooltest reproduce {notebook[:2]}`](/docs/reproducing.md)")
-    return f"\n```{{container}} takeaway\n{' · '.join(links)}\n```\n"
+def _line(parts: list[str]) -> str:
+    return f"\n```{{container}} takeaway\n{' · '.join(parts)}\n```\n"
 
 
 def under(source: Path, name: str, kinds: tuple[str, ...]) -> str:
-    """That line, for a table or a figure of `figures/`."""
+    """Markdown to stand under a table or a figure of `figures/`."""
     notebook = made_by(source)[f"{name}.{kinds[0]}"]
-    return line_for([f"figures/{name}.{kind}" for kind in kinds], notebook)
+    files = [f"{{download}}`{FORMATS[kind]} </figures/{name}.{kind}>`" for kind in kinds]
+    page = f"[notebook {notebook[:2]}](/notebooks/{notebook}.ipynb)"
+    command = f"[`pooltest reproduce {notebook[:2]}`](/docs/reproducing.md)"
+    return _line([f"`{name}`", *files, page, command])
+
+
+def as_shown(file: str) -> str:
+    """The same for a file that the site made from a cell's output, and that no command writes."""
+    return _line([f"{{download}}`{FORMATS[file.rpartition('.')[2]]}, as shown </{file}>`"])
 
 
 def under_pictures(source: Path, markdown: str) -> str:

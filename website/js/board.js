@@ -27,7 +27,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
   const prospects = make("div.pool", { role: "status" });
   const problem = make("p.problem", { role: "alert" });
   const send = button("button.primary", "", test);
-  const bench = make("div.bench", heading, prospects, send, problem);
+  const bench = make("div.bench", problem, heading, prospects, send);
   const ending = make("div.ending");
   const tally = make("div");
   const key = `pooltest-round ${game.id}`;
@@ -76,10 +76,15 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
     bench.hidden = round.isOver;
   }
 
+  function complain(words) {
+    fill(problem, words);
+    problem.scrollIntoView({ block: "nearest", behavior: "instant" });
+  }
+
   function pick(person) {
     const changed = pool ^ only(person);
     if (members(changed).length > game.max_pool) {
-      fill(problem, `The pool is full at ${game.max_pool}. Take someone out first.`);
+      complain(`The pool is full at ${game.max_pool}. Take someone out first.`);
       return;
     }
     pool = changed;
@@ -89,7 +94,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
 
   function test() {
     if (!pool) {
-      fill(problem, "The pool is empty. Pick someone first.");
+      complain("The pool is empty. Pick someone first.");
       return;
     }
     round.test(pool);
@@ -102,7 +107,9 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
     show();
     showMoves();
     refocus();
-    moves.lastChild.scrollIntoView({ block: "nearest" });
+    // The people are just under the last move. Where both do not fit, the one with the focus wins.
+    const inView = round.isOver ? [ending.firstChild, moves.lastChild] : [moves.lastChild, people];
+    for (const part of inView) part.scrollIntoView({ block: "nearest", behavior: "instant" });
   }
 
   function again() {
@@ -118,7 +125,7 @@ export function drawBoard(element, game, { onward = null, onFinish = () => {} } 
     next.focus({ preventScroll: true });
   }
 
-  fill(element, caption, people, bench, moves, ending, tally);
+  fill(element, moves, caption, people, bench, ending, tally);
   begin(recall(key, {}));
   if (game.budget > QUICK_BUDGET) prepare();
 }

@@ -3,13 +3,16 @@
 import { fill, make } from "./dom.js";
 import { start } from "./model.js";
 import { solve } from "./solver.js";
+import { keep, recall } from "./storage.js";
 import { drawTree } from "./tree.js";
 import { amount } from "./words.js";
 
 // After Back, a browser would otherwise put a slider where it was, and tell nobody.
 const UNRESTORED = { autocomplete: "off" };
 
-function slider(title, value, range) {
+function slider(title, first, range) {
+  const key = `pooltest-slider ${title}`;
+  const value = recall(key, first);
   const input = make("input", {
     type: "range",
     ...range,
@@ -18,7 +21,10 @@ function slider(title, value, range) {
     "aria-label": title,
   });
   const shown = make("span", { "aria-hidden": "true" }, value);
-  input.addEventListener("input", () => fill(shown, input.value));
+  input.addEventListener("input", () => {
+    fill(shown, input.value);
+    keep(key, input.valueAsNumber);
+  });
   return { row: make("label", make("span", title), input, shown), read: () => input.valueAsNumber };
 }
 
@@ -53,7 +59,8 @@ export function drawExplorer(element, first) {
 
   const sliders = [budget, maxPool, ...people.flatMap(Object.values)];
   const rows = sliders.map(({ row }) => row);
-  fill(element, make("div.sliders", rows), caption, picture);
-  element.addEventListener("input", redraw);
+  const panel = make("div.sliders", rows);
+  panel.addEventListener("input", redraw);
+  fill(element, panel, caption, picture);
   redraw();
 }

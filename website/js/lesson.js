@@ -6,11 +6,14 @@ import { drawExplorer } from "./explorer.js";
 import { onReturn } from "./storage.js";
 
 export function start({ questions, marking, explorer, game }) {
-  for (const [number, question] of Object.entries(questions)) {
-    drawExercise(document.getElementById(`exercise-${number}`), number, question, marking);
+  function draw() {
+    for (const [number, question] of Object.entries(questions)) {
+      drawExercise(document.getElementById(`exercise-${number}`), number, question, marking);
+    }
+    drawExplorer(document.getElementById("explorer"), explorer);
+    drawBoard(document.getElementById("board"), game);
   }
-  drawExplorer(document.getElementById("explorer"), explorer);
-  const play = () => drawBoard(document.getElementById("board"), game);
-  play();
-  onReturn(play);
+
+  draw();
+  onReturn(draw);
 }

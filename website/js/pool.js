@@ -10,15 +10,21 @@ function beaker(game, pool, look) {
   return make(`div.beaker.${look}`, attributes, layers);
 }
 
-/** The sum that gives a pool's worth, with a yes-or-no test. */
+/** The sum that gives a pool's worth, with a yes-or-no test. It says so if a chance is rounded. */
 function working(game, { known, sent }, pool) {
-  const term = (healthy, cleared) =>
-    `${percent(model.allHealthy(known, healthy))} × utility ${model.utilityOf(game, cleared)}`;
+  let isRounded = false;
+  function term(healthy, cleared) {
+    const chance = model.allHealthy(known, healthy);
+    isRounded ||= Math.abs(100 * chance - Math.round(100 * chance)) > 1e-9;
+    return `${percent(chance)} × utility ${model.utilityOf(game, cleared)}`;
+  }
   const other = model.everyoneIn(sent); // no level sends more than two pools together
   const shared = pool & other;
-  if (!shared) return make("p.small", `= ${term(pool, pool)}`);
-  const twice = `${term(pool | other, shared)} for when both pools clear ${listed(game, shared)}`;
-  return make("p.small", `= ${term(pool, pool)}, minus ${twice}`);
+  let sum = term(pool, pool);
+  if (shared) {
+    sum += `, minus ${term(pool | other, shared)} for when both pools clear ${listed(game, shared)}`;
+  }
+  return make("p.small.working", isRounded ? `≈ ${sum} (chances are rounded)` : `= ${sum}`);
 }
 
 /** Each count that a pool can give, and whom it would clear. */

@@ -1,4 +1,4 @@
-// What the game remembers. It lasts as long as the browser's tab, where that allows storage.
+// What the game and the lesson remember. It lasts as long as the tab, where that allows storage.
 // Every use reads afresh: a page that Back brings out of the browser's cache has missed later rounds.
 
 const withoutStorage = new Map();
