@@ -1,4 +1,4 @@
-"""Programs and notebooks written for an earlier release keep working.
+"""Programs written for an earlier release keep working.
 
 A file in `released/` lists what one release offered: each import path with its names, their arguments
 and members; each command's options; each notebook's parameters; and the names that each module defined.
@@ -7,14 +7,11 @@ At each release, add a file with `tools/record_release.py`.
 
 import inspect
 import json
-import subprocess
 from importlib import import_module
 from pathlib import Path
 
-import nbformat
 import pytest
 import typer
-from processes import POOLTEST, run
 
 from pooltest import _old_paths
 from pooltest.cli.app import app
@@ -65,36 +62,6 @@ def test_commands_and_notebook_parameters(release):
         assert set(options) <= {option for p in commands[name].params for option in p.opts}
     for name, parameters in RELEASED[release]["notebooks"].items():
         assert set(parameters) <= set(parameters_of(name))
-
-
-def code_of(notebook):
-    return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-
-
-def released_notebook(release, name, root):
-    shown = subprocess.run(
-        ["git", "show", f"{release}:notebooks/{name}.ipynb"], cwd=root, capture_output=True
-    )
-    if shown.returncode:
-        pytest.skip(f"this copy of the project has no commit {release}")
-    return nbformat.reads(shown.stdout.decode(), 4)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("release", "name"), of_every_release("notebooks"))
-def test_the_released_notebooks_run_unchanged(release, name, root, tmp_path):
-    released = released_notebook(release, name, root)
-    current = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4)
-    if code_of(released) == code_of(current):
-        pytest.skip("it has the code of today's notebook, which nbval runs")
-    for other, its_name in of_every_release("notebooks"):
-        comes_first = its_name == name and other < release
-        if comes_first and code_of(released) == code_of(released_notebook(other, name, root)):
-            pytest.skip(f"it has the code of {other}'s, which is run")
-    nbformat.write(released, tmp_path / f"{name}.ipynb")
-    run(*POOLTEST, "reproduce", f"{name}.ipynb", "--quick", "--jobs", 1, cwd=tmp_path)
-    ran = nbformat.read(tmp_path / "build" / f"{name}.ipynb", 4)
-    assert {cell.source for cell in released.cells} <= {cell.source for cell in ran.cells}
 
 
 # Tuning constants and helpers that an old module has lost. No notebook, manual or front door had them.

@@ -1,5 +1,7 @@
 """Write `tests/released/COMMIT.json`, which lists what that commit offers.
 
+The tables of a quick run of its notebooks, by its own code, go into the folder `tests/released/COMMIT`.
+
 Run it as `python tools/record_release.py COMMIT`, with the `learning` extra installed. It reads the
 commit's own files, and not the working copy.
 """
@@ -8,8 +10,10 @@ import ast
 import inspect
 import io
 import json
+import os
 import pkgutil
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -124,6 +128,17 @@ def as_json(parts: dict[str, dict[str, Any]]) -> str:
     return "{\n" + ",\n".join(blocks) + "\n}\n"
 
 
+def record_tables(tree: Path, into: Path) -> None:
+    """Run the commit's notebooks, and keep each one's tables in a folder of its name."""
+    command = [sys.executable, "-m", "pooltest", "reproduce", "--quick", "--out", "quick"]
+    subprocess.run(command, cwd=tree, env=os.environ | {"PYTHONPATH": str(tree)}, check=True)
+    figures = tree / "quick" / "figures"
+    for name, entry in json.loads((figures / "manifest.json").read_bytes()).items():
+        if name.endswith(".csv"):
+            (into / entry["notebook"]).mkdir(parents=True, exist_ok=True)
+            shutil.copy(figures / name, into / entry["notebook"])
+
+
 def main(commit: str) -> None:
     archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
@@ -136,6 +151,7 @@ def main(commit: str) -> None:
             "notebooks": notebooks(tree),
             "modules": modules(tree),
         }
+        record_tables(tree, ROOT / "tests" / "released" / commit)
     (ROOT / "tests" / "released" / f"{commit}.json").write_text(as_json(parts), "utf-8")
 
 
