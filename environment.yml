@@ -4,7 +4,9 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  # From conda and unpinned, since Binder's image has its own, and its `notebook` needs that version.
+  - jupyterlab
   - pip
   - pip:
       - -c constraints.txt
-      - -e .[lab]
+      - -e .

@@ -42,3 +42,10 @@ def test_a_python_that_can_be_neither_found_nor_installed_is_an_error(root, tmp_
     command = shutil.which("bash"), root / "tools" / "find_python", "3.99"
     said = run(*command, cwd=tmp_path, env={"PATH": str(tmp_path)}, ok=False)
     assert not said.stdout and "python3.99" in said.stderr and "conda-forge" in said.stderr
+
+
+def test_binder_keeps_the_jupyterlab_of_its_image(root):
+    """pip would take the pinned one, which that image's `notebook` package refuses."""
+    by_conda, _, by_pip = (root / "environment.yml").read_text("utf-8").partition("- pip:")
+    assert "- jupyterlab\n" in by_conda
+    assert "lab" not in by_pip
