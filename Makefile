@@ -26,7 +26,7 @@ check: lint  # the quick tests, for daily work
 
 test: lint  # everything but the browser and the copies
 	$(PYTEST) -n 2 --dist worksteal $(ARGS)
-	$(PYTEST) --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
+	$(PYTEST) -n 2 --dist loadscope --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
 
 copies: .venv/test  # copies of the released notebooks, and their tables against the released ones
 	$(PYTEST) -n 2 --dist worksteal -m copies $(ARGS)

@@ -15,7 +15,8 @@ from pooltest.paper.runner.parameters import CONVERTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-ADDS_TO_TABLE_2 = {"own-policy.md": "discount", "own-agent.md": "my_agent"}
+# Tests in `paper/` run these pages' commands, and check what they make.
+COMMANDS_RUN_ELSEWHERE = "own-policy.md", "own-people.md", "scenarios.md"
 
 
 def blocks(page, language):
@@ -48,8 +49,12 @@ def shorten_training(monkeypatch):
     monkeypatch.setattr(supervised_training, "train_supervised", on_few)
 
 
+def commands(page):
+    return [] if page.name in COMMANDS_RUN_ELSEWHERE else "".join(blocks(page, "sh")).splitlines()
+
+
 def has_commands_that_take_seconds(page):
-    return re.search("^pooltest (reproduce|train)", "".join(blocks(page, "sh")), re.M)
+    return any(re.match("pooltest (reproduce|train)", line) for line in commands(page))
 
 
 @pytest.mark.parametrize(
@@ -71,7 +76,7 @@ def test_the_code_runs(page, cli, monkeypatch):
         exec(code.replace("total_timesteps=20_000", "total_timesteps=1"), namespace)
         if saved_as := re.match(r"# (\w+\.py)\n", code):
             Path(saved_as[1]).write_text(code, encoding="utf-8")
-    for line in "".join(blocks(page, "sh")).splitlines():
+    for line in commands(page):
         program, *arguments = shlex.split(line, comments=True) or [""]
         if program == "pooltest":
             outcome = cli(*on_a_small_sample(arguments))
@@ -80,8 +85,8 @@ def test_the_code_runs(page, cli, monkeypatch):
             assert Path(arguments[0]).exists()
         elif program == "make":
             assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
-    if page.name in ADDS_TO_TABLE_2:
-        assert ADDS_TO_TABLE_2[page.name] in Path("mine/figures/table2.csv").read_text("utf-8")
+    if page.name == "own-agent.md":
+        assert "my_agent" in Path("mine/figures/table2.csv").read_text("utf-8")
 
 
 def test_an_agent_reaches_table_2_in_under_twenty_lines():

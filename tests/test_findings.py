@@ -157,7 +157,7 @@ def households():
         f"greedy still gains {greedy.gain_percent:.1f}%",
         f"together gain {knowing.gain_percent:.1f}%, and greedy that knows it {both.gain_percent:.1f}%",
         f"at 10% prevalence, greedy gains {real_greedy.gain_percent:.1f}%",
-        f"the households {real_knowing.gain_percent:.1f}% ({sample(greedy, real_knowing)})",
+        f"the households gain {real_knowing.gain_percent:.1f}% ({sample(greedy, real_knowing)})",
     ]
 
 
@@ -225,7 +225,7 @@ def test_the_readme_says_what_the_tables_reproduce():
     (missed,) = network[~network.agrees].itertuples()
     assert plain.agrees.all()
     for phrase in (
-        f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} come out",
+        f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} are within",
         f"all {len(plain)} static",
         f"{WORDS[(~coded.agrees).sum()].title()} of its {WORDS[len(coded)]} PPO rows do not",
         f"leave {coded.above.min():.0%} to {coded.above.max():.0%} that",

@@ -113,6 +113,7 @@ def _gain(row: Any, rows: pd.DataFrame) -> str:
     if pd.isna(row.gain_percent):
         return words
     expected = f"{row.gain_percent:+.2f}% {plus_minus(row.margin_percent)}"
+    expected = expected.replace(" ", "&nbsp;")
     return f'{words} <small class="expected">expected: {expected}</small>'
 
 

@@ -35,16 +35,18 @@ greedy and optimal rows, on which the paper's main result rests.{small}
 """
 SMALL = " This run's sample is much smaller than the paper's, so its agreement shows little."
 LEARNED = """The authors' code for the learned rows differs from their text, so we trained our own
-networks in both ways. {mark} marks a mean that is not reproduced. Standard errors leave out the luck of
-training, and each network was trained once.
+networks in both ways. The count above takes each of the paper's rows once, as their code runs it.
+{mark} marks a mean that is not reproduced. Standard errors leave out the luck of training, and each network
+was trained once.
 
 {table}
 - **PPO.** After a negative test, their code forgets who was cleared before it, and it gives no reward for a
-  full pool (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to 254). Notebook 05
-  shows that its rules explain most of the gap. We cannot explain the rest: their weights were not
-  published, and our network and training settings differ from theirs.
-- **Supervised.** Their code plays the predicted tree as it stands, so an empty pool wastes its test.
-  Notebook 02 measures that. The rest is probably due to how their training labels break ties.
+  first pool of the largest size (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to
+  254). Notebook 05 shows that its rules explain most of the gap. We cannot explain the rest: their weights
+  were not published, and our network and training settings differ from theirs.
+- **Supervised.** This network predicts a whole plan. Their code plays it as it stands, even if a pool is
+  empty, and notebook 02 measures what that costs. The gap that is left is probably due to how their
+  training labels break ties.
 
 """
 
