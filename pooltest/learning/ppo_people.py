@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from pooltest.checks import one_of
 from pooltest.files import PathLike
 from pooltest.learning.agents import Game, plan_of
@@ -78,7 +80,8 @@ def plan_by(policy: Weights, people: Population, budget: int, max_pool: int) -> 
 
 
 def _likeliest(policy: Weights, draft: Draft) -> int:
-    return int(policy.outputs(draft.observation()).argmax())
+    """Of the actions that do what they say. Training seldom shows the policy an empty place."""
+    return int(np.where(draft.legal(), policy.outputs(draft.observation()), -np.inf).argmax())
 
 
 def file_name(variant: str) -> str:

@@ -39,6 +39,9 @@ PPO_SETTINGS: dict[str, Any] = {
 ENVIRONMENTS = 256  # more share the cost of each call to torch, and put the updates further apart
 LEARNING_RATE = 0.002  # falls linearly to 0; a larger one moves sooner, and settles less well
 VALIDATION_INSTANCES = 1000  # more choose between the seeds more surely, and take longer
+LEAST_SPREAD = (
+    0.05  # an entry that varied less in training is ignored; the useful ones have over 0.1
+)
 
 
 def train_policy(
@@ -80,10 +83,14 @@ def train_policy(
 
 
 def _on_plain_observations(policy: Weights, scaler: VecNormalize) -> Weights:
-    """The same policy, with the scaler's shift and stretch made part of its first layer."""
+    """The same policy, with the scaler's shift and stretch made part of its first layer.
+
+    An entry that hardly varied taught the network nothing, and the scaler would stretch any new value
+    of it thousands of times. So it is held at its mean. With the paper's people, the utilities are such.
+    """
     mean, spread = moments(scaler)
     (matrix, bias), *later = policy.layers
-    matrix = matrix / spread[:, None]
+    matrix = np.where(spread[:, None] < LEAST_SPREAD, 0, matrix / spread[:, None])
     first = Layer(matrix.astype(np.float32), (bias - mean @ matrix).astype(np.float32))
     return Weights([first, *later], policy.record)
 

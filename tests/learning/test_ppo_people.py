@@ -7,7 +7,7 @@ from oracle import expected
 import pooltest as pt
 from pooltest.learning.draft import Draft
 from pooltest.learning.ppo_people import VARIANTS, load_policy
-from pooltest.paper import large_instances
+from pooltest.paper import large_instances, other_populations
 from pooltest.paper.tables import describe
 
 
@@ -24,6 +24,13 @@ def test_it_beats_greedy(max_pool):
     group = [instance.population for instance in large_instances(100, seed=1)]
     ours = sum(value(pt.ppo_people, people, 5, max_pool) for people in group)
     assert ours > 1.005 * sum(value(pt.greedy_dynamic, people, 5, max_pool) for people in group)
+
+
+@pytest.mark.parametrize("family", ["equal utilities", "nearly all healthy"])
+def test_it_stays_near_greedy_on_other_people(family):
+    group = [instance.population for instance in other_populations(10, seed=1)[family]]
+    ours = sum(value(pt.ppo_people, people, 5, 5) for people in group)
+    assert ours > 0.97 * sum(value(pt.greedy_dynamic, people, 5, 5) for people in group)
 
 
 def test_the_unit_of_utility_does_not_matter():

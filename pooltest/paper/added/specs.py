@@ -184,6 +184,7 @@ def policy_of(spec: Spec | Policy, weights: str = "") -> Policy:
     with policy.loaded() as function:
         options = ["rng"] if callable(function) and accepts(function, "rng") else []
         shape = "(population, budget, max_pool) that returns a Plan"
+        shape += " (learning.as_method makes one of an agent)"
         check_arguments(policy.name, function, shape, 3, options)
     return policy
 

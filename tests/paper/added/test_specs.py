@@ -35,6 +35,7 @@ def test_namesakes_stay_apart(ideas, values):
         ("def policy(a, b, c): pass", "bad.py:polcy", "Did you mean 'policy'"),
         ("def f(state): pass", "bad.py:f", r"must be a function of \(population, budget, max_pool"),
         ("f = 3", "bad.py:f", "must be a function of"),
+        ("def f(seen): return 9", "bad.py:f", "learning.as_method"),
         ("\ndef f(:", "bad.py:f", r"SyntaxError.*\n  at bad.py, line 2: def f\(:"),
         ("\n\nimport absent", "bad.py:f", "No module named 'absent'\n  at bad.py, line 3"),
         ("raise SystemExit(2)", "bad.py:f", "SystemExit: 2\n  at bad.py, line 1"),
