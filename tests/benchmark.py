@@ -339,7 +339,9 @@ def own_agent():
     for seed, actions in played.items():
         (seen, _), ended = env.reset(seed=seed), False
         while not ended:
-            actions.append(int(np.where(env.action_masks(), policy.outputs(seen), -np.inf).argmax()))
+            actions.append(
+                int(np.where(env.action_masks(), policy.outputs(seen), -np.inf).argmax())
+            )
             seen, _, ended, _, _ = env.step(actions[-1])
     whole = seconds(lambda: [episode(*each) for each in played.items()], 5)
     steps = sum(map(len, played.values()))

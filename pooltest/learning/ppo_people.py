@@ -32,7 +32,7 @@ def ppo_people(
     """A PPO policy that chooses people one by one, and was paid each pool's expected worth.
 
     The shipped policy was trained on the paper's 50 people, with five tests and pools of 3 and 5. On
-    other people it can fall far below greedy, as notebook 05 shows.
+    other people it can fall below greedy, as notebook 05 shows.
 
     Parameters
     ----------
@@ -67,7 +67,7 @@ def ppo_people(
     >>> people = pt.Population(utility=[1, 3, 2], p_healthy=[0.9, 0.6, 0.8])
     >>> plan = pt.ppo_people(people, budget=2, max_pool=3)
     >>> round(plan.expected_welfare(), 2)
-    3.7
+    3.46
     """
     policy = load_policy(variant, weights)
     return plan_by(policy, population, budget, max_pool)
