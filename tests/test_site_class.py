@@ -164,7 +164,7 @@ def test_a_phone_keeps_a_complaint_the_people_and_the_focus_in_view(tab, query):
     tab.click(".bench button")
     assert tab.eval_on_selector(".person:focus", IN_VIEW)
     assert all(person.evaluate(IN_VIEW) for person in tab.locator(".person").all())
-    assert tab.locator(".moves .beaker + p").last.evaluate(IN_VIEW)
+    assert tab.locator(".moves .beaker + div > p:first-child").last.evaluate(IN_VIEW)
 
 
 @pytest.mark.parametrize("query", ["?level=1", "?level=4", "?seed=monday"])

@@ -13,9 +13,9 @@ PICTURE = re.compile(r"^!\[.*\]\((?:\.\./)?figures/(\w+)\.png\)$", re.M)
 
 
 def made_by(source: Path) -> dict[str, str]:
-    """The notebook that made each file of `figures/`."""
+    """The notebook that made each file of `figures/`. All of them share the claims, so those are left out."""
     manifest = json.loads((source / "figures" / "manifest.json").read_bytes())
-    return {name: entry["notebook"] for name, entry in manifest.items()}
+    return {name: entry["notebook"] for name, entry in manifest.items() if "#" not in name}
 
 
 def _line(parts: list[str]) -> str:
