@@ -12,10 +12,13 @@ WITH_EXAMPLES = [
     for path in sorted((ROOT / "pooltest").rglob("*.py"))
     if ">>> " in path.read_text(encoding="utf-8")
 ]
+NEED_GYMNASIUM = {"pooltest.learning.agents", "pooltest.learning.game"}
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_the_examples_run(module, tmp_path, monkeypatch):
+    if module in NEED_GYMNASIUM:
+        pytest.importorskip("gymnasium")
     monkeypatch.chdir(tmp_path)
     outcome = doctest.testmod(import_module(module), optionflags=doctest.NORMALIZE_WHITESPACE)
     assert outcome.attempted and not outcome.failed

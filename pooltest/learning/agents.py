@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from pooltest.checks import require_extra
 from pooltest.learning.buckets import Singles
 from pooltest.learning.draft import Draft
 from pooltest.model.history import Pool, State
@@ -58,6 +59,7 @@ def as_method(agent: Any, env: Any) -> Callable[[Population, int, int], Plan]:
     >>> method(pt.Population([1, 3, 2], [0.9, 0.6, 0.8]), 2, 3).next_pool([])
     (0, 1, 2)
     """
+    require_extra("learning", "Making a method of an agent")
     from pooltest.learning.unwrapping import unwrapped
 
     played, scaled = unwrapped(env, agent)

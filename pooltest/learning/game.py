@@ -5,9 +5,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete
 
-from pooltest.checks import one_of, whole_number
+from pooltest.checks import one_of, require_extra, whole_number
 from pooltest.learning.buckets import Singles
 from pooltest.learning.draft import TEST, Draft, bounds
 from pooltest.learning.episodes import PEOPLE
@@ -16,6 +15,10 @@ from pooltest.model import welfare
 from pooltest.model.families import FAMILIES, draw_people
 from pooltest.model.history import State
 from pooltest.model.population import Flags, Population, check_setting
+
+require_extra("learning", "A training environment")
+
+from gymnasium.spaces import Box, Discrete  # noqa: E402
 
 Draw = Callable[[np.random.Generator, int], Population]
 

@@ -78,3 +78,9 @@ def test_the_command_trains_three_seeds_or_a_handicap_for_any_budget(cli, monkey
     assert "takes no" in cli(*command, "--greedy").err
     assert value(pt.ppo_people, PEOPLE, 6, 2, weights="weights") > 0
     assert describe(50, 6, 2, "ppo_people", "weights") == "PPO on people (0.00819M steps)"
+
+
+def test_without_the_extra_an_agent_is_refused_with_what_to_install(monkeypatch):
+    monkeypatch.setattr("pooltest.checks.has_extra", lambda extra: False)
+    with pytest.raises(ImportError, match="Making a method of an agent needs the 'learning' extra"):
+        pt.learning.as_method(lambda seen: 0, env=None)
