@@ -134,9 +134,9 @@ def imperfect_tests():
         f"to {sensitivity[4]:.0%} for a pool of five, with specificity {specificity:.0%}",
         f"Greedy clears {more.gain_percent:.0f}% more infected people",
         f"gone once each such mistake costs {even:.0f}",
-        f"as much as clearing {WORDS[round(even / mean_utility)]} people gains",
+        f"the worth of {WORDS[round(even / mean_utility)]} people",
         f"When a mistake costs {parameters['miss_cost']:g}, a plan that allows for errors",
-        f"clears {kept.gain_percent:.1f}% more healthy utility",
+        f"clears {kept.gain_percent:.1f}% more utility among the healthy",
         f"{-fewer.gain_percent:.0f}% fewer infected people ({sample(more, fewer, kept)}",
     ]
 
@@ -227,7 +227,7 @@ def test_the_readme_says_what_the_tables_reproduce():
     for phrase in (
         f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} are within",
         f"all {len(plain)} static",
-        f"{WORDS[(~coded.agrees).sum()].title()} of its {WORDS[len(coded)]} PPO rows do not",
+        f"{WORDS[(~coded.agrees).sum()]} of its {WORDS[len(coded)]} PPO rows do not",
         f"leave {coded.above.min():.0%} to {coded.above.max():.0%} that",
         f"are {described.above.min():.0%} to {described.above.max():.0%} above",
         f"row for {WORDS[missed.n]} people, where the authors' recipe puts us {missed.above:.0%} above",
