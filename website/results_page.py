@@ -112,8 +112,8 @@ def _gain(row: Any, rows: pd.DataFrame) -> str:
     words = f"{row.mean / rows.set_index('method').at[BASELINE, 'mean'] - 1:+.1%}"
     if pd.isna(row.gain_percent):
         return words
-    expected = f"{row.gain_percent:+.2f}% {plus_minus(row.margin_percent)}"
-    expected = expected.replace(" ", "&nbsp;")
+    margin = plus_minus(row.margin_percent).strip().replace(" ", "&nbsp;")
+    expected = f"{row.gain_percent:+.2f}% {margin}"  # on a phone, the line may break between them
     return f'{words} <small class="expected">expected: {expected}</small>'
 
 
