@@ -21,10 +21,12 @@ def shown(people, history, rules):
     return utility, health
 
 
-def buckets_of(utility, health, bands):
+def buckets_of(utility, health, bands, rules):
     buckets = [[] for _ in range(3 * bands)]
     for person in range(len(utility)):
-        if utility[person] > 0 and health[person] > 0:
+        if "counts" in rules and utility[person] == 0 and health[person] == 1:
+            buckets[1].append(person)  # as if of utility 2, and in the sickest band
+        elif utility[person] > 0 and (health[person] > 0 or "counts" in rules):
             band = min(int(health[person] * bands), bands - 1)
             buckets[3 * band + int(utility[person]) - 1].append(person)
     return buckets
@@ -34,9 +36,7 @@ def policy_of(weights, rules, action_luck):
     """A trained network, as a function from a turn and an observation to an action."""
 
     def act(turn, seen):
-        scores = seen
-        for matrix, bias in weights.layers:
-            scores = np.maximum(scores, 0) @ matrix.astype(float) + bias
+        scores = weights.outputs(seen)
         if "empty_picks" not in rules:
             legal = np.append(seen[:-2] > 0, seen[-1] > 0)
             if not legal.any():
@@ -52,7 +52,7 @@ def policy_of(weights, rules, action_luck):
 
 def build_pool(act, utility, health, bands, rules, draw_luck):
     """A pool, and whether it was ended by stopping."""
-    buckets = buckets_of(utility, health, bands)
+    buckets = buckets_of(utility, health, bands, rules)
     pool = []
     chance = np.float32(1)
     for turn, luck in enumerate(draw_luck):
@@ -60,11 +60,16 @@ def build_pool(act, utility, health, bands, rules, draw_luck):
         action = act(turn, np.array(seen, float))
         if action == len(buckets):
             return pool, True
-        if buckets[action]:
-            pool.append(buckets[action].pop(int(luck * len(buckets[action]))))
-            chance = np.float32(chance * health[pool[-1]])
-        elif "empty_picks" not in rules:
-            return pool, True
+        while buckets[action]:
+            place, luck = divmod(luck * len(buckets[action]), 1)
+            person = buckets[action].pop(int(place))
+            if utility[person] > 0 and health[person] > 0:
+                pool.append(person)
+                chance = np.float32(chance * health[person])
+                break
+        else:
+            if "empty_picks" not in rules:
+                return pool, True
     return pool, False
 
 

@@ -28,6 +28,9 @@ COUNT_SCALE = 0.25
 UTILITY_SCALE = 0.125
 
 NO_BUCKET = -1  # for those who are in the pool, or from whom there is nothing to gain
+CLEARED_BUCKET = (
+    1  # utility 2 in the sickest band, where the authors' code puts a chance of exactly 1
+)
 NOBODY = -1  # in place of a person
 
 
@@ -40,16 +43,22 @@ def bucket_of(utility: float, health: float, bands: int) -> int:
 
 @compiled_lean
 def sort_into_buckets(
-    utility: Floats, health: Floats, bands: int, bucket: Ints, seen: Singles
+    utility: Floats, health: Floats, bands: int, count_all: bool, bucket: Ints, seen: Singles
 ) -> None:
-    """Start an empty pool: fill in each person's `bucket`, and the observation `seen`."""
+    """Start an empty pool: fill in each person's `bucket`, and the observation `seen`.
+
+    With `count_all`, the cleared and the infected have buckets too, as in the authors' code.
+    """
     for entry in range(len(seen)):
         seen[entry] = 0
     seen[POOL_CHANCE] = 1
     for person in range(len(utility)):
         bucket[person] = NO_BUCKET
-        if utility[person] > 0 and health[person] > 0:
+        if utility[person] > 0 and (health[person] > 0 or count_all):
             bucket[person] = bucket_of(utility[person], health[person], bands)
+        elif count_all and health[person] == 1:
+            bucket[person] = CLEARED_BUCKET
+        if bucket[person] != NO_BUCKET:
             seen[bucket[person]] += COUNT_SCALE
 
 
@@ -59,20 +68,30 @@ def draw_person(
 ) -> int:
     """Move one person from bucket `action` to the pool; `luck` in [0, 1) says which.
 
-    Returns that person, or `NOBODY` for the stop action and for an empty bucket.
+    Returns that person, or `NOBODY` for the stop action and for an empty bucket. Someone who is
+    cleared or infected only leaves the bucket, and another is drawn.
     """
     stop = len(seen) - POOL_ENTRIES
-    if action >= stop:
-        return NOBODY
-    in_bucket = int(seen[action] / COUNT_SCALE)
-    to_skip = int(luck * in_bucket)
-    for person in range(len(bucket)):
-        if bucket[person] == action:
-            if to_skip == 0:
-                bucket[person] = NO_BUCKET
-                seen[action] -= COUNT_SCALE
-                seen[POOL_CHANCE] *= health[person]
-                seen[POOL_UTILITY] += utility[person] * UTILITY_SCALE
-                return person
-            to_skip -= 1
+    while action < stop and seen[action] > 0:
+        luck *= int(seen[action] / COUNT_SCALE)
+        to_skip = int(luck)
+        luck -= to_skip  # what is left is uniform again, for another draw
+        for person in range(len(bucket)):
+            to_skip -= bucket[person] == action
+            if to_skip < 0:
+                break
+        bucket[person] = NO_BUCKET
+        seen[action] -= COUNT_SCALE
+        if utility[person] > 0 and health[person] > 0:
+            seen[POOL_CHANCE] *= health[person]
+            seen[POOL_UTILITY] += utility[person] * UTILITY_SCALE
+            return person
     return NOBODY
+
+
+def observation_scales(bands: int) -> Singles:
+    """What each entry of the observation has been multiplied by."""
+    scales = np.full(bands * UTILITY_LEVELS + POOL_ENTRIES, COUNT_SCALE, np.float32)
+    scales[POOL_CHANCE] = 1
+    scales[POOL_UTILITY] = UTILITY_SCALE
+    return scales

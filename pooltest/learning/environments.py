@@ -16,6 +16,7 @@ from pooltest.learning.buckets import (
     UTILITY_LEVELS,
     UTILITY_SCALE,
     Singles,
+    observation_scales,
 )
 from pooltest.learning.episodes import PEOPLE, Episodes
 from pooltest.learning.weights import Weights
@@ -44,11 +45,11 @@ def legal_actions(seen: Any) -> Any:
     return legal
 
 
-def _observation_space(episodes: Episodes) -> gymnasium.Space[Any]:
+def _observation_space(episodes: Episodes, scales: Singles | float = 1.0) -> gymnasium.Space[Any]:
     most = np.full_like(episodes.board.seen[0], PEOPLE * COUNT_SCALE)
     most[POOL_CHANCE] = 1
     most[POOL_UTILITY] = PEOPLE * UTILITY_LEVELS * UTILITY_SCALE
-    return gymnasium.spaces.Box(np.zeros_like(most), most)
+    return gymnasium.spaces.Box(np.zeros_like(most), most / scales)
 
 
 class PoolEnv(RenderedEnv):
@@ -67,8 +68,9 @@ class PoolEnv(RenderedEnv):
         The trained policies for budgets 2, 3 and so on, with these `bands`, which play the later
         tests. An episode has `len(lower) + 2` tests.
     rules : sequence of str
-        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks" and "sampling".
-        The manual's page on training explains them. By default, the game is that of the paper's text.
+        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks", "sampling",
+        "counts" and "starts". The manual's page on training explains them. By default, the game is
+        that of the paper's text.
     render_mode : {None, "ansi", "rgb_array"}
         What `render` gives.
 
@@ -192,18 +194,22 @@ class PoolEnv(RenderedEnv):
 class BatchedPoolEnv(VecEnv):
     """`Episodes` as a stable-baselines3 `VecEnv`, which steps them all in one compiled call.
 
-    Rewards are welfare times `reward_scale`. For learning curves, `welfare` totals the `finished` episodes.
+    Rewards are welfare times `reward_scale`. With `raw`, observations hold the counts and the utility
+    unscaled. For learning curves, `welfare` totals the `finished` episodes.
     """
 
     render_mode = None
 
-    def __init__(self, episodes: Episodes, reward_scale: float = 1.0) -> None:
+    def __init__(self, episodes: Episodes, reward_scale: float = 1.0, raw: bool = False) -> None:
         self.episodes = episodes
         self.reward_scale = reward_scale
+        self.scales = observation_scales(episodes.bands) if raw else 1.0  # that are taken out
         self.welfare = 0.0
         self.finished = 0
         actions = gymnasium.spaces.Discrete(episodes.n_actions)
-        super().__init__(len(episodes.board.seen), _observation_space(episodes), actions)
+        super().__init__(
+            len(episodes.board.seen), _observation_space(episodes, self.scales), actions
+        )
         self._next_seed: int | None = None
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
@@ -216,7 +222,7 @@ class BatchedPoolEnv(VecEnv):
         """Start every episode again, from a new seed if `seed` was called since the last reset."""
         seed, self._next_seed = self._next_seed, None
         rng = self.episodes.rng if seed is None else np.random.default_rng(seed)
-        return self.episodes.reset(rng)
+        return self.episodes.reset(rng) / self.scales
 
     def step_async(self, actions: Any) -> None:
         """Keep the actions, one for each episode, for `step_wait`."""
@@ -232,9 +238,10 @@ class BatchedPoolEnv(VecEnv):
         self.finished += int(ended.sum())
         scaled = (rewards * self.reward_scale).astype(np.float32)
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
-        for episode, last in zip(ended.nonzero()[0], self.episodes.board.seen[ended], strict=True):
+        last_seen = self.episodes.board.seen[ended] / self.scales
+        for episode, last in zip(ended.nonzero()[0], last_seen, strict=True):
             infos[episode].update({"terminal_observation": last, "TimeLimit.truncated": False})
-        return self.episodes.restart(ended), scaled, ended, infos
+        return self.episodes.restart(ended) / self.scales, scaled, ended, infos
 
     # The rest of the VecEnv interface reaches into separate environments, and here there is one.
     # VecEnv sets these signatures, and documents them.

@@ -22,13 +22,25 @@ from pooltest.learning.buckets import (
     draw_person,
     sort_into_buckets,
 )
-from pooltest.learning.ppo_policy import FIRST_BUDGET, MAX_BANDS, next_pool, stops
+from pooltest.learning.ppo_policy import (
+    FIRST_BUDGET,
+    MAX_BANDS,
+    Networks,
+    next_pool,
+    stacked,
+    stops,
+)
 from pooltest.learning.rules import Rules, as_remembered, rules_named
-from pooltest.learning.weights import Weights, stacked
+from pooltest.learning.weights import Weights
 from pooltest.model.chance import after_negative, after_positive
 from pooltest.model.population import Flags, Floats, Ints, Population
 
 PEOPLE = 50  # N in training, as in the paper
+
+# Under the rule of starts: with fewer tests than this, this share of episodes has 1 to 5 people cleared.
+FRESH_BUDGET = 5
+CLEARED_SHARE = 0.15
+MOST_CLEARED = 5
 
 
 class Board(NamedTuple):
@@ -64,8 +76,9 @@ class Episodes:
     seed : int
         Decides the people, their health, and who is drawn from a bucket.
     rules : sequence of str
-        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks" and "sampling".
-        The manual's page on training explains them. By default, the game is that of the paper's text.
+        Those of the authors' rules to play by: any of "memory", "pay", "empty_picks", "sampling",
+        "counts" and "starts". The manual's page on training explains them. By default, the game is
+        that of the paper's text.
 
     Attributes
     ----------
@@ -151,7 +164,7 @@ class Episodes:
         numpy.ndarray
             The observations of all episodes, a row each.
         """
-        _deal(self.board, which, self.bands, self.rng)
+        _deal(self.board, which, self.bands, self.rules, self.rng)
         return self.board.seen.copy()
 
     def step(self, actions: ArrayLike) -> tuple[Floats, Flags]:
@@ -218,7 +231,7 @@ class Episodes:
 
 
 @compiled
-def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> None:
+def _deal(board: Board, which: Flags, bands: int, rules: Rules, rng: np.random.Generator) -> None:
     """Give each flagged episode new people, their hidden health, and empty pools."""
     for episode in range(len(which)):
         if not which[episode]:
@@ -231,14 +244,21 @@ def _deal(board: Board, which: Flags, bands: int, rng: np.random.Generator) -> N
             utility[person] = 1 + int(draw)
             p_healthy[person] = draw - int(draw)
             board.healthy[episode, person] = rng.random() < p_healthy[person]
+        if rules.starts and board.pools.shape[1] < FRESH_BUDGET and rng.random() < CLEARED_SHARE:
+            n_cleared = 1 + int(rng.random() * MOST_CLEARED)  # the first, since all are drawn alike
+            for person in range(n_cleared):
+                utility[person] = 0.0
+                p_healthy[person] = 1.0
+                board.healthy[episode, person] = True
         board.pools[episode].fill(NOBODY)
         board.turns[episode] = 0
-        sort_into_buckets(utility, p_healthy, bands, board.bucket[episode], board.seen[episode])
+        bucket, seen = board.bucket[episode], board.seen[episode]
+        sort_into_buckets(utility, p_healthy, bands, rules.counts, bucket, seen)
 
 
 @compiled
 def _step(
-    board: Board, actions: Ints, lower: Floats, bands: int, rules: Rules, rng: np.random.Generator
+    board: Board, actions: Ints, lower: Networks, bands: int, rules: Rules, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
     """Apply each episode's action to its first pool, and play out those whose pool is complete.
 

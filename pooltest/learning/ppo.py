@@ -8,10 +8,9 @@ from pooltest.checks import Seed, one_of, seed_of
 from pooltest.compiled import compiled, compiled_inline
 from pooltest.files import PathLike
 from pooltest.learning.buckets import UTILITY_LEVELS
-from pooltest.learning.ppo_policy import next_pool
+from pooltest.learning.ppo_policy import Networks, next_pool, stacked
 from pooltest.learning.ppo_stages import VARIANTS, Stage
 from pooltest.learning.rules import Knowledge, Rules, as_remembered, rules_named
-from pooltest.learning.weights import stacked
 from pooltest.model.branches import follow
 from pooltest.model.draws import STRIDE, uniform
 from pooltest.model.history import Pool, State, as_array
@@ -20,11 +19,12 @@ from pooltest.model.population import Flags, Floats, Ints, Population, check_set
 
 UTILITIES = frozenset(range(UTILITY_LEVELS + 1))  # those that have buckets, and 0, which needs none
 
+Switches = tuple[bool, ...]  # the fields of `Rules`
+
 # All that decides a pool beside the state: the networks for budgets 2 and up, the bands, the largest
-# pool, the seed and the fields of `Rules`. A named tuple would take microseconds more to pass to Numba,
+# pool, the seed and the rules. A named tuple would take microseconds more to pass to Numba,
 # for every plan.
-Player = tuple[Floats, int, int, int, tuple[bool, ...]]
-_FLAGS = {name: tuple(rules_named(variant.rules)) for name, variant in VARIANTS.items()}
+Player = tuple[Networks, int, int, int, Switches]
 
 
 def ppo(
@@ -52,10 +52,11 @@ def ppo(
     variant : str
         "4", "4+", "5" or "5+" is the method as the paper's text describes it. The digit is the number
         of bands of health (L), and a plus means 50 million training steps, not 20 million.
-        "authors-4", "authors-4+", "authors-5" and "authors-5+" are trained and played by the rules of
-        the authors' code. They forget whom they cleared, and test nobody at all if their first pool
-        fills. "memory-4" and "pay-4" each have one of those two rules. All these are for reproducing
-        the paper, and are poor plans for a lab.
+        "authors-4", "authors-4+", "authors-5" and "authors-5+" are trained and played as in the
+        authors' code. They forget whom they cleared, and test nobody at all if their first pool
+        fills. "memory-4" and "pay-4" each have one of those two rules, and "rules-4" has the authors'
+        rules of play with our trainer. All these are for reproducing the paper, and are poor plans
+        for a lab.
     rng : int, numpy.random.Generator or None
         Decides who is drawn from a bucket, and an authors' variant's actions. None takes a fresh seed.
     weights : path, optional
@@ -84,25 +85,30 @@ def ppo(
     one_of("variant", variant, VARIANTS)
     # The policies are those for the size asked for, even if there are too few people to fill it.
     if weights:
-        networks = _networks(variant, int(max_pool), budget, weights)
+        networks, rules = _policies(variant, int(max_pool), budget, weights)
     else:
-        networks = _shipped_networks(variant, int(max_pool), budget)
+        networks, rules = _shipped_policies(variant, int(max_pool), budget)
     if not population.utility_levels <= UTILITIES:
         raise ValueError(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
-    player = (networks, VARIANTS[variant].bands, int(max_pool), seed_of(rng), _FLAGS[variant])
+    player = (networks, VARIANTS[variant].bands, int(max_pool), seed_of(rng), rules)
     rule = partial(_rule, player, budget, population)
     walk = partial(_walk, player, budget)
     return Plan(population, budget, places, rule, f"ppo:{variant}", walk=walk)
 
 
-def _networks(variant: str, max_pool: int, budget: int, folder: PathLike | None = None) -> Floats:
-    return stacked(Stage(variant, max_pool, budget, folder).load())
+def _policies(
+    variant: str, max_pool: int, budget: int, folder: PathLike | None = None
+) -> tuple[Networks, Switches]:
+    """The networks, and the rules that they were trained by."""
+    chain = Stage(variant, max_pool, budget, folder).load()
+    rules = chain[0].record.get("rules") if chain else ()  # one test alone has no rules
+    return stacked(chain), tuple(rules_named(rules or ()))
 
 
-_shipped_networks = cache(_networks)  # a sweep asks for every plan, and these files never change
+_shipped_policies = cache(_policies)  # a sweep asks for every plan, and these files never change
 
 
 def _rule(player: Player, budget: int, population: Population, state: State) -> Pool:

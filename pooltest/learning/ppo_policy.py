@@ -3,6 +3,8 @@
 This does what the actor of `ppo_training` does in torch.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pooltest.compiled import compiled, compiled_inline, compiled_lean, exp
@@ -17,26 +19,42 @@ from pooltest.learning.buckets import (
     sort_into_buckets,
 )
 from pooltest.learning.rules import Rules
+from pooltest.learning.tanh import tanh
+from pooltest.learning.weights import Weights
 from pooltest.model.population import Floats, Ints
 
 FIRST_BUDGET = 2  # the least that has a policy, since the best last test is found exactly
 
-# Units in each of the two hidden layers. More could learn more, and would slow every step of
-# training and of play. The shipped weights have this many.
-HIDDEN = 32
+# Units in each of the two hidden layers, by their activation: ours, and the authors'. More could
+# learn more, and would slow every step of training and of play.
+HIDDEN = {"relu": 32, "tanh": 64}
 
-# The working space holds any layer and its bias. With the most bands, the observation is the widest.
+# The working space holds any layer and its bias. With the most bands, the observation still fits.
 MAX_BANDS = 20
-SCRATCH_WIDTH = 64
+SCRATCH_WIDTH = 72
+
+# The policies for budgets from `FIRST_BUDGET` up: a row of numbers for each, the width of their hidden
+# layers, and whether those use tanh.
+Networks = tuple[Floats, int, bool]
+
+
+def stacked(policies: Sequence[Weights]) -> Networks:
+    """Policies of one shape, as compiled code takes them."""
+    if not policies:
+        return np.empty((0, 0)), 0, False
+    activation = policies[0].activation
+    return np.array([policy.flat for policy in policies]), HIDDEN[activation], activation == "tanh"
 
 
 @compiled
-def logits(network: Floats, seen: Singles, scratch: Floats) -> Floats:
-    """The policy's score for each action. `network` holds each layer's bias, then its matrix.
+def logits(networks: Networks, tests_left: int, seen: Singles, scratch: Floats) -> Floats:
+    """The policy's score for each action. Its row of numbers holds each layer's bias, then its matrix.
 
     A layer's bias is thus the first row of its matrix, for an extra input that is always 1.
     `scratch` is working space of shape (2, SCRATCH_WIDTH), which saves most of the time.
     """
+    numbers, hidden, uses_tanh = networks
+    network = numbers[tests_left - FIRST_BUDGET]
     inputs = scratch[0]
     outputs = scratch[1]
     n_actions = len(seen) - POOL_ENTRIES + 1
@@ -44,15 +62,19 @@ def logits(network: Floats, seen: Singles, scratch: Floats) -> Floats:
     for unit in range(n_inputs):
         outputs[unit] = seen[unit]  # as if from a layer before; ReLU leaves it as it is
     layer_start = 0
-    for width in (HIDDEN, HIDDEN, n_actions):
+    for width in (hidden, hidden, n_actions):
         inputs[0] = 1.0
-        for unit in range(n_inputs):
-            inputs[unit + 1] = max(outputs[unit], 0.0)  # ReLU
+        if uses_tanh and layer_start > 0:
+            for unit in range(n_inputs):
+                inputs[unit + 1] = tanh(outputs[unit])
+        else:
+            for unit in range(n_inputs):
+                inputs[unit + 1] = max(outputs[unit], 0.0)  # ReLU
         for unit in range(width):
             outputs[unit] = 0.0
         for source in range(n_inputs + 1):
             signal = inputs[source]
-            if signal > 0:  # about half are 0
+            if signal != 0:  # after ReLU, about half are 0
                 row = np.uint64(layer_start + source * width)  # unsigned indices are quicker
                 for unit in range(np.uint64(width)):
                     outputs[unit] += signal * network[row + unit]
@@ -99,7 +121,7 @@ def stops(action: int, person: int, seen: Singles, rules: Rules) -> bool:
 
 @compiled_inline
 def next_pool(
-    networks: Floats,
+    networks: Networks,
     bands: int,
     rules: Rules,
     utility: Floats,
@@ -109,22 +131,21 @@ def next_pool(
 ) -> tuple[Ints, bool]:
     """The pool that the policy for `tests_left` builds, and whether it ran out of actions.
 
-    The last test is the best single one. `networks` has a row for each budget from `FIRST_BUDGET` up.
-    `luck` has a column for each action allowed, with two uniform draws: for who is taken from a
-    bucket, and for the action.
+    The last test is the best single one. `luck` has a column for each action allowed, with two
+    uniform draws: for who is taken from a bucket, and for the action.
     """
     max_pool = luck.shape[1]
     if tests_left == 1:
         return search_pool(utility, health, min(max_pool, len(utility))), False
-    network = networks[tests_left - FIRST_BUDGET]
     bucket = np.empty(len(utility), np.int64)
     seen = np.empty(bands * UTILITY_LEVELS + POOL_ENTRIES, np.float32)
-    sort_into_buckets(utility, health, bands, bucket, seen)
+    sort_into_buckets(utility, health, bands, rules.counts, bucket, seen)
     pool = np.empty(max_pool, np.int64)
     scratch = np.empty((2, SCRATCH_WIDTH))
     size = 0
     for turn in range(max_pool):
-        action = choose_action(logits(network, seen, scratch), seen, rules, luck[1, turn])
+        scores = logits(networks, tests_left, seen, scratch)
+        action = choose_action(scores, seen, rules, luck[1, turn])
         person = draw_person(utility, health, bucket, seen, action, luck[0, turn])
         if stops(action, person, seen, rules):
             return pool[:size], False

@@ -10,15 +10,22 @@ from pooltest.learning.buckets import POOL_ENTRIES, UTILITY_LEVELS
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
 from pooltest.learning.rules import Rules
-from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
+from pooltest.learning.weights import (
+    Weights,
+    folder_holding,
+    load_weights,
+    record_of,
+    weights_folder,
+)
 
 
 class Variant(NamedTuple):
-    """How finely a PPO policy sees health, how long it trains, and by which of the authors' rules."""
+    """How finely a PPO policy sees health, how long it trains, and what it takes from the authors' code."""
 
     bands: int  # L
     steps: int  # for each budget
     rules: tuple[str, ...] = ()
+    trainer: str = "ours"  # or "authors", which is stable-baselines3 with every default
 
 
 # The paper's grid, in the game that its text describes.
@@ -28,15 +35,20 @@ AS_DESCRIBED = {
     "5": Variant(bands=5, steps=20_000_000),
     "5+": Variant(bands=5, steps=50_000_000),
 }
-# The same grid, in the game that the authors' code plays.
+# The same grid, as the authors' code plays and trains it.
 AS_CODED = {
-    f"authors-{name}": variant._replace(rules=Rules._fields)
+    f"authors-{name}": variant._replace(rules=Rules._fields, trainer="authors")
     for name, variant in AS_DESCRIBED.items()
 }
-# PPO 4 with only one of their two main rules, to measure what it costs.
-ONE_RULE = {f"{rule}-4": AS_DESCRIBED["4"]._replace(rules=(rule,)) for rule in ("memory", "pay")}
+# PPO 4 part of the way from the one to the other, with our trainer, to measure what each step costs.
+RULES_OF_PLAY = ("memory", "pay", "empty_picks", "sampling")
+PART_WAY = {
+    "memory-4": AS_DESCRIBED["4"]._replace(rules=("memory",)),
+    "pay-4": AS_DESCRIBED["4"]._replace(rules=("pay",)),
+    "rules-4": AS_DESCRIBED["4"]._replace(rules=RULES_OF_PLAY),
+}
 
-VARIANTS = AS_DESCRIBED | AS_CODED | ONE_RULE  # all of which are shipped
+VARIANTS = AS_DESCRIBED | AS_CODED | PART_WAY  # all of which are shipped
 MAX_POOLS = (5, 3)
 MAX_BUDGET = 5
 
@@ -64,16 +76,6 @@ class Stage:
         return f"PPO {self.variant}, G={self.max_pool}, B={self.budget}"
 
     @property
-    def bands(self) -> int:
-        """The number of bands of health (L)."""
-        return VARIANTS[self.variant].bands
-
-    @property
-    def rules(self) -> tuple[str, ...]:
-        """Those of the authors' rules that it is trained and played by."""
-        return VARIANTS[self.variant].rules
-
-    @property
     def path(self) -> Path:
         """The file that holds this policy."""
         variant = "_".join(
@@ -95,21 +97,27 @@ class Stage:
 
         One that is missing or damaged, or was not trained on top of those before it, is refused.
         """
-        n_buckets = self.bands * UTILITY_LEVELS
-        n_actions = n_buckets + 1
-        widths = [n_buckets + POOL_ENTRIES, HIDDEN, HIDDEN, n_actions]
         # Each policy was trained on top of those below it, so they all come from one folder.
-        folder = folder_holding(self.folder, replace(self, budget=FIRST_BUDGET).path.name)
+        first = replace(self, budget=FIRST_BUDGET)
+        first = replace(first, folder=folder_holding(self.folder, first.path.name))
+        variant = VARIANTS[self.variant]
+        if variant.trainer == "authors" and record_of(first.path).get("rules") == [*RULES_OF_PLAY]:
+            # In format 1, an authors' variant came from our trainer. It plays as it was trained.
+            variant = variant._replace(rules=RULES_OF_PLAY, trainer="ours")
+        activation = "tanh" if variant.trainer == "authors" else "relu"
+        n_buckets = variant.bands * UTILITY_LEVELS
+        n_actions = n_buckets + 1
+        widths = [n_buckets + POOL_ENTRIES, HIDDEN[activation], HIDDEN[activation], n_actions]
         chain: list[Weights] = []
         for budget in range(FIRST_BUDGET, self.budget + 1):
             expected = {
                 "kind": "ppo",
                 "max_pool": self.max_pool,
-                "bands": self.bands,
+                "bands": variant.bands,
                 "budget": budget,
-                "rules": list(self.rules) or None,  # a record with no rules may lack the key
+                "rules": list(variant.rules) or None,  # a record with no rules may lack the key
                 "lower": [weights.fingerprint for weights in chain],
             }
-            path = replace(self, budget=budget, folder=folder).path
-            chain.append(load_weights(path, expected, widths, self.command))
+            path = replace(first, budget=budget).path
+            chain.append(load_weights(path, expected, widths, self.command, activation))
         return chain

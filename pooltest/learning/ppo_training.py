@@ -1,14 +1,21 @@
-"""Training one PPO policy, for one remaining budget, on stable-baselines3."""
+"""Training one PPO policy, for one remaining budget, on stable-baselines3.
+
+The settings here are those of our trainer. The authors' trainer is in `ppo_defaults`.
+"""
 
 import time
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 from pooltest.checks import require_extra, whole_number
 from pooltest.learning.episodes import PEOPLE, Episodes
+from pooltest.learning.ppo_luck import CHECKPOINT_STEPS, CHECKPOINTS, mean_welfare
 from pooltest.learning.ppo_policy import FIRST_BUDGET, HIDDEN
-from pooltest.learning.weights import Weights
+from pooltest.learning.ppo_stages import Variant
+from pooltest.learning.weights import Layer, Weights
 from pooltest.notices import notify
 
 require_extra("learning", "Training a PPO policy")
@@ -17,6 +24,7 @@ import torch  # noqa: E402
 from stable_baselines3 import PPO  # noqa: E402
 from stable_baselines3.common.policies import ActorCriticPolicy  # noqa: E402
 
+from pooltest.learning import ppo_defaults  # noqa: E402
 from pooltest.learning.environments import BatchedPoolEnv, legal_actions  # noqa: E402
 from pooltest.learning.threads import one_thread  # noqa: E402
 
@@ -33,7 +41,6 @@ PPO_SETTINGS: dict[str, Any] = {
 # pays, so with less exploring a policy can settle on pools of one. More leaves it wasting picks.
 ENTROPY_IF_PAID_ON_STOP = 0.005
 ENVIRONMENTS = 2048  # more share the cost of each call to torch, and put the updates further apart
-ROLLOUT_STEPS = ENVIRONMENTS * PPO_SETTINGS["n_steps"]
 LEARNING_RATE = 0.002  # falls linearly; a larger one moves sooner, and settles less well
 LEAST_RATE_SHARE = 0.01  # where that fall stops, so that the last update still counts
 REWARD_SCALE = 0.1  # brings the critic's targets near 1
@@ -95,23 +102,21 @@ CURVE_POINTS = 100  # more show finer detail, each with more noise
 PROGRESS_REPORTS = 10
 
 
-def fit_policy(
-    max_pool: int,
-    bands: int,
-    lower: Sequence[Weights],
-    steps: int,
-    seed: int,
-    label: str = "",
-    rules: Sequence[str] = (),
-) -> tuple[PPO, list[list[float]]]:
-    """The trained model, and its learning curve of [steps, mean realized welfare] pairs.
+class Fit(NamedTuple):
+    """What a run of training leaves."""
 
-    The arguments are those of `train_policy`, but `seed` is used as it is.
-    """
-    steps = whole_number("steps", steps, least=1)
-    env = BatchedPoolEnv(Episodes(ENVIRONMENTS, max_pool, bands, lower, rules=rules), REWARD_SCALE)
-    model = _untrained_model(env, seed)
+    model: PPO
+    curve: list[list[float]]  # pairs of steps and mean realized welfare
+    checkpoints: list[Weights]  # the last few. Each has its steps in its record
+
+
+def fit_policy(
+    variant: Variant, max_pool: int, lower: Sequence[Weights], seed: int, label: str = ""
+) -> Fit:
+    """Train a model. The arguments are those of `train_policy`, but `seed` is used as it is."""
+    steps = whole_number("steps", variant.steps, least=1)
     curve: list[list[float]] = []
+    checkpoints: deque[Weights] = deque(maxlen=CHECKPOINTS)
 
     def starts_a_part(parts: int) -> bool:
         """With the run cut into equal parts, whether one has begun since the curve's last point."""
@@ -120,7 +125,9 @@ def fit_policy(
 
     def note_progress(*_: Any) -> bool:
         done = model.num_timesteps
-        if done % ROLLOUT_STEPS == 0 and starts_a_part(CURVE_POINTS):
+        if done % CHECKPOINT_STEPS < env.num_envs:
+            checkpoints.append(export_policy(model, {"steps": done}))
+        if done % (env.num_envs * model.n_steps) == 0 and starts_a_part(CURVE_POINTS):
             welfare = round(env.welfare / max(env.finished, 1), 4)
             if label and starts_a_part(PROGRESS_REPORTS):
                 notify(f"{label}: {done:,} steps, welfare {welfare:.2f}")
@@ -130,19 +137,25 @@ def fit_policy(
         return True  # go on training
 
     with one_thread():
+        model = untrained_model(variant, max_pool, lower, seed)
+        env = model.env
         model.learn(steps, callback=note_progress, log_interval=None)
-    return model, curve
+    return Fit(model, curve, list(checkpoints))
 
 
-def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
-    rules = env.episodes.rules
-    changes = {"ent_coef": ENTROPY_IF_PAID_ON_STOP} if rules.pay else {}
+def untrained_model(variant: Variant, max_pool: int, lower: Sequence[Weights], seed: int) -> PPO:
+    """A new model of the variant's trainer, in the variant's game."""
+    count = ppo_defaults.ENVIRONMENTS if variant.trainer == "authors" else ENVIRONMENTS
+    episodes = Episodes(count, max_pool, variant.bands, lower, rules=variant.rules)
+    if variant.trainer == "authors":
+        return ppo_defaults.CompiledPPO(BatchedPoolEnv(episodes, raw=True), seed)
+    changes = {"ent_coef": ENTROPY_IF_PAID_ON_STOP} if episodes.rules.pay else {}
     return PPO(
-        UnmaskedPolicy if rules.empty_picks else MaskedPolicy,
-        env,
+        UnmaskedPolicy if episodes.rules.empty_picks else MaskedPolicy,
+        BatchedPoolEnv(episodes, REWARD_SCALE),
         learning_rate=lambda remaining: LEARNING_RATE * max(remaining, LEAST_RATE_SHARE),
         policy_kwargs={
-            "net_arch": {"pi": [HIDDEN, HIDDEN], "vf": CRITIC_WIDTHS},
+            "net_arch": {"pi": [HIDDEN["relu"]] * 2, "vf": CRITIC_WIDTHS},
             "activation_fn": lambda: torch.nn.ReLU(inplace=True),
             "optimizer_kwargs": {"eps": 1e-5, "fused": True},
         },
@@ -153,52 +166,61 @@ def _untrained_model(env: BatchedPoolEnv, seed: int) -> PPO:
 
 
 def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
-    """The actor of a trained model, as plain arrays."""
-    policy = model.policy
-    return Weights.from_torch([*policy.mlp_extractor.policy_net, policy.action_net], record)
+    """The actor of a trained model, as plain arrays that take the scaled observation."""
+    hidden = model.policy.mlp_extractor.policy_net
+    weights = Weights.from_torch([*hidden, model.policy.action_net], record)
+    (matrix, bias), *later = weights.layers
+    first = Layer((matrix.T / model.env.scales).T, bias)  # exact, since they are powers of two
+    return replace(weights, layers=[first, *later], activation=type(hidden[1]).__name__.lower())
 
 
 def train_policy(
-    max_pool: int,
-    bands: int,
-    lower: Sequence[Weights],
-    steps: int,
-    seed: int,
-    label: str = "",
-    rules: Sequence[str] = (),
+    variant: Variant, max_pool: int, lower: Sequence[Weights], seed: int, label: str = ""
 ) -> Weights:
     """Train the PPO policy for budget `len(lower) + 2`, on top of `lower`, which play the later tests.
 
-    `steps` is rounded up to whole rollouts, and each budget gets its own seed from `seed`. With a `label`,
-    progress is reported under it. `rules` are those of `Episodes`.
+    The variant's steps are rounded up to whole rollouts, and each budget gets its own seed from `seed`.
+    With a `label`, progress is reported under it.
     """
     started = time.process_time()
     budget = FIRST_BUDGET + len(lower)
     stage_seed = (seed * 100 + budget) % 2**32  # stable-baselines3 takes none larger
-    model, curve = fit_policy(max_pool, bands, lower, steps, stage_seed, label, rules)
+    model, curve, checkpoints = fit_policy(variant, max_pool, lower, stage_seed, label)
     record = {
         "kind": "ppo",
         "n": PEOPLE,
         "max_pool": max_pool,
-        "bands": bands,
+        "bands": variant.bands,
         "budget": budget,
-        "rules": list(rules) or None,
+        "rules": list(variant.rules) or None,
+        "trainer": variant.trainer,
         "lower": [weights.fingerprint for weights in lower],
-        "steps_requested": steps,
+        "steps_requested": variant.steps,
         "steps": model.num_timesteps,
         "seed": seed,
-        "hyperparameters": {
-            **PPO_SETTINGS,
-            "ent_coef": model.ent_coef,
-            "environments": ENVIRONMENTS,
-            "learning_rate": LEARNING_RATE,
-            "learning_rate_schedule": "linear",
-            "reward_scale": REWARD_SCALE,
-            "actor": [HIDDEN, HIDDEN],
-            "critic": CRITIC_WIDTHS,
-        },
+        "hyperparameters": _settings_of(model),
         "versions": {name: version(name) for name in ("torch", "stable-baselines3")},
         "cpu_seconds": round(time.process_time() - started, 1),
         "curve": curve,
     }
+    if variant.trainer == "authors":  # our rate falls to nothing, so our last checkpoints are alike
+        game = (max_pool, variant.bands, lower, variant.rules)
+        with one_thread():
+            record["checkpoints"] = [
+                [policy.record["steps"], mean_welfare(policy, *game)] for policy in checkpoints
+            ]
     return export_policy(model, record)
+
+
+def _settings_of(model: PPO) -> dict[str, Any]:
+    """The hyperparameters that a model really has."""
+    first_rate, last_rate = model.lr_schedule(1.0), model.lr_schedule(0.0)
+    return {
+        **{name: getattr(model, name) for name in PPO_SETTINGS},
+        "environments": model.n_envs,
+        "learning_rate": first_rate,
+        "learning_rate_schedule": "constant" if first_rate == last_rate else "linear",
+        "reward_scale": model.env.reward_scale,
+        "actor": model.policy.net_arch["pi"],
+        "critic": model.policy.net_arch["vf"],
+    }

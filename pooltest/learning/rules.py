@@ -1,4 +1,4 @@
-"""Four rules by which the authors' code plays another game than their text describes.
+"""The rules by which the authors' code plays another game than their text describes.
 
 The lines are those of `PPO_bucket_gymnasium_B5_use.py` in github.com/nrlopez03/pooled-testing, at
 commit 4d5de40. docs/training.md says what else differs between their code and ours.
@@ -25,6 +25,11 @@ class Rules(NamedTuple):
     empty_picks: bool = False
     # A policy draws its action by its probabilities, and does not take the likeliest (308 and 526).
     sampling: bool = False
+    # The cleared count as utility 2 in the sickest band. They and the infected stay in the buckets,
+    # and are passed over when drawn (212 to 215, and 243 to 250).
+    counts: bool = False
+    # With under five tests, some training episodes start with a few people cleared (189 and 444).
+    starts: bool = False
 
 
 def rules_named(names: Sequence[str]) -> Rules:

@@ -10,7 +10,14 @@ from pooltest.files import PathLike, as_path
 from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.ppo_people import HANDICAPS, STEPS, file_name
 from pooltest.learning.ppo_policy import FIRST_BUDGET
-from pooltest.learning.ppo_stages import AS_DESCRIBED, MAX_BUDGET, MAX_POOLS, VARIANTS, Stage
+from pooltest.learning.ppo_stages import (
+    AS_DESCRIBED,
+    MAX_BUDGET,
+    MAX_POOLS,
+    VARIANTS,
+    Stage,
+    Variant,
+)
 from pooltest.learning.seeds import keep_the_best
 from pooltest.learning.supervised import OURS, SETTINGS, model_path
 from pooltest.learning.weights import Weights
@@ -93,15 +100,9 @@ def train_grid(
                 if stage.budget == level:
                     label = str(stage) if progress else ""
                     lower = replace(stage, budget=level - 1).load()
+                    variant = VARIANTS[stage.variant]._replace(steps=due[stage])
                     calls[stage] = partial(
-                        train_policy,
-                        stage.max_pool,
-                        stage.bands,
-                        lower,
-                        due[stage],
-                        seed,
-                        label,
-                        stage.rules,
+                        train_policy, variant, stage.max_pool, lower, seed, label
                     )
             for stage, policy in as_finished(calls, n_jobs, scheduler):
                 policy.save(stage.path)
@@ -118,6 +119,10 @@ def _unfinished(top: Stage, steps: int, seed: int) -> list[Stage]:
             record = stage.load()[-1].record
         except ValueError:  # missing or damaged
             return stages[finished:]
+        if record.get("trainer", "ours") != VARIANTS[top.variant].trainer:
+            raise ValueError(
+                f"{stage.path} was not trained by the authors' trainer. Choose another folder"
+            )
         its_steps = record.get("steps_requested")
         its_seed = record.get("seed")
         if its_steps != steps or its_seed != seed:
@@ -156,7 +161,7 @@ def train_first_policy(max_pool: int, bands: int, steps: int, seed: int = 0) -> 
     """
     from pooltest.learning.ppo_training import train_policy
 
-    return train_policy(max_pool, bands, [], steps, seed)
+    return train_policy(Variant(bands, steps), max_pool, [], seed)
 
 
 def train_ppo_people(

@@ -19,7 +19,8 @@ from pooltest.files import PathLike, as_path, shipped, stamp, write_atomically
 from pooltest.learning.buckets import Singles
 from pooltest.model.population import Floats
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 lacks the activation, which was always ReLU
+ACTIVATIONS = {"relu": lambda values: np.maximum(values, 0.0), "tanh": np.tanh}
 
 
 class Layer(NamedTuple):
@@ -31,13 +32,14 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A trained network: linear `layers` in float32, with a ReLU between each and the next.
+    """A trained network: linear `layers` in float32, with the `activation` between each and the next.
 
     `record` says what it is for and how it was trained, as plain data that JSON can hold.
     """
 
     layers: list[Layer]
     record: dict[str, Any]
+    activation: str = "relu"
 
     @classmethod
     def from_torch(cls, modules: Sequence[Any], record: dict[str, Any]) -> "Weights":
@@ -61,7 +63,7 @@ class Weights:
         (matrix, bias), *later = self._doubles
         values = inputs.astype(np.float64).dot(matrix) + bias
         for matrix, bias in later:
-            values = np.maximum(values, 0.0).dot(matrix) + bias
+            values = ACTIVATIONS[self.activation](values).dot(matrix) + bias
         return values
 
     @cached_property
@@ -75,20 +77,17 @@ class Weights:
 
     def save(self, path: PathLike) -> None:
         """Write the `.npz` file atomically, replacing any that is there."""
-        arrays: dict[str, Any] = {"record": json.dumps(self.record), "format": FORMAT_VERSION}
+        arrays: dict[str, Any] = {
+            "format": FORMAT_VERSION,
+            "record": json.dumps(self.record),
+            "activation": self.activation,
+        }
         for number, (matrix, bias) in enumerate(self.layers):
             arrays[f"matrix{number}"] = matrix
             arrays[f"bias{number}"] = bias
         content = io.BytesIO()
         np.savez(content, **arrays)
         write_atomically(path, content.getvalue())
-
-
-def stacked(policies: Sequence[Weights]) -> Floats:
-    """Networks of one shape, a row each, as compiled code takes them."""
-    if not policies:
-        return np.empty((0, 0))
-    return np.array([policy.flat for policy in policies])
 
 
 _SHIPPED = shipped("data") / "weights"
@@ -122,11 +121,21 @@ def models_lacking(folder: PathLike) -> str:
 DAMAGE = OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error
 
 
-def load_weights(path: Path, expected: dict[str, Any], widths: list[int], command: str) -> Weights:
+def record_of(path: Path) -> dict[str, Any]:
+    """What a file says of its training, or nothing if it is missing or damaged."""
+    try:
+        return _read(path, stamp(path)).record
+    except DAMAGE:
+        return {}
+
+
+def load_weights(
+    path: Path, expected: dict[str, Any], widths: list[int], command: str, activation: str = "relu"
+) -> Weights:
     """Read weights whose record agrees with `expected`. Errors name the `command` that trains them."""
     try:
         weights = _read(path, stamp(path))
-        _check_match(weights, expected, widths)
+        _check_match(weights, expected, widths, activation)
     except FileNotFoundError:
         problem = f"there is no trained model {path.name} in {path.parent}"
     except DAMAGE as error:
@@ -136,13 +145,17 @@ def load_weights(path: Path, expected: dict[str, Any], widths: list[int], comman
     raise ValueError(f"{problem}. Train one with `{command}`")
 
 
-def _check_match(weights: Weights, expected: dict[str, Any], widths: list[int]) -> None:
+def _check_match(
+    weights: Weights, expected: dict[str, Any], widths: list[int], activation: str
+) -> None:
     for key, value in expected.items():
         if weights.record.get(key) != value:
             raise ValueError(f"its {key} is {weights.record.get(key)!r}, not {value!r}")
     shapes = [((inputs, outputs), (outputs,)) for inputs, outputs in pairwise(widths)]
     if [(matrix.shape, bias.shape) for matrix, bias in weights.layers] != shapes:
         raise ValueError(f"its layers do not have the widths {widths}")
+    if weights.activation != activation:
+        raise ValueError(f"its activation is {weights.activation!r}, not {activation!r}")
 
 
 # Unpacked. A higher limit would admit larger networks, and let a small archive fill the memory.
@@ -156,17 +169,17 @@ def _read(path: Path, _stamp: object) -> Weights:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
             raise ValueError(f"it holds more than {MAX_BYTES:,} bytes")
     with np.load(path, allow_pickle=False) as arrays:
-        if int(arrays["format"]) != FORMAT_VERSION:
-            raise ValueError(
-                f"it has format {arrays['format']}; this release reads {FORMAT_VERSION}"
-            )
+        version = int(arrays["format"])
+        if not 1 <= version <= FORMAT_VERSION:
+            raise ValueError(f"it has format {version}; this release reads 1 to {FORMAT_VERSION}")
+        activation = "relu" if version == 1 else str(arrays["activation"])
         n_layers = sum(name.startswith("matrix") for name in arrays.files)
         layers = []
         for number in range(n_layers):
             matrix = arrays[f"matrix{number}"].astype(np.float32)
             bias = arrays[f"bias{number}"].astype(np.float32)
             layers.append(Layer(matrix, bias))
-        weights = Weights(layers, dict(json.loads(str(arrays["record"]))))
+        weights = Weights(layers, dict(json.loads(str(arrays["record"]))), activation)
     if not np.isfinite(weights.flat).all():
         raise ValueError("it holds numbers that are not finite")
     return weights

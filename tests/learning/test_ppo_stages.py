@@ -9,9 +9,9 @@ from pooltest.paper.policies import training_records
 
 def test_the_shipped_grid_ran_the_papers_schedule():
     records = training_records(list(VARIANTS))
-    assert len(records) == 80
+    assert len(records) == 88
     for row in records.itertuples():
-        bands, steps, _ = VARIANTS[row.method.removeprefix("ppo:")]
+        bands, steps, *_ = VARIANTS[row.method.removeprefix("ppo:")]
         assert row.bands == bands and steps <= row.steps == row.curve[-1][0] < steps * 1.01
         assert row.seed == 0 and row.cpu_seconds > 0 and row.hyperparameters["gamma"] == 1
 

@@ -22,7 +22,8 @@ DAMAGE = {
     "another budget": lambda path: shutil.copy(Stage("5", 5, 2).path, path),
     "another pool size": lambda path: shutil.copy(Stage("5", 3, 3).path, path),
     "other lower policies": lambda path: shutil.copy(Stage("5+", 5, 3).path, path),
-    "a later format": lambda path: rewrite(path, format=2),
+    "a later format": lambda path: rewrite(path, format=3),
+    "another activation": lambda path: rewrite(path, format=2, activation="tanh"),
     "a wrong shape": lambda path: rewrite(path, bias0=np.zeros(3)),
     "not finite": lambda path: rewrite(path, bias0=np.full(32, np.nan)),
     "a pickle": lambda path: rewrite(path, record=np.array([{}], dtype=object)),
@@ -39,9 +40,10 @@ def test_bad_weights_name_the_command_that_trains_them(damage, tmp_path):
         pt.ppo(PEOPLE, 3, 5, variant="5", weights=tmp_path)
 
 
-def test_format_1_is_what_the_docs_say(tmp_path):
+def test_format_2_is_what_the_docs_say(tmp_path):
     layers = [(np.ones((2, 3), np.float32), np.zeros(3, np.float32))]
     Weights(layers, {"kind": "ppo"}).save(tmp_path / "w.npz")
     with np.load(tmp_path / "w.npz", allow_pickle=False) as arrays:
-        assert sorted(arrays) == ["bias0", "format", "matrix0", "record"]
-        assert arrays["format"] == 1 and arrays["record"] == '{"kind": "ppo"}'
+        assert sorted(arrays) == ["activation", "bias0", "format", "matrix0", "record"]
+        assert arrays["format"] == 2 and arrays["activation"] == "relu"
+        assert arrays["record"] == '{"kind": "ppo"}'

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from pooltest.learning.ppo_stages import ONE_RULE
 from pooltest.model.welfare import Estimate
 from pooltest.paper.claims import (
     AUTHORS_CODE,
@@ -242,7 +241,8 @@ def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Cla
                 claims.append(
                     claim(section, f"{trend} help {family} (we ask it of every pair)", pairs)
                 )
-    for variant, (_, _, (rule,)) in ONE_RULE.items():
+    for rule in "memory", "pay":
+        variant = f"{rule}-4"
         if {"ppo:4", f"ppo:{variant}"} <= set(results.method):
             statement = (
                 f"With equal training, PPO 4 does better without the authors' rule of {rule}"
