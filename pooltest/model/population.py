@@ -200,16 +200,21 @@ class Population:
         return flags
 
     def _in_our_order(self, values: Any, name: str = "healthy") -> Any:
-        """A Series, paired by the index that these people came with, or else by their names."""
-        rows = rows_of(values)
-        counting = counting_rows(len(self))
-        if rows == self._rows:
-            return values
-        if set(rows) == set(self._rows) and self._rows != counting:
-            return in_order(name, values, self._rows)
-        if rows == counting:
-            return values
-        return in_order(name, values, self.names)
+        """A Series, paired with these people by the index that they came with, or else by their names.
+
+        An index of row numbers does not say who is who, so it cannot be paired with named people.
+        """
+        names, rows = identities(self)
+        is_numbered = set(rows) == set(counting_rows(len(self)))
+        if rows and set(rows_of(values)) == set(rows) and not (names and is_numbered):
+            return in_order(name, values, rows)
+        if names and sorted(rows_of(values)) != sorted(names):
+            raise ValueError(
+                f"the index of {name} does not hold the people's names, so its rows cannot be paired "
+                'with them. Index it by name, as with read_csv(..., index_col="name"), or pass '
+                ".to_numpy() to pair them by position"
+            )
+        return in_order(name, values, names or rows or self.names)
 
 
 def identities(people: Population) -> list[Rows]:

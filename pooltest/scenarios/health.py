@@ -41,7 +41,8 @@ class Households:
     ----------
     labels
         A label for each person, in the population's order. Those who share one live together.
-        A `Scenario` pairs a pandas Series with its people by their names or index, if they have one.
+        A `Scenario` pairs a pandas Series with its people by its index. For named people, that must
+        hold their names.
     correlation
         From 0 to 1. With low and equal risks, it is about the chance that a case's housemate is
         infected too.

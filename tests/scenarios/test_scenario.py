@@ -285,3 +285,22 @@ def test_a_plan_for_the_same_people_in_another_order_is_refused():
 def test_no_scale_of_utility_hides_a_pool(utility, first_chance, pools):
     day = scenarios.Scenario(pt.Population(utility, [first_chance, 0.9, 0.8]))
     assert scenarios.disjoint(day, 2, 2).pools == pools
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [2, 0, 1]])
+@pytest.mark.parametrize("from_a_frame", [True, False])
+def test_row_numbers_never_pair_a_series_with_named_people(order, from_a_frame):
+    roster = pd.DataFrame({"utility": 1, "p_healthy": 0.8, "name": list("ABC")}).iloc[order]
+    people = pt.Population(*(roster[key] if from_a_frame else list(roster[key]) for key in roster))
+    flats = pd.DataFrame({"name": list("CAB"), "flat": list("yxx")})
+    with pytest.raises(ValueError, match="index_col"):
+        Scenario(people, health=Households(flats["flat"], 1))
+    with pytest.raises(ValueError, match="index_col"):
+        pt.individual(people, 1, 1).realized_welfare(flats["flat"] == "x")
+
+    def households(labels):
+        day = Scenario(people, health=Households(labels, 1))
+        return dict(zip(people.names, day.health.labels, strict=True))
+
+    assert households(flats.set_index("name")["flat"]) == {"A": "x", "B": "x", "C": "y"}
+    assert list(households(list("yxx")).values()) == list("yxx")  # a list goes by position
