@@ -1,7 +1,7 @@
 """Shared examples, and Hypothesis strategies that lean on the edges: certainties, ties, one person."""
 
 import pkgutil
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -119,3 +119,13 @@ def every_kernel():
             names = vars(import_module(module.name))
             found |= {item for item in names.values() if isinstance(item, Kernel)}
     return found
+
+
+def shorten_training(monkeypatch):
+    pytest.importorskip("torch")
+    from pooltest.learning import learned_greedy_training, ppo_people_training, supervised_training
+
+    monkeypatch.setattr(ppo_people_training, "VALIDATION_INSTANCES", 2)
+    monkeypatch.setattr(learned_greedy_training, "VALIDATION_INSTANCES", 2)
+    on_few = partial(supervised_training.train_supervised, instances=20)
+    monkeypatch.setattr(supervised_training, "train_supervised", on_few)

@@ -16,7 +16,14 @@ from pooltest.cli.app import main
 # `make newest` goes without the `learning` extra.
 collect_ignore = []
 if not find_spec("torch"):
-    needing = "agents", "environments", "game", "ppo_defaults", "ppo_people_training", "ppo_training"
+    needing = (
+        "agents",
+        "environments",
+        "game",
+        "ppo_defaults",
+        "ppo_people_training",
+        "ppo_training",
+    )
     collect_ignore = [f"learning/test_{module}.py" for module in needing]
 
 matplotlib.use("Agg")

@@ -3,11 +3,11 @@
 import re
 import shlex
 import shutil
-from functools import partial
 from pathlib import Path
 
 import pytest
 import typer
+from cases import shorten_training
 
 import pooltest as pt
 from pooltest.cli.app import app
@@ -37,16 +37,6 @@ def on_a_small_sample(arguments):
     ):  # one notebook for all of them, at full scale so that --check can pass
         return [command, "01", *rest]
     return arguments
-
-
-def shorten_training(monkeypatch):
-    pytest.importorskip("torch")
-    from pooltest.learning import learned_greedy_training, ppo_people_training, supervised_training
-
-    monkeypatch.setattr(ppo_people_training, "VALIDATION_INSTANCES", 2)
-    monkeypatch.setattr(learned_greedy_training, "VALIDATION_INSTANCES", 2)
-    on_few = partial(supervised_training.train_supervised, instances=20)
-    monkeypatch.setattr(supervised_training, "train_supervised", on_few)
 
 
 def commands(page):

@@ -32,6 +32,7 @@ def train(
     jobs: Jobs = -1,
     scheduler: Scheduler = "",
     ppo_people: Annotated[bool, Option("--ppo-people", help="Train ppo_people.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace finished weights.")] = False,
 ) -> None:
     """Train PPO policies, by default the paper's grid of 32. A rerun skips finished stages."""
     setting_given = people is not None or budget is not None or max_pool
@@ -43,13 +44,20 @@ def train(
         note("Training for about ten minutes a policy, on the full schedule")
         tests = MAX_BUDGET if budget is None else budget
         paths = train_ppo_people(
-            out, variant or [], max_pool or MAX_POOLS, tests, steps=steps, seed=seed, n_jobs=jobs
+            out,
+            variant or [],
+            max_pool or MAX_POOLS,
+            tests,
+            steps=steps,
+            seed=seed,
+            n_jobs=jobs,
+            force=force,
         )
     elif greedy:
         if supervised or variant or scheduler or setting_given:
-            raise ValueError("--greedy takes only --out, --seed, --steps and --jobs")
+            raise ValueError("--greedy takes only --out, --seed, --steps, --jobs and --force")
         note("Training three seeds, a minute or two each")
-        paths = learning.train_greedy(out, seed, steps, jobs)
+        paths = learning.train_greedy(out, seed, steps, jobs, force=force)
     elif supervised:
         if steps is not None or scheduler:
             raise ValueError("--steps and --scheduler are for PPO, not --supervised")
@@ -64,9 +72,7 @@ def train(
                 "with --supervised, give all of --people, --budget and --max-pool, or none"
             )
         note("Labelling and training, under a minute for each of the paper's models")
-        paths = []
-        for recipe in recipes:
-            paths += learning.train_supervised_models(out, settings, seed, recipe)
+        paths = learning.train_supervised_models(out, settings, seed, recipes, force=force)
     else:
         if people is not None:
             raise ValueError("--people goes with --supervised; PPO always trains on 50 people")
@@ -80,6 +86,7 @@ def train(
             n_jobs=jobs,
             scheduler=scheduler,
             progress=True,
+            force=force,
         )
         paths = [stage.path for stage in stages]
     for path in paths:

@@ -1,14 +1,10 @@
 """From an agent of `PooledTesting-v0` to a method, whose plans are scored like any other's."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from pooltest.checks import require_extra
-from pooltest.learning.buckets import Singles
 from pooltest.learning.draft import Draft
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
@@ -32,9 +28,10 @@ def as_method(agent: Any, env: Any) -> Callable[[Population, int, int], Plan]:
     ----------
     agent : stable-baselines3 model, or function
         A model takes its likeliest action, and is copied, so later training does not change the method.
-        A function goes from an observation to an action, and must depend on the observation alone.
-    env : gymnasium.Env or VecEnv
-        The `PooledTesting-v0` that it was trained in. If that was inside a `VecNormalize`, give that.
+        A function goes from an observation to an action, which may be a number, an array or a tensor.
+    env : gymnasium.Env, gymnasium.vector.VectorEnv or VecEnv
+        The `PooledTesting-v0` that it was trained in, with its wrappers and any `VecNormalize`. Some
+        episodes are played in it at random, and in the model's own, to check what they show an agent.
 
     Returns
     -------
@@ -45,8 +42,9 @@ def as_method(agent: Any, env: Any) -> Callable[[Population, int, int], Plan]:
     Raises
     ------
     ValueError
-        If `env` is another game, a wrapper changes its observations or actions, or `agent` is neither
-        a function nor a model for it.
+        If the plan would not play as the agent does: `env` is another game, something changes its
+        observations or actions, the model was trained on other numbers, or the agent has a memory or
+        acts at random. The message gives the remedy.
 
     Examples
     --------
@@ -60,32 +58,15 @@ def as_method(agent: Any, env: Any) -> Callable[[Population, int, int], Plan]:
     (0, 1, 2)
     """
     require_extra("learning", "Making a method of an agent")
-    from pooltest.learning.unwrapping import unwrapped
+    from pooltest.learning.trained_agent import as_trained
 
-    played, scaled = unwrapped(env, agent)
+    choose, played = as_trained(agent, env)
     game = Game(played.budget, played.max_pool, played.bands)
-    if hasattr(agent, "policy"):
-        choose = partial(_likeliest, cloudpickle.loads(cloudpickle.dumps(agent.policy)), scaled)
-    elif callable(agent):
-        choose = partial(_asked, agent, scaled)
-    else:
-        raise ValueError(f"agent must be a stable-baselines3 model or a function, not {agent!r}")
 
     def trained_agent(population: Population, budget: int, max_pool: int) -> Plan:
         return plan_of(choose, game, population, budget, max_pool, "the agent")
 
     return trained_agent
-
-
-def _asked(agent: Callable[[Singles], Any], scaled: Callable[..., Any], draft: Draft) -> Any:
-    return agent(scaled(draft.observation()))
-
-
-def _likeliest(policy: Any, scaled: Callable[..., Any], draft: Draft) -> Any:
-    """A model's action. One that was trained with masks, as sb3-contrib's are, gets them here too."""
-    is_masked = "action_masks" in inspect.signature(policy.predict).parameters
-    masks = {"action_masks": draft.legal()} if is_masked else {}
-    return policy.predict(scaled(draft.observation()), deterministic=True, **masks)[0]
 
 
 def plan_of(

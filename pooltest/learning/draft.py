@@ -4,6 +4,7 @@
 A draft knows the results so far, and never who is really healthy.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -84,9 +85,8 @@ class Draft:
 
         An empty place means "test". An empty pool first gets whoever on offer would add most.
         """
-        if isinstance(action, np.ndarray | np.generic) and action.size == 1:
-            action = action.item()
-        tier, place = divmod(whole_number("an action", action, 0, TEST), PER_TIER)
+        action = plain_action(action)
+        tier, place = divmod(action, PER_TIER)
         if action != TEST and place < len(self.queues[tier]):
             self._take(tier, place)
             self.complete = len(self.pool) == self.max_pool or not any(self.queues)
@@ -108,8 +108,31 @@ class Draft:
             self._line_up()
 
 
-def bounds(budget: int, max_pool: int) -> tuple[Singles, Singles]:
-    """The least and the most of each entry of an observation."""
+def plain_action(action: Any) -> int:
+    """An action as an int. It may come as a number, or alone in an array or a tensor."""
+    if hasattr(action, "shape") and math.prod(action.shape) == 1:
+        action = action.item()
+    return whole_number("an action", action, 0, TEST)
+
+
+def bounds(budget: int, max_pool: int, bands: int = 0) -> tuple[Singles, Singles]:
+    """The least and the most of each entry of an observation. A saved model keeps these."""
+    least_chance = 0.5 / bands if bands else 0
     least = [0, 0, -STRETCH * max_pool] * OFFERED + [0] * 6
-    most = [1, STRETCH, STRETCH] * OFFERED + [1] + [max_pool / SCALE] * 4 + [budget / SCALE]
+    most = [1, STRETCH * (1 - least_chance), STRETCH] * OFFERED
+    most += [1] + [max_pool / SCALE] * 4 + [budget / SCALE]
     return np.array(least, np.float32), np.array(most, np.float32)
+
+
+# A scaling that was saved a little after its model is this near. A wrong one is out by whole units.
+ADDS_UP_WITHIN = 0.1
+
+
+def adds_up(seen: Singles) -> bool:
+    """Whether some numbers could be an observation: those that follow from the others do. NaN passes."""
+    utility, risk, adds = seen[: 3 * OFFERED].reshape(OFFERED, 3).T
+    chance = seen[3 * OFFERED]
+    total, worth, *counts = seen[3 * OFFERED + 1 :] * SCALE
+    right_adds = STRETCH * chance * ((total + utility) * (1 - risk / STRETCH) - total)
+    errors = [*(adds - right_adds), worth - chance * total, *(counts - np.round(counts))]
+    return not (np.abs(errors) > ADDS_UP_WITHIN).any()

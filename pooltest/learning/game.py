@@ -102,7 +102,7 @@ class PooledTestingEnv(RenderedEnv):
         elif not callable(population):
             family = one_of("population", str(population).replace("_", " "), FAMILIES)
             self.population = partial(draw_people, **FAMILIES[family])
-        self.observation_space = Box(*bounds(self.budget, self.max_pool))
+        self.observation_space = Box(*bounds(self.budget, self.max_pool, self.bands))
         self.action_space = Discrete(TEST + 1)
 
     def reset(

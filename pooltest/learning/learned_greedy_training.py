@@ -49,7 +49,12 @@ class Game(NamedTuple):
 
 
 def train_greedy(
-    folder: PathLike, seed: int = 0, steps: float | None = None, n_jobs: int = 1
+    folder: PathLike,
+    seed: int = 0,
+    steps: float | None = None,
+    n_jobs: int = 1,
+    *,
+    force: bool = False,
 ) -> list[Path]:
     """Train three networks for `learned_greedy`, and choose the best on validation instances.
 
@@ -65,6 +70,8 @@ def train_greedy(
         Training steps for each network. By default, 1,800.
     n_jobs : int
         The number of processes, or -1 for every core.
+    force : bool
+        Whether to replace finished weights in the folder.
 
     Returns
     -------
@@ -74,11 +81,12 @@ def train_greedy(
     Raises
     ------
     ValueError
-        If `seed` is not a whole number of at least 0, or `steps` one of at least 1.
+        If `seed` is not a whole number of at least 0, or `steps` one of at least 1, or if the folder
+        has such weights already.
     """
     steps = STEPS if steps is None else whole_number("steps", steps, least=1)
     return keep_the_best(
-        folder, "learned_greedy", partial(train_network, steps=steps), seed, n_jobs
+        folder, "learned_greedy", partial(train_network, steps=steps), seed, n_jobs, force
     )
 
 

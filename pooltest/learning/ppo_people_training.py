@@ -23,9 +23,9 @@ from stable_baselines3 import PPO  # noqa: E402
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize  # noqa: E402
 
 from pooltest.learning.game import PooledTestingEnv  # noqa: E402
-from pooltest.learning.ppo_training import export_policy  # noqa: E402
+from pooltest.learning.ppo_training import actor_of  # noqa: E402
+from pooltest.learning.rehearsal import Scaling  # noqa: E402
 from pooltest.learning.threads import one_thread  # noqa: E402
-from pooltest.learning.unwrapping import moments  # noqa: E402
 
 # Passed to stable-baselines3 as they are. Everything not named here keeps its default.
 PPO_SETTINGS: dict[str, Any] = {
@@ -76,7 +76,7 @@ def train_policy(
         | {"environments": ENVIRONMENTS, "learning_rate": LEARNING_RATE},
         "versions": {name: version(name) for name in ("torch", "stable-baselines3")},
     }
-    policy = _on_plain_observations(export_policy(model, record), env)
+    policy = _on_plain_observations(actor_of(model, record), env)
     record["validation_gain_percent"] = round(_percent_over_greedy(policy, budget, max_pools), 4)
     record["cpu_seconds"] = round(time.process_time() - started, 1)
     return Weights(policy.layers, record)
@@ -88,7 +88,8 @@ def _on_plain_observations(policy: Weights, scaler: VecNormalize) -> Weights:
     An entry that hardly varied taught the network nothing, and the scaler would stretch any new value
     of it thousands of times. So it is held at its mean. With the paper's people, the utilities are such.
     """
-    mean, spread = moments(scaler)
+    scaling = Scaling(scaler)
+    mean, spread = scaling.mean, scaling.spread
     (matrix, bias), *later = policy.layers
     matrix = np.where(spread[:, None] < LEAST_SPREAD, 0, matrix / spread[:, None])
     first = Layer(matrix.astype(np.float32), (bias - mean @ matrix).astype(np.float32))

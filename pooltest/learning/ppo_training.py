@@ -165,13 +165,19 @@ def untrained_model(variant: Variant, max_pool: int, lower: Sequence[Weights], s
     )
 
 
-def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
-    """The actor of a trained model, as plain arrays that take the scaled observation."""
+def actor_of(model: PPO, record: dict[str, Any]) -> Weights:
+    """The actor of a trained model, as plain arrays."""
     hidden = model.policy.mlp_extractor.policy_net
     weights = Weights.from_torch([*hidden, model.policy.action_net], record)
+    return replace(weights, activation=type(hidden[1]).__name__.lower())
+
+
+def export_policy(model: PPO, record: dict[str, Any]) -> Weights:
+    """The same, made to take the scaled observation even if it was trained on the raw one."""
+    weights = actor_of(model, record)
     (matrix, bias), *later = weights.layers
     first = Layer((matrix.T / model.env.scales).T, bias)  # exact, since they are powers of two
-    return replace(weights, layers=[first, *later], activation=type(hidden[1]).__name__.lower())
+    return replace(weights, layers=[first, *later])
 
 
 def train_policy(

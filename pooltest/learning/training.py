@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from pooltest.checks import listed, one_of, whole_number
@@ -20,7 +21,7 @@ from pooltest.learning.ppo_stages import (
 )
 from pooltest.learning.seeds import keep_the_best
 from pooltest.learning.supervised import OURS, SETTINGS, model_path
-from pooltest.learning.weights import Weights
+from pooltest.learning.weights import Weights, refuse_to_replace
 from pooltest.notices import progress_bar
 from pooltest.parallel import as_finished
 
@@ -36,6 +37,7 @@ def train_grid(
     n_jobs: int = 1,
     scheduler: str = "",
     progress: bool = False,
+    force: bool = False,
 ) -> list[Stage]:
     """Train PPO policies for each variant and pool size, by default the paper's grid as its text has it.
 
@@ -62,6 +64,8 @@ def train_grid(
         The address of a Dask cluster to train on.
     progress : bool
         Whether to show progress on standard error.
+    force : bool
+        Whether to replace stages that another run finished.
 
     Returns
     -------
@@ -71,8 +75,8 @@ def train_grid(
     Raises
     ------
     ValueError
-        If an argument is out of range, or the folder holds a stage that was finished with other
-        steps or another seed. That is never overwritten.
+        If an argument is out of range, or the folder holds a stage that another run finished:
+        one with other steps, another seed or another trainer, or on top of other policies.
     ImportError
         If the `learning` extra is not installed.
     """
@@ -89,6 +93,7 @@ def train_grid(
         wanted = VARIANTS[top.variant].steps if steps is None else steps
         wanted = whole_number("steps", wanted, least=1)
         due |= dict.fromkeys(_unfinished(top, wanted, seed), wanted)
+    refuse_to_replace([stage.path for stage in due], force)
     longest_first = sorted(due, key=lambda stage: -due[stage])  # so that they finish together
 
     trained = []
@@ -112,24 +117,16 @@ def train_grid(
 
 
 def _unfinished(top: Stage, steps: int, seed: int) -> list[Stage]:
-    """The stages up to `top`, from the first that its folder lacks."""
+    """The stages up to `top`, from the first that its folder lacks or that is another run's."""
     stages = [replace(top, budget=budget) for budget in range(FIRST_BUDGET, top.budget + 1)]
     for finished, stage in enumerate(stages):
         try:
             record = stage.load()[-1].record
         except ValueError:  # missing or damaged
             return stages[finished:]
-        if record.get("trainer", "ours") != VARIANTS[top.variant].trainer:
-            raise ValueError(
-                f"{stage.path} was not trained by the authors' trainer. Choose another folder"
-            )
-        its_steps = record.get("steps_requested")
-        its_seed = record.get("seed")
-        if its_steps != steps or its_seed != seed:
-            raise ValueError(
-                f"{stage.path} was trained with steps={its_steps} and seed={its_seed}, not {steps} "
-                f"and {seed}. Choose another folder, or remove that file"
-            )
+        run = record.get("trainer", "ours"), record.get("steps_requested"), record.get("seed")
+        if run != (VARIANTS[top.variant].trainer, steps, seed):
+            return stages[finished:]
     return []
 
 
@@ -173,6 +170,7 @@ def train_ppo_people(
     steps: float | None,
     seed: int,
     n_jobs: int,
+    force: bool,
 ) -> list[Path]:
     """`pooltest train --ppo-people`: three seeds and the best of them, or one policy for each handicap."""
     from pooltest.learning.ppo_people_training import train_policy
@@ -184,11 +182,12 @@ def train_ppo_people(
         max_pools=[whole_number("max_pool", size, 1, PEOPLE) for size in max_pools],
     )
     if not handicaps:
-        return keep_the_best(folder, "ppo_people", train, seed, n_jobs)
+        return keep_the_best(folder, "ppo_people", train, seed, n_jobs, force)
     calls = {}
     for name in handicaps:
         path = as_path(folder) / file_name(one_of("--variant of --ppo-people", name, HANDICAPS))
         calls[path] = partial(train, whole_number("seed", seed), handicap=name)
+    refuse_to_replace(calls, force)
     for path, policy in as_finished(calls, n_jobs):
         policy.save(path)
     return list(calls)
@@ -198,7 +197,9 @@ def train_supervised_models(
     folder: PathLike,
     settings: Sequence[tuple[int, int, int]] = SETTINGS,
     seed: int = 0,
-    variant: str = OURS,
+    variant: str | Sequence[str] = OURS,
+    *,
+    force: bool = False,
 ) -> list[Path]:
     """Train and save models for `supervised`. This is `pooltest train --supervised`.
 
@@ -210,8 +211,10 @@ def train_supervised_models(
         The people (N), budget (B) and largest pool (G) of each model. By default, the paper's two.
     seed : int
         The random seed.
-    variant : {"ours", "authors"}
+    variant : {"ours", "authors"}, or a list of them
         Whose recipe to follow, as for `supervised`.
+    force : bool
+        Whether to replace finished weights in the folder.
 
     Returns
     -------
@@ -222,16 +225,18 @@ def train_supervised_models(
     ------
     ValueError
         If the variant is unknown, or a setting is not valid, has a budget over 6, or is too large for
-        `optimal_dynamic`.
+        `optimal_dynamic`; or if the folder has such a model already.
     ImportError
         If the `learning` extra is not installed.
     """
     from pooltest.learning.supervised_training import train_supervised
 
-    paths = []
-    for n, budget, max_pool in settings:
+    calls = {}
+    for recipe, (n, budget, max_pool) in product(listed(variant), settings):
         max_pool = min(max_pool, n)  # as `supervised` will look for it
-        path = model_path(n, budget, max_pool, folder, variant)
-        train_supervised(n, budget, max_pool, seed, variant=variant).save(path)
-        paths.append(path)
-    return paths
+        path = model_path(n, budget, max_pool, folder, recipe)
+        calls[path] = partial(train_supervised, n, budget, max_pool, seed, variant=recipe)
+    refuse_to_replace(calls, force)
+    for path, train in calls.items():
+        train().save(path)
+    return list(calls)

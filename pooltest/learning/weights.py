@@ -6,7 +6,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -20,7 +20,7 @@ from pooltest.learning.buckets import Singles
 from pooltest.model.population import Floats
 
 FORMAT_VERSION = 2  # format 1 lacks the activation, which was always ReLU
-ACTIVATIONS = {"relu": lambda values: np.maximum(values, 0.0), "tanh": np.tanh}
+ACTIVATIONS: dict[str, Any] = {"relu": lambda values: np.maximum(values, 0.0), "tanh": np.tanh}
 
 
 class Layer(NamedTuple):
@@ -115,6 +115,16 @@ def models_lacking(folder: PathLike) -> str:
         for place in (weights_folder(folder), _SHIPPED)
     )
     return ", ".join(sorted(ours - theirs))
+
+
+def refuse_to_replace(paths: Iterable[Path], force: bool) -> None:
+    """Stop before training if it would lose finished weights. A file that was cut short is not such."""
+    for path in paths:
+        if not force and zipfile.is_zipfile(path):
+            raise ValueError(
+                f"{path} holds finished weights from another run. Choose another folder, or replace "
+                "them with --force (force=True in Python)"
+            )
 
 
 # What reading a file raises when it is cut short, altered, or something else altogether.

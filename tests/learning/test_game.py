@@ -12,6 +12,7 @@ from stable_baselines3.common.env_checker import check_env as sb3_check
 from stable_baselines3.common.env_util import make_vec_env
 
 import pooltest as pt
+from pooltest.learning.draft import adds_up
 from pooltest.learning.environments import PooledTestingEnv
 
 NAME = "pooltest.learning.environments:PooledTesting-v0"
@@ -58,7 +59,7 @@ def test_random_actions_play_legally_and_are_paid_as_stated(people, budget, max_
         action = rng.integers(10)
         (seen, expected, ended, _, info), (_, realized, *_) = (env.step(action) for env in envs)
         paid += expected, realized
-        assert seen in envs[0].observation_space
+        assert seen in envs[0].observation_space and adds_up(seen)
     history = info["history"]
     worths = [
         oracle.worth(people, pool) * oracle.p_negative(people, history[:at], pool)

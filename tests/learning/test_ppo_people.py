@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from oracle import expected
 
 import pooltest as pt
+from pooltest import paper
 from pooltest.learning.draft import Draft
 from pooltest.learning.ppo_people import VARIANTS, load_policy
 from pooltest.paper import large_instances, other_populations
@@ -84,3 +85,15 @@ def test_without_the_extra_an_agent_is_refused_with_what_to_install(monkeypatch)
     monkeypatch.setattr("pooltest.checks.has_extra", lambda extra: False)
     with pytest.raises(ImportError, match="Making a method of an agent needs the 'learning' extra"):
         pt.learning.as_method(lambda seen: 0, env=None)
+
+
+@pytest.mark.slow
+def test_the_manual_gives_its_loss_on_a_few_people(root):
+    losses = []
+    for n, budget in (3, 2), (5, 3):
+        rows = paper.compare(
+            paper.small_instances(n, 1000), ["ppo_people", "greedy_dynamic"], budget, n
+        )
+        losses.append(-paper.paired(rows, "ppo_people", "greedy_dynamic").percent)
+    manual = (root / "docs" / "methods.md").read_text(encoding="utf-8")
+    assert "it is {:.0f}% and {:.0f}% below".format(*losses) in manual

@@ -191,5 +191,5 @@ def test_an_authors_variant_in_format_1_plays_as_it_was_trained(earlier):
 
 def test_training_does_not_build_on_it_or_replace_it(earlier):
     pytest.importorskip("torch")
-    with pytest.raises(ValueError, match="not trained by the authors' trainer"):
+    with pytest.raises(ValueError, match="finished weights from another run"):
         pt.learning.train_grid(earlier, ["authors-4"], [3])
