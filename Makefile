@@ -13,7 +13,7 @@ install = $(BIN)/python $(PIP) -e "$(1)" || { \
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml $(CONSTRAINTS)
 
-.PHONY: paper lab check test copies lint lint-site lowest newest bench browser notebooks site
+.PHONY: paper lab check test lint lint-site lowest newest bench browser notebooks site
 
 paper: .venv/base  # every table and figure
 	$(BIN)/pooltest reproduce $(ARGS)
@@ -24,12 +24,9 @@ lab: .venv/lab  # the notebooks, in JupyterLab, with the docs and any handouts i
 check: lint  # the quick tests, for daily work
 	$(PYTEST) -n 2 --dist worksteal -m "not slow and not browser" $(ARGS)
 
-test: lint  # everything but the browser and the copies
+test: lint  # everything but the browser
 	$(PYTEST) -n 2 --dist worksteal $(ARGS)
 	$(PYTEST) -n 2 --dist loadscope --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
-
-copies: .venv/test  # copies of the released notebooks, and their tables against the released ones
-	$(PYTEST) -n 2 --dist worksteal -m copies $(ARGS)
 
 lint: .venv/test
 	$(BIN)/ruff check .

@@ -6,7 +6,6 @@
 (0, 1, 2)
 """
 
-from pooltest import _old_paths
 from pooltest.inference.best_pool import best_pool
 from pooltest.inference.gibbs import gibbs_posterior
 from pooltest.inference.posterior import p_negative, posterior
@@ -37,8 +36,8 @@ from pooltest.methods.static.refined_disjoint import refined_disjoint
 from pooltest.methods.static.refined_overlapping import refined_overlapping
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.model.assay import Assay
-from pooltest.model.history import History, Pool, State, cleared
-from pooltest.model.plan import Plan, draw_plan
+from pooltest.model.history import State, cleared
+from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 from pooltest.model.welfare import Estimate
 from pooltest.registry import METHODS
@@ -47,16 +46,13 @@ __all__ = [
     "METHODS",
     "Assay",
     "Estimate",
-    "History",
     "LabTest",
     "Plan",
-    "Pool",
     "Population",
     "State",
     "advise",
     "best_pool",
     "cleared",
-    "draw_plan",
     "fill_result",
     "gibbs_posterior",
     "greedy_disjoint",

@@ -27,7 +27,6 @@ from pooltest.learning.ppo_stages import AS_DESCRIBED
 from pooltest.paper.instances import large_instances, small_instances
 from pooltest.paper.study import compare
 from pooltest.paper.summaries import difference, paired
-from pooltest.paper.sweep import Runner
 from pooltest.parallel import as_finished
 
 LARGE = [instance.population for instance in large_instances(200)]
@@ -101,7 +100,7 @@ def gain(what, results, method, baseline, least, **setting):
 
 def overlap():
     names = ["optimal_disjoint", "refined_overlapping", "in_rounds"]
-    results = Runner(-1).compare(large_instances(2000), names, 5, [5, 3], ["expected"])
+    results = compare(large_instances(2000), names, 5, [5, 3], ["expected"], n_jobs=-1)
     for name, targets in ("refined_overlapping", (3.0, 0.75)), ("in_rounds", (4.0, 2.3)):
         for size, least in zip((5, 3), targets, strict=True):
             what = f"`{name}` over `optimal_disjoint`, G={size}"
@@ -171,7 +170,7 @@ def lab_days():
 
 def beyond():
     names = ["greedy_dynamic", "learned_greedy", "lookahead"]
-    results = Runner(-1).compare(large_instances(2000), names, 5, 5, ["expected"])
+    results = compare(large_instances(2000), names, 5, 5, ["expected"], n_jobs=-1)
     for name, least in ("learned_greedy", 1.2), ("lookahead", 2.1):
         gain(f"`{name}` over `greedy_dynamic`, G=5", results, name, names[0], least)
     learned, greedy = (
@@ -350,8 +349,8 @@ def own_agent():
     trained = train_policy(seed=0, steps=STEPS, budget=5, max_pools=[5, 3])
     limit("Training one `ppo_people`, in CPU time", trained.record["cpu_seconds"], 20 * 60)
     seeds = [f"ppo_people:seed{seed}" for seed in range(3)]
-    results = Runner(-1).compare(
-        large_instances(2000), ["greedy_dynamic", *seeds], 5, [5, 3], ["expected"]
+    results = compare(
+        large_instances(2000), ["greedy_dynamic", *seeds], 5, [5, 3], ["expected"], n_jobs=-1
     )
     for name in seeds:
         for size in 5, 3:
@@ -363,7 +362,7 @@ def jobs():
     def sweep(count, jobs):
         names = ["optimal_disjoint", "greedy_dynamic:gibbs", "greedy_dynamic"]
         names += [f"ppo:{variant}" for variant in AS_DESCRIBED]
-        return seconds(lambda: Runner(jobs).compare(large_instances(count), names, 5, [5, 3]))
+        return seconds(lambda: compare(large_instances(count), names, 5, [5, 3], n_jobs=jobs))
 
     sweep(20, 1)
     one, two = np.min([[sweep(10_000, jobs) for jobs in (1, 2)] for _ in range(2)], axis=0)
@@ -372,7 +371,7 @@ def jobs():
 
 def scaling():
     def sweep(count):
-        return Runner().compare(large_instances(count), ["greedy_dynamic"], 5, 5)
+        return compare(large_instances(count), ["greedy_dynamic"], 5, 5)
 
     def memory(count):
         tracemalloc.start()

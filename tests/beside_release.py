@@ -17,7 +17,7 @@ import nbformat
 from measuring import ROOT, ratio, release, seconds
 from processes import POOLTEST, run
 
-BASELINE = os.environ.get("POOLTEST_BASELINE", "a74627c")
+BASELINE = os.environ.get("POOLTEST_BASELINE", "6d5bda3")
 NOISE = 1.25  # the same code, timed twice on a shared machine, can differ by nearly this much
 README = (ROOT / "README.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
 FIVE_METHODS = """
@@ -133,7 +133,7 @@ def whole_paper():
 
 WARM = """
 import json, sys, time, numpy as np, pooltest as pt
-from pooltest.paper import Runner, large_instances, small_instances
+from pooltest.paper import compare, large_instances, small_instances
 large = [instance.population for instance in large_instances(200)]
 small = [instance.population for instance in small_instances(5, 200)]
 ten = [instance.population for instance in small_instances(10, 10)]
@@ -143,7 +143,7 @@ def welfare(name, group, *setting):
 work = {
     "`best_pool`, N=50": lambda: [pt.best_pool(people, 5) for people in large * 20],
     "`greedy_dynamic`, N=50": welfare("greedy_dynamic", large * 3, 5, 5),
-    "`greedy_dynamic:gibbs` in a sweep": lambda: Runner().compare(
+    "`greedy_dynamic:gibbs` in a sweep": lambda: compare(
         large_instances(100), ["greedy_dynamic:gibbs"], 5, 5),
     "`ppo`, N=50": welfare("ppo", large * 2, 5, 5),
     "`learned_greedy`, N=50": welfare("learned_greedy", large * 2, 5, 5),

@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from pooltest.paper.instances import TABLE_2
+
 STATIC = "optimal_disjoint"
 GREEDY = "greedy_dynamic"
 
@@ -19,11 +21,10 @@ def invented(counts, budgets=(5,), max_pools=(5, 3), percents=None):
     for max_pool, budget, (method, count) in product(max_pools, budgets, counts.items()):
         expected = 4 * budget * (1 + percents[method] / 100 + rng.normal(0, 0.001, count))
         setting = {"n": 50, "budget": budget, "max_pool": max_pool, "method": method}
+        setting["population"] = TABLE_2
         measures = {
             "expected": expected,
             "realized": expected + rng.normal(0, 0.1, count),
-            "real: welfare": expected,
-            "real: missed": expected / 100,
         }
         parts.append(pd.DataFrame(setting | {"instance": range(count)} | measures))
     return pd.concat(parts)

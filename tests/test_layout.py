@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from graphlib import CycleError, TopologicalSorter
+from importlib import import_module
 
 import nbformat
 import pytest
@@ -75,7 +76,7 @@ def test_imports_point_down_and_neighbours_do_not_import_each_other(root):
         ("checks", "from pooltest.model.plan import Plan"),
         ("drawing", "from pooltest.model.plan import Plan"),
         ("methods", "import pooltest"),
-        ("lab", "from pooltest.experiments.sweep import Runner"),
+        ("lab", "from pooltest.paper.sweep import Runner"),
         ("paper", "import torch"),
     ],
 )
@@ -106,9 +107,15 @@ def test_no_imports_go_round_in_a_circle(root):
         order_of(sources)
 
 
-def test_all_lists_what_the_front_door_offers():
-    offered = {name for name, item in vars(pt).items() if not inspect.ismodule(item)}
-    assert sorted(pt.__all__) == sorted(name for name in offered if not name.startswith("_"))
+@pytest.mark.parametrize("door", sorted(DOORS - {"pooltest.lab", "pooltest.learning"}))
+def test_all_lists_what_a_front_door_offers(door):
+    module = import_module(door)
+    offered = {name for name, item in vars(module).items() if not inspect.ismodule(item)}
+    listed = {name for name in module.__all__ if not inspect.ismodule(getattr(module, name))}
+    assert listed == {name for name in offered if not name.startswith("_")}
+
+
+def test_every_method_is_public():
     assert set(pt.METHODS) <= set(pt.__all__)
 
 

@@ -57,7 +57,6 @@ def test_cells_read_plainly(root, name):
     for cell in nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells:
         if cell.cell_type == "code":
             assert not cell.source.endswith("else None")
-            assert not re.search(r"run\.(compare|adapt)\(|AddedMethods|paper\.gains\(", cell.source)
             assert "assert " not in cell.source or "solution" in cell.metadata.get("tags", [])
 
 

@@ -125,7 +125,7 @@ def test_in_jupyter_a_sweep_shows_while_its_first_instance_waits_and_leaves_noth
         "    return pt.individual(*setting)\n"
         "stuck.__module__ = pt.individual.__module__  # a reader's would first get a trial, with its own bar"
     )
-    sweep = "paper.Runner().compare(paper.large_instances(40), [stuck, 'individual'], 2, 2);"
+    sweep = "paper.compare(paper.large_instances(40), [stuck, 'individual'], 2, 2);"
     by_program = "with notices.progress_bar(1, 'resting', 'nap'): time.sleep(3 * notices.PAUSES[0])"
     with jupyter(tmp_path) as run_cell:
         run_cell(setup)

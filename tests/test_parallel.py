@@ -15,7 +15,7 @@ from sweeps import chunks_kept
 
 from pooltest.learning.training import train_grid
 from pooltest.paper.instances import large_instances
-from pooltest.paper.sweep import Runner
+from pooltest.paper.study import compare
 from pooltest.parallel import BUSY, as_finished
 
 pytestmark = pytest.mark.slow
@@ -53,13 +53,11 @@ def test_losing_a_worker_changes_no_table_and_no_weights(cluster, tmp_path):
     )
     doomed = next(state for state in scheduler.scheduler.workers.values() if state.name == "w0")
     with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(
-            Runner(scheduler=address, checkpoints=tmp_path / "chunks").compare, *sweep
-        )
+        running = thread.submit(compare, *sweep, scheduler=address, cache=tmp_path / "chunks")
         wait_for(lambda: chunks_kept(tmp_path / "chunks") > 8 and doomed.processing)
         workers[0].kill()
         assert not running.done()
-        assert_frame_equal(running.result(300), Runner().compare(*sweep), check_exact=True)
+        assert_frame_equal(running.result(300), compare(*sweep), check_exact=True)
     assert len(scheduler.scheduler.workers) == 1
 
     done_before = scheduler.scheduler.n_tasks

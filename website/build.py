@@ -26,7 +26,7 @@ SECTIONS = {
     "Teaching": "docs/teaching",
     "Your own data": "docs/own-people docs/lab",
     "The library": "docs/methods docs/upper-bound docs/optimum docs/readouts docs/scenarios docs/training",
-    "Reference": "reference/* docs/command-line docs/formats docs/performance",
+    "Reference": "reference/* docs/command-line docs/formats docs/performance CHANGELOG",
     "The code": "docs/architecture docs/contributing docs/site",
 }
 
@@ -49,6 +49,7 @@ def gather(source: Path) -> None:
     shutil.copytree(HERE / "static", source / "static")
     for name in "conf.py", "search_scorer.js":
         shutil.copy(HERE / name, source)
+    shutil.copy(ROOT / "CHANGELOG.md", source)
     for folder in "notebooks", "docs", "figures", "data":
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns(".*"))
     repository = os.environ.get("GITHUB_REPOSITORY", "")

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import pooltest as pt
@@ -18,6 +17,8 @@ from pooltest.paper.instances import Instance, Instances
 from pooltest.paper.shipped_rows import Rows
 from pooltest.paper.stored_plans import Solved
 from pooltest.paper.summaries import Difference
+from pooltest.readouts.plan import ReadoutPlan
+from pooltest.scenarios.scenario import Score
 
 DOORS = {
     "pooltest": "Plans and chances",
@@ -32,16 +33,11 @@ DOORS = {
 # Classes that a door's functions give back, but that nobody has to import.
 RETURNED = {
     "pooltest": [Audit, Roster],
+    "pooltest.readouts": [ReadoutPlan],
+    "pooltest.scenarios": [Score],
     "pooltest.paper": [Difference, Instance, Instances, Rows, Solved],
     "pooltest.lab": [Present],
     "pooltest.learning": [Weights],
-}
-OLDER = {
-    "Run.compare": ":meth:`Run.experiment`",
-    "Run.adapt": ":meth:`Run.experiment`",
-    "gains": ":func:`gain_bars`",
-    "Runner": ":func:`compare`",
-    "AddedMethods": "the ``extra_methods`` of :meth:`Run.experiment`, and then :func:`show_added`",
 }
 METHODS = (
     "Every method by its name, as `--method` and `paper.compare` take it. Each is a function of "
@@ -51,13 +47,10 @@ PROPERTY = property | cached_property
 
 
 def names_at(door: str) -> dict[str, Any]:
-    """What a front door offers, by name."""
-    offered = vars(import_module(door))
-    return {
-        name: item
-        for name, item in sorted(offered.items(), key=lambda pair: pair[0].lower())
-        if not name.startswith("_") and not isinstance(item, ModuleType)
-    }
+    """What a front door lists in `__all__`, by name."""
+    module = import_module(door)
+    names = getattr(module, "__all__", [name for name in vars(module) if name[0] != "_"])
+    return {name: getattr(module, name) for name in sorted(names, key=str.lower)}
 
 
 def is_ours(item: Any) -> bool:
@@ -121,16 +114,6 @@ def page(door: str) -> str:
     if door == "pooltest":
         lines += ["", ".. data:: METHODS", "", f"   {METHODS}", ""]
         lines += [f"   - :func:`{name}`: {label(name)}" for name in pt.METHODS]
-    if door == "pooltest.paper":
-        lines += [
-            "",
-            "Older names",
-            "-" * 11,
-            "",
-            "These keep working, and new code needs none of them.",
-            "",
-        ]
-        lines += [f"- :obj:`{name}`: use {newer}" for name, newer in OLDER.items()]
     if door in RETURNED:
         lines += ["", "What these give back", "-" * 20]
         for item in RETURNED[door]:

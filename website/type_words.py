@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-import pooltest as pt
+from pooltest.model.history import History
 
 ALIASES = {"Floats": "numpy.ndarray", "Pool": "tuple of int", "History": "list of (pool, bool)"}
 PLAIN: dict[Any, str] = {NoneType: "None", np.ndarray: "array", Callable: "function"}
 WHOLE = [
     (ArrayLike, "array"),
     (ArrayLike | None, "array or None"),
-    (pt.History, ALIASES["History"]),
+    (History, ALIASES["History"]),
 ]
 
 

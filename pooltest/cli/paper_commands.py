@@ -68,9 +68,9 @@ def notebooks(
     folder: Annotated[Path, Argument(help="Where to put them.")] = Path("notebooks"),
 ) -> None:
     """Copy the notebooks out to edit. Files that are already there are kept."""
-    from pooltest import paper
+    from pooltest.paper.runner.copies import copy_notebooks
 
-    for path, written in paper.copy_notebooks(folder).items():
+    for path, written in copy_notebooks(folder).items():
         print("wrote" if written else "kept ", path)
 
 
@@ -94,7 +94,7 @@ def solve(
     jobs: Jobs = -1,
 ) -> None:
     """Remake the slow plans that the notebooks read from data/. A rerun resumes."""
-    from pooltest import paper
+    from pooltest.paper.stored_plans import solve_plans
 
-    plans = paper.solve_plans(method, out, instances, jobs).record["plans"]
+    plans = solve_plans(method, out, instances, jobs).record["plans"]
     print(f"{out} holds {len(plans)} plans.")

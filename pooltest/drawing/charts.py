@@ -67,12 +67,12 @@ def welfare_by_budget(table: pd.DataFrame, *, ax: Any = None) -> Figure:
         page_of(count, 4, ax, sharey=True) if count > 1 else canvas(size=(COLUMN, 3.5), ax=ax)
     )
     looks = looks_of(table["method"])
-    title_panels(row, draw_budgets(row, table, looks))
-    legend_below(row, legend_of(table, looks))
+    title_panels(row, _draw_budgets(row, table, looks))
+    legend_below(row, _legend_of(table, looks))
     return figure
 
 
-def draw_budgets(row: Any, table: pd.DataFrame, looks: Mapping[str, Look]) -> list[str]:
+def _draw_budgets(row: Any, table: pd.DataFrame, looks: Mapping[str, Look]) -> list[str]:
     """Draw mean welfare on a row of panels, and give their titles."""
     if "population" in table and table["population"].nunique() > 1:
         raise ValueError("this plot shows one population, so choose that one's rows")
@@ -93,7 +93,7 @@ def _has_papers_values(table: pd.DataFrame) -> bool:
     return "paper_mean" in table and bool(table["paper_mean"].notna().any())
 
 
-def legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
+def _legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
     """Each method's look, under the table's last label for it, which may say how it was trained."""
     given = dict(zip(table["method"], table["label"], strict=True))
     entries = []

@@ -30,8 +30,7 @@ def classroom(seed: int, n: int = 6) -> Population:
 
     Examples
     --------
-    >>> from pooltest import lesson
-    >>> list(lesson.classroom(seed=0, n=3).names)
+    >>> list(classroom(seed=0, n=3).names)
     ['A', 'B', 'C']
     """
     rng = np.random.default_rng(whole_number("seed", seed))

@@ -63,10 +63,9 @@ def check(answer: float | None, expected: float) -> str:
 
     Examples
     --------
-    >>> from pooltest import lesson
-    >>> lesson.check(0.333, 1 / 3)
+    >>> check(0.333, 1 / 3)
     'Correct.'
-    >>> lesson.check(0.33, 1 / 3)
+    >>> check(0.33, 1 / 3)
     'Not yet. That is rounded too far. Give three significant figures.'
     """
     return mark(answer, expected, rounding_hints(expected))

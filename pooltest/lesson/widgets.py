@@ -10,7 +10,6 @@ from pooltest.lesson.plots import beliefs
 from pooltest.lesson.pooling_game import Game
 from pooltest.methods.dynamic.greedy import greedy_dynamic
 from pooltest.methods.dynamic.optimal import optimal_dynamic
-from pooltest.model.plan import draw_plan
 from pooltest.model.population import Population
 
 MOST_TESTS = 3  # on the slider; each test more doubles the tree, and slows each redraw
@@ -65,7 +64,7 @@ class PlanExplorer(_Panel):
         people = Population(utility, p_healthy, self.names)
         best = optimal_dynamic(people, self.budget.value, self.max_pool.value)
         greedy = greedy_dynamic(people, self.budget.value, self.max_pool.value)
-        self.tree.value = draw_plan(best).encode()
+        self.tree.value = best.draw().encode()
         self.caption.value = (
             f"Expected welfare: best plan <b>{best.expected_welfare():.3f}</b>, "
             f"greedy {greedy.expected_welfare():.3f}"

@@ -430,16 +430,13 @@ class Plan:
             samples = AUDIT_SAMPLES
         return auditing.sampled(self.population, respond, assay, samples, rng)
 
-    # Its first argument was released as `plan`, so it is not called `self`.
-    def draw(plan, levels: int = LEVELS_DRAWN) -> str:
+    def draw(self, levels: int = LEVELS_DRAWN) -> str:
         """A picture: a tree of tests and results, or a list of pools if the plan is static.
 
         A notebook shows it by itself, for a plan on the last line of a cell.
 
         Parameters
         ----------
-        plan
-            This plan.
         levels
             How many tests of a tree to draw. Any later ones are only counted.
 
@@ -448,16 +445,16 @@ class Plan:
         str
             The picture, as SVG text.
         """
-        tests = counted(plan.budget, "test")
-        title = f"{plan_label(plan.name)}: {tests}, pools of at most {plan.max_pool}"
-        if plan.pools:
-            return picture.of_static_pools(title, plan.population, plan.pools)
-        people = plan.population
+        tests = counted(self.budget, "test")
+        title = f"{plan_label(self.name)}: {tests}, pools of at most {self.max_pool}"
+        if self.pools:
+            return picture.of_static_pools(title, self.population, self.pools)
+        people = self.population
 
         def outcome(state: State) -> tuple[float, str]:
             return welfare.of_history(people, state.history), ""
 
-        tree = people, State.of(people), plan.decide, plan.budget, levels
+        tree = people, State.of(people), self.decide, self.budget, levels
         return picture.of_tree(title, *tree, picture.RESULT_WORDS.__getitem__, outcome)
 
     def _start(self) -> tuple[Floats, Floats, Ints]:
@@ -479,31 +476,6 @@ class Plan:
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return as_png(self.draw())
-
-
-def draw_plan(plan: Plan, levels: int = LEVELS_DRAWN) -> str:
-    """A picture of a plan: the same as `plan.draw(levels)`.
-
-    Parameters
-    ----------
-    plan
-        Any plan. A static one is drawn as a list of pools, and any other as a tree.
-    levels
-        How many tests of a tree to draw. Any later ones are only counted.
-
-    Returns
-    -------
-    str
-        The picture, as SVG text.
-
-    Examples
-    --------
-    >>> import pooltest as pt
-    >>> plan = pt.Plan(pt.Population([2], [0.25]), budget=1, max_pool=1, rule=lambda state: [0])
-    >>> "negative 25%" in pt.draw_plan(plan)
-    True
-    """
-    return plan.draw(levels)
 
 
 def _in_order(pools: tuple[Pool, ...], state: State) -> Pool | None:

@@ -23,9 +23,9 @@ claims. `reproduce` runs whole notebooks. The files, in that order:
 from pooltest.drawing.charts import lines, welfare_by_budget
 from pooltest.drawing.style import label
 from pooltest.paper import verdicts
-from pooltest.paper.added.comparison import AddedMethods, show_added
+from pooltest.paper.added.comparison import show_added
 from pooltest.paper.authors import read_authors
-from pooltest.paper.claims import Claim, agreement, all_hold, published
+from pooltest.paper.claims import Claim, agreement, published
 from pooltest.paper.gain_tables import gain_grid
 from pooltest.paper.instances import (
     instances_of,
@@ -34,35 +34,58 @@ from pooltest.paper.instances import (
     small_instances,
 )
 from pooltest.paper.later import later_experiment
-from pooltest.paper.plots import (
-    budgets_and_gaps,
-    gain_bars,
-    gain_by_runs,
-    gain_in_parts,
-    gain_lines,
-    gains,
-    heatmaps,
-    learning_curves,
-    welfare_against_missed,
-    welfare_scatter,
-)
+from pooltest.paper.plots.bars import gain_bars, gain_by_runs
+from pooltest.paper.plots.curves import gain_lines, learning_curves
+from pooltest.paper.plots.grids import heatmaps
+from pooltest.paper.plots.scatters import welfare_scatter
+from pooltest.paper.plots.stacks import gain_in_parts
 from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
 from pooltest.paper.run import Run
-from pooltest.paper.runner.copies import copy_notebooks
 from pooltest.paper.runner.reproduce import reproduce
-from pooltest.paper.shipped_rows import lookahead_rows, milp_baseline
-from pooltest.paper.stored_plans import shipped_plans, solve_plans
+from pooltest.paper.shipped_rows import milp_baseline
+from pooltest.paper.stored_plans import shipped_plans
 from pooltest.paper.study import compare
-from pooltest.paper.summaries import (
-    Z,
-    above,
-    baseline_of,
-    difference,
-    gain_table,
-    paired,
-    paired_table,
-    values_of,
-)
-from pooltest.paper.sweep import Runner
+from pooltest.paper.summaries import Z, baseline_of, gain_table, paired, paired_table, values_of
 from pooltest.paper.teaching import beside_library
 from pooltest.paper.verdicts.wording import claim_of_gain
+
+__all__ = [
+    "Claim",
+    "Run",
+    "Z",
+    "agreement",
+    "baseline_of",
+    "beside_library",
+    "bucket_picks",
+    "claim_of_gain",
+    "compare",
+    "fewer_updates",
+    "gain_bars",
+    "gain_by_runs",
+    "gain_grid",
+    "gain_in_parts",
+    "gain_lines",
+    "gain_table",
+    "heatmaps",
+    "instances_of",
+    "label",
+    "large_instances",
+    "later_experiment",
+    "learning_curves",
+    "lines",
+    "milp_baseline",
+    "other_populations",
+    "paired",
+    "paired_table",
+    "published",
+    "read_authors",
+    "reproduce",
+    "shipped_plans",
+    "show_added",
+    "small_instances",
+    "training_records",
+    "values_of",
+    "verdicts",
+    "welfare_by_budget",
+    "welfare_scatter",
+]

@@ -80,8 +80,7 @@ def all_hold(findings: Iterable[bool | None]) -> bool | None:
 
     Examples
     --------
-    >>> from pooltest import paper
-    >>> paper.all_hold([True, True]), paper.all_hold([True, None]), paper.all_hold([False, None])
+    >>> all_hold([True, True]), all_hold([True, None]), all_hold([False, None])
     (True, None, False)
     """
     findings = list(findings)
@@ -170,8 +169,6 @@ def beside_paper(table: pd.DataFrame) -> pd.DataFrame:
 def papers_table(rows: pd.DataFrame) -> pd.Series:
     """For each row, the number of the paper's table whose instances it is on, or else 0."""
     by_size = rows["n"].map({3: 1, 5: 1, 50: 2}).fillna(0)
-    if "population" not in rows:  # as an earlier release gave them
-        return by_size
     is_the_papers = by_size == rows["population"].map(PAPERS_TABLE)
     return by_size.where(is_the_papers & pd.isna(rows.get("scenario")), 0)
 

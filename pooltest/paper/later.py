@@ -51,7 +51,7 @@ def later_experiment(run: Run) -> pd.DataFrame:
     sweeps = []
     for (_, budget, max_pool), populations in later_populations().items():
         instances = instances_of(populations)
-        sweeps.append(run.compare(instances, methods, budget, max_pool, ["expected"]))
+        sweeps.append(run.experiment(instances, methods, budget, max_pool, ["expected"]))
     keys = [*SETTING, "method"]
     rows = pd.concat(sweeps, ignore_index=True)
     optimum = rows["expected"].where(rows["method"] == "optimal_dynamic")

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pooltest.methods.upper_bound import upper_bound
-from pooltest.model.assay import Assay
 from pooltest.model.plan import Plan
 from pooltest.model.population import Flags, Floats, Population, check_same_people
 from pooltest.model.welfare import Estimate
@@ -19,15 +18,11 @@ from pooltest.paper.added.failures import FAILURES, describe_failure
 from pooltest.paper.added.specs import TOLD, Policy
 from pooltest.paper.instances import Instance
 from pooltest.paper.summaries import BATCHES, setting_label
-from pooltest.readouts import ReadoutPlan
+from pooltest.readouts.plan import ReadoutPlan
 from pooltest.registry import Method, accepts
-from pooltest.scenarios import Scenario, Score
+from pooltest.scenarios import Scenario
 from pooltest.scenarios.scenario import responder_of
 
-# What a plan is scored under, besides the paper's model.
-Judge = Assay | Callable[[Population], Scenario]
-
-AUDIT_PARTS = ("welfare", "missed")  # what each assay adds to the measures
 BATCH_MEANS = tuple(f"batch {number}" for number in range(BATCHES))  # measures of a sampled plan
 PATIENCE = 10.0  # seconds on one plan before a reader's policy is named; less names more that are only slow
 
@@ -48,21 +43,15 @@ class Refusal(ValueError):
         return str(next(iter(self.args[0].values())))
 
 
-def parts_of(judge: Judge) -> tuple[str, ...]:
-    """The columns that an assay or a scenario adds."""
-    return AUDIT_PARTS if isinstance(judge, Assay) else Score._fields
-
-
 def measure_plans(
     policies: Mapping[str, Policy],
     measures: Sequence[str],
-    judges: Sequence[Judge],
     scenario: Policy | None,
     instances: Sequence[Instance],
     numbers: Sequence[int],
     wanted: Mapping[Cell, Flags],
 ) -> dict[Cell, Floats]:
-    """For each cell, a row of values for each instance that is wanted. Each judge adds its parts."""
+    """For each cell, a row of values for each instance that is wanted."""
     drawn = list(instances)  # once, and not again for each cell
     values = {}
     reasons = {}
@@ -78,7 +67,7 @@ def measure_plans(
                 for at in np.flatnonzero(flags).tolist():
                     watch = partial(watched, function, drawn[at], numbers[at], cell)
                     with watch() if policy.is_the_readers else nullcontext():
-                        rows.append(make.measure(drawn[at], measures, judges))
+                        rows.append(make.measure(drawn[at], measures))
         except ValueError as error:
             if not policy.ours:
                 raise
@@ -136,10 +125,8 @@ class Maker:
         made = self.made = self.function(given, self.cell.budget, self.cell.max_pool, **options)
         return made if self.function is upper_bound else fair_plan(made, people, self.cell)
 
-    def measure(
-        self, instance: Instance, measures: Sequence[str], judges: Sequence[Judge]
-    ) -> list[float]:
-        """The values of `measures`, and then the parts of each judge."""
+    def measure(self, instance: Instance, measures: Sequence[str]) -> list[float]:
+        """The values of `measures`."""
         clock = time.process_time if "seconds" in measures else float  # reading it takes time too
         if self.is_seeded or instance.population is not self.people:
             started = clock()
@@ -157,14 +144,11 @@ class Maker:
         found = dict(self.shared)
         # The bound stands for an expected welfare, and has no other measure.
         if self.function is upper_bound:
-            parts = [part for judge in judges for part in parts_of(judge)]
-            return [found.get(name, np.nan) for name in [*measures, *parts]]
-        assays = any(isinstance(judge, Assay) for judge in judges)
-        needs_play = isinstance(plan, ReadoutPlan) and ("realized" in measures or self.cell.draws)
-        if needs_play or (assays and isinstance(self.made, ReadoutPlan)):
-            # An instance has no viral loads to realize, and an assay reads only yes or no.
+            return [found.get(name, np.nan) for name in measures]
+        if isinstance(plan, ReadoutPlan) and ("realized" in measures or self.cell.draws):
+            # An instance has no viral loads to realize.
             raise ValueError(
-                'a plan for richer readings, or for a scenario, takes measures=["expected"], and no assays'
+                'a plan for richer readings, or for a scenario, takes measures=["expected"]'
             )
         if "expected" in measures and self.cell.draws:
             started = time.process_time()
@@ -174,15 +158,7 @@ class Maker:
             found["realized"] = plan.realized_welfare(instance.healthy)
         if "guarantee" in measures:
             found["guarantee"] = getattr(plan, "report", {}).get("guarantee", np.nan)
-        values = [found.get(name, np.nan) for name in measures]
-        for judge in judges:
-            score = (
-                plan.audit(judge)
-                if isinstance(judge, Assay)
-                else judge(instance.population).score(self.made)
-            )
-            values += [getattr(score, part) for part in parts_of(judge)]
-        return values
+        return [found.get(name, np.nan) for name in measures]
 
 
 def _sampled(plan: Plan, instance: Instance, draws: int) -> dict[str, float]:

@@ -15,7 +15,6 @@ from pooltest.drawing.panels import wrapped
 from pooltest.drawing.style import missing_letters_noticed, use_style
 from pooltest.files import locked, write_atomically
 from pooltest.learning.weights import OrShipped, models_lacking
-from pooltest.model.assay import Assay
 from pooltest.paper.added.specs import Policy, as_recorded, policies_of
 from pooltest.paper.checkpoints import BATCH, SHARED_RESULTS, key_of, versions
 from pooltest.paper.claims import Claim, beside_paper, claims_table
@@ -40,7 +39,7 @@ from pooltest.paper.runner.parameters import (
 from pooltest.paper.runner.publishing import publish
 from pooltest.paper.study import as_one_size, experiment, groups_of
 from pooltest.paper.summaries import ABOUT, gain_table, setting_columns, summarise
-from pooltest.paper.sweep import Methods, Runner, Scenarios
+from pooltest.paper.sweep import Methods, Runner
 from pooltest.paper.tables import latex_table, readable, rows_to_csv, to_csv, to_latex, with_labels
 
 if TYPE_CHECKING:
@@ -84,7 +83,6 @@ class Run:
 
     def __init__(self, notebook: str, namespace: dict[str, Any]) -> None:
         self.notebook = notebook
-        # A copy of an earlier release's notebook lacks the parameters that came later.
         names = [name for name in parameters_of(notebook) if name in namespace]
         given = convert({name: namespace[name] for name in names}, notebook)
         namespace.update(given)
@@ -182,7 +180,9 @@ class Run:
         setting = budget, max_pool, measures, scenario
         parts = experiment(self._runner(), groups, methods, extras, *setting, self.note)
         rows = pd.concat(map(as_one_size, parts), ignore_index=True) if parts else pd.DataFrame()
-        return self._noted(rows)
+        for column, names in self._measured.items():
+            names += list(rows[column].unique()) if column in rows else []
+        return rows
 
     def _add(self, methods: Any) -> list[Policy]:
         """Take these as the reader's methods."""
@@ -191,36 +191,6 @@ class Run:
         self._extras = policies_of(listed(methods), self.weights)
         self.added = list(map(as_recorded, self._extras))
         return self._extras
-
-    def _noted(self, rows: pd.DataFrame) -> pd.DataFrame:
-        for column, names in self._measured.items():
-            names += list(rows[column].unique()) if column in rows else []
-        return rows
-
-    def compare(
-        self,
-        instances: Sequence[Instance],
-        methods: Methods,
-        budget: int | Iterable[int],
-        max_pool: int | Iterable[int],
-        measures: Sequence[str] = ("expected", "realized"),
-        assays: Mapping[str, Assay] | None = None,
-        scenarios: Scenarios | None = None,
-    ) -> pd.DataFrame:
-        """An older name: the sweep under `experiment`, which refuses where that would adapt.
-
-        Parameters
-        ----------
-        instances, methods, budget, max_pool, measures, assays, scenarios
-            As for `Runner.compare`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            As `Runner.compare` gives.
-        """
-        setting = budget, max_pool, measures, assays, scenarios
-        return self._noted(self._runner().compare(instances, methods, *setting))
 
     def _runner(self) -> Runner:
         if self.weights and (lacking := models_lacking(self.weights)):
@@ -277,29 +247,6 @@ class Run:
             if note not in self.notes:
                 self.notes.append(note)
                 print(note)
-
-    def adapt(
-        self,
-        populations: Any,
-        methods: Methods,
-        budget: int | Iterable[int],
-        max_pool: int | Iterable[int],
-        measures: Sequence[str] = ("expected", "realized"),
-    ) -> pd.DataFrame:
-        """An older name for `experiment`.
-
-        Parameters
-        ----------
-        populations, methods, budget, max_pool, measures
-            As for `experiment`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            As `experiment` gives, and always with the column `people`.
-        """
-        rows = self.experiment(populations, methods, budget, max_pool, measures)
-        return rows.assign(people=_own_sizes(rows)) if len(rows) else rows
 
     def study(self, name: str, results: pd.DataFrame) -> pd.DataFrame:
         """Keep every method's gain over disjoint pools as CSV and LaTeX, and every row in `build/`.

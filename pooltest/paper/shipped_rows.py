@@ -50,7 +50,7 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
     if covered != instances[: len(covered)] or fresh > len(plans.instances):
         return _solved_now(run, instances, sizes, fresh)
 
-    results = run.compare(covered, {"milp": plans}, BUDGET, sizes, MEASURES).assign(shipped=True)
+    results = run.experiment(covered, {"milp": plans}, BUDGET, sizes, MEASURES).assign(shipped=True)
     if not fresh:
         return Rows(results, str(plans))
     agree = []
@@ -67,37 +67,16 @@ def _solved_now(run: Run, instances: Instances, max_pools: list[int], count: int
     source = f"No shipped plans cover these instances, so {min(count, len(instances))} were solved."
     if not count:
         return Rows(pd.DataFrame(), source)
-    return Rows(run.compare(instances[:count], ["milp"], BUDGET, max_pools, MEASURES), source)
+    return Rows(run.experiment(instances[:count], ["milp"], BUDGET, max_pools, MEASURES), source)
 
 
 def _solve_again(run: Run, plans: Solved, max_pool: int, count: int) -> list[bool]:
     """For each of the quickest instances, whether a fresh plan is as good as the shipped one."""
     sample = [plans.instances[number] for number in plans.quickest(max_pool, count)]
-    again = run.compare(sample, ["milp"], BUDGET, max_pool, MEASURES)
+    again = run.experiment(sample, ["milp"], BUDGET, max_pool, MEASURES)
     agree = []
     for instance, now in zip(sample, again.itertuples(), strict=True):
         before = plans(instance.population, BUDGET, max_pool)
         allowed = max(now.guarantee, before.report["guarantee"]) + ROUNDING
         agree.append(abs(now.expected - before.expected_welfare()) <= allowed)
     return agree
-
-
-def lookahead_rows(run: Run, instances: Instances, fresh: int) -> Rows:
-    """`lookahead` with five tests, in pools of 5 and 3, for copies of the first release's notebook 07.
-
-    Parameters
-    ----------
-    run
-        The notebook's run, which says where sweeps go.
-    instances
-        The instances to play.
-    fresh
-        Has no effect, since every tree is searched for.
-
-    Returns
-    -------
-    Rows
-        The expected welfare on each instance, and a sentence on where the plans came from.
-    """
-    results = run.compare(instances, ["lookahead"], BUDGET, [5, 3], ["expected"])
-    return Rows(results, "Every tree was searched for now.")

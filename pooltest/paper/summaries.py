@@ -97,8 +97,7 @@ def above(mean: float, se: float, threshold: float = 0.0, instances: Any = math.
 
     Examples
     --------
-    >>> from pooltest import paper
-    >>> [paper.above(mean, se=1.0) for mean in (3.0, 1.0, -3.0)]
+    >>> [above(mean, se=1.0) for mean in (3.0, 1.0, -3.0)]
     [True, None, False]
     """
     if abs(mean - threshold) >= Estimate(mean, se, instances).margin:
@@ -171,8 +170,7 @@ def difference(values: pd.Series, baseline: pd.Series) -> Difference:
     Examples
     --------
     >>> import pandas as pd
-    >>> from pooltest import paper
-    >>> gain = paper.difference(pd.Series([3.0, 2.0, 1.0, 6.0]), pd.Series([1.0, 2.0, 2.0, 3.0]))
+    >>> gain = difference(pd.Series([3.0, 2.0, 1.0, 6.0]), pd.Series([1.0, 2.0, 2.0, 3.0]))
     >>> gain.mean, gain.percent, gain.wins
     (1.0, 50.0, 0.5)
     """
@@ -229,7 +227,7 @@ def paired(
     --------
     >>> from pooltest import paper
     >>> instances = paper.small_instances(n=5, count=20)
-    >>> results = paper.Runner().compare(instances, ["greedy_dynamic", "individual"], 2, 3)
+    >>> results = paper.compare(instances, ["greedy_dynamic", "individual"], 2, 3)
     >>> print(paper.paired(results, "greedy_dynamic", "individual"))
     +0.097 ± 0.057 (+10.80%)
     """
@@ -431,7 +429,7 @@ def baseline_of(results: pd.DataFrame) -> str:
 
 
 def setting_columns(table: pd.DataFrame) -> list[str]:
-    """The columns that rows must agree on to be summed up together. Older rows name no population."""
+    """The columns that rows must agree on to be summed up together."""
     return [*SETTING, *(column for column in ABOUT if column in table)]
 
 

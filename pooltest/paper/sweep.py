@@ -18,19 +18,17 @@ from pooltest.checks import listed, one_of, whole_number
 from pooltest.compiled import repeated
 from pooltest.drawing.style import counted
 from pooltest.files import PathLike
-from pooltest.model.assay import Assay, check_assay
-from pooltest.model.population import Floats, Population, identities
+from pooltest.model.population import Floats, identities
 from pooltest.notices import notify, progress_bar
 from pooltest.paper.added.sources import code_in_reach
-from pooltest.paper.added.specs import BOUND, InMemory, InModule, Policy, policy_of  # noqa: F401 - BOUND is released here
+from pooltest.paper.added.specs import InModule, Policy, policy_of
 from pooltest.paper.added.trial import try_out
 from pooltest.paper.assumptions import described
 from pooltest.paper.checkpoints import BATCH, Store, key_of, library_key
 from pooltest.paper.instances import Instance, fingerprint
-from pooltest.paper.measures import Cell, Judge, measure_plans, parts_of
+from pooltest.paper.measures import Cell, measure_plans
 from pooltest.parallel import as_finished
 from pooltest.registry import Method
-from pooltest.scenarios import Scenario
 
 # The third is a solver's, from `plan.report`. The last is the error of a sampled expected welfare.
 MEASURES = ("expected", "realized", "guarantee", "seconds", "expected_se")
@@ -38,13 +36,12 @@ UNWATCHED = (
     "pooltest: some results of your own code come from {}. It watches every module on Python's path, "
     "but no data files or other inputs: delete that folder if you have changed one"
 )
-Scenarios = Mapping[str, Callable[[Population], Scenario]]
 Methods = Iterable[str | Method] | Mapping[str, str | Method]
 
 
 @dataclass(frozen=True)
 class Runner:
-    """Where sweeps run. The results are the same wherever that is. `paper.compare` makes its own.
+    """Where sweeps run. The results are the same wherever that is.
 
     Parameters
     ----------
@@ -67,75 +64,6 @@ class Runner:
     weights: str = ""
     cache: PathLike | None = None
 
-    def compare(
-        self,
-        instances: Sequence[Instance],
-        methods: Methods,
-        budget: int | Iterable[int],
-        max_pool: int | Iterable[int],
-        measures: Sequence[str] = ("expected", "realized"),
-        assays: Mapping[str, Assay] | None = None,
-        scenarios: Scenarios | None = None,
-    ) -> pd.DataFrame:
-        """The sweep under `paper.compare`, which refuses where that would adapt.
-
-        Parameters
-        ----------
-        instances
-            Such as `large_instances` gives.
-        methods
-            Names or functions, or a dict of them by the name to show. "upper_bound" may be among them.
-            A name may be `file.py:function`.
-        budget
-            The number of tests (B), or several.
-        max_pool
-            The largest pool (G), or several.
-        measures
-            Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
-            for the plan and its expected welfare.
-        assays
-            Imperfect tests, by name. Each adds each plan's audit, in the columns "<name>: welfare" and
-            "<name>: missed".
-        scenarios
-            Functions from a population to a `Scenario`, by name. Each adds those two columns with
-            each plan's score, and "<name>: net".
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each setting, method and instance. The columns are `n`, `budget`, `max_pool`,
-            `method` and `instance`; the measures; the `population`'s name; and the instance's
-            `fingerprint`, which is the same only for the same people, health and seed.
-
-        Raises
-        ------
-        ValueError
-            If there is nothing to compare, a name is unknown, or a method does not return a `Plan`
-            within the budget and pool size.
-
-        Examples
-        --------
-        >>> from pooltest import paper
-        >>> instances = paper.small_instances(n=3, count=2)
-        >>> paper.Runner().compare(instances, ["individual"], budget=2, max_pool=3).iloc[:, :7].round(2)
-           n  budget  max_pool      method  instance  expected  realized
-        0  3       2         3  individual         0      0.60      0.72
-        1  3       2         3  individual         1      0.76      0.61
-        """
-        policies = policies_named(methods, self.weights)
-        judges: dict[str, Judge] = {
-            name: check_assay(assay) for name, assay in (assays or {}).items()
-        }
-        for name, scenario in (scenarios or {}).items():
-            if not callable(scenario) or name in judges:
-                raise ValueError(
-                    f"the scenario {name!r} needs a name of its own, and a function from a "
-                    "population to a Scenario"
-                )
-            judges[name] = scenario
-        cells = cells_of(max_pool, budget, policies)
-        return sweep(self, instances, policies, cells, checked_measures(measures), judges)
-
 
 def checked_measures(measures: Sequence[str]) -> list[str]:
     """One measure or several, as a list."""
@@ -154,19 +82,18 @@ def sweep(
     policies: Mapping[str, Policy],
     cells: list[Cell],
     measures: Sequence[str],
-    judges: Mapping[str, Judge] | None = None,
     scenario: Policy | None = None,
 ) -> pd.DataFrame:
     """A row for each cell and instance. One of our methods that cannot play raises a `Refusal`."""
     if not cells or not len(instances):
         raise ValueError("a sweep needs at least one instance, method, budget and pool size")
-    work = _Work(runner, instances, policies, cells, measures, judges or {}, scenario)
+    work = _Work(runner, instances, policies, cells, measures, scenario)
     count = len(instances)
     label = f"comparing {counted(len(policies), 'method')} on {counted(count, 'instance')}"
 
     work.look_up(cells)
     reused = [cell.method for cell in cells if not work.missing[cell].all()]
-    if runner.cache and any(scenario or judges or not policies[name].ours for name in reused):
+    if runner.cache and any(scenario or not policies[name].ours for name in reused):
         notify(UNWATCHED.format(runner.cache), always=True)
     with repeated(count):
         # Each method's last setting that has work left, which is usually its largest.
@@ -195,18 +122,16 @@ class _Work:
         policies: Mapping[str, Policy],
         cells: list[Cell],
         measures: Sequence[str],
-        judges: Mapping[str, Judge],
         scenario: Policy | None,
     ) -> None:
-        parts = [(name, part) for name, judge in judges.items() for part in parts_of(judge)]
         self.runner = runner
         self.instances = instances
         self.policies = policies
         self.about = _about(instances, scenario)
         self.numbers = self.about["instance"].tolist()
         self.ids = self.about["key"].to_numpy()
-        self.measure = partial(measure_plans, policies, measures, list(judges.values()), scenario)
-        self.columns = [*measures, *(f"{name}: {part}" for name, part in parts)]
+        self.measure = partial(measure_plans, policies, measures, scenario)
+        self.columns = list(measures)
         self.values = {cell: np.empty((len(instances), len(self.columns))) for cell in cells}
         self.missing = {cell: np.ones(len(instances), bool) for cell in cells}
 
@@ -219,16 +144,9 @@ class _Work:
             codes = {
                 name: _code_key(policy, bool(runner.cache)) for name, policy in policies.items()
             }
-            judged = {
-                name: judge
-                if isinstance(judge, Assay)
-                else _code_key(InMemory(name, judge), bool(runner.cache))
-                for name, judge in judges.items()
-            }
-            meanings = [*measures, *((judged[name], part) for name, part in parts)]
             for cell in cells:
                 setting = library, codes[cell.method], cell.budget, cell.max_pool, cell.draws
-                self.keys[cell] = [key_of(setting, meaning) for meaning in meanings]
+                self.keys[cell] = [key_of(setting, measure) for measure in measures]
 
     def left(self) -> int:
         """How many plans are still to be measured."""

@@ -21,4 +21,5 @@ The files, in the order to read them:
 from pooltest.readouts.greedy_search import greedy
 from pooltest.readouts.kinds import Bands, Count
 from pooltest.readouts.optimal_search import optimal
-from pooltest.readouts.plan import ReadoutPlan
+
+__all__ = ["Bands", "Count", "greedy", "optimal"]

@@ -22,4 +22,6 @@ The files, in the order to read them:
 
 from pooltest.scenarios.health import Households
 from pooltest.scenarios.plans import disjoint, greedy, replan
-from pooltest.scenarios.scenario import Scenario, Score
+from pooltest.scenarios.scenario import Scenario
+
+__all__ = ["Households", "Scenario", "disjoint", "greedy", "replan"]

@@ -8,8 +8,8 @@ from pooltest.methods.static.optimal_disjoint import optimal_disjoint
 from pooltest.methods.static.refined_disjoint import refined_disjoint
 from pooltest.model.history import History, Pool
 from pooltest.model.population import check_setting
-from pooltest.readouts import Count, ReadoutPlan
-from pooltest.readouts.plan import Choice
+from pooltest.readouts import Count
+from pooltest.readouts.plan import Choice, ReadoutPlan
 from pooltest.scenarios.belief import Belief, check_budget
 from pooltest.scenarios.scenario import Scenario
 from pooltest.scenarios.search import TIE, Search

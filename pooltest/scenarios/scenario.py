@@ -15,7 +15,7 @@ from pooltest.model.history import ITERABLE, History, Pool, check_history, check
 from pooltest.model.plan import Plan
 from pooltest.model.population import Floats, Population, check_population, check_same_people
 from pooltest.model.tree import walk_tree
-from pooltest.readouts import ReadoutPlan
+from pooltest.readouts.plan import ReadoutPlan
 from pooltest.scenarios.belief import HOPELESS, TOO_UNLIKELY, Belief, check_budget
 from pooltest.scenarios.health import Health, Households, independent
 

@@ -218,7 +218,7 @@ LARGE = """
 import sys
 sys.modules["numba"] = None  # as if it were not installed
 from pooltest import paper
-results = paper.Runner().compare(paper.large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
+results = paper.compare(paper.large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
 print(results.expected.tolist())
 """
 
@@ -231,7 +231,7 @@ def test_small_work_on_a_fresh_install_loads_no_numba_and_says_nothing(tmp_path)
 def test_without_numba_large_work_runs_after_one_message():
     done = run(sys.executable, "-c", LARGE, env=os.environ | {"POOLTEST_COMPILE": ""})
     assert done.stderr.count("Numba cannot be imported") == 1
-    results = pt.paper.Runner().compare(large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
+    results = pt.paper.compare(large_instances(12), ["optimal_disjoint", "ppo"], 5, 5)
     assert done.stdout.strip() == str(results.expected.tolist())
 
 

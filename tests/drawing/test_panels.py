@@ -26,14 +26,10 @@ TABLE = summarise(SWEEP, "realized").assign(label=lambda table: table.method)
 CURVES = TABLE.assign(curve=[[[1e5, 1], [1e6, 2]]] * len(TABLE))
 
 OF_SWEEPS = {
-    "gains": lambda: paper.gains(FIVE, METHODS, STATIC),
+    "gain_bars": lambda: paper.gain_bars(FIVE, METHODS, STATIC),
     "gain_lines": lambda: paper.gain_lines(PANELS, METHODS, STATIC),
     "gain_by_runs": lambda: paper.gain_by_runs(FIVE, dict.fromkeys(METHODS, 1), STATIC),
-    "budgets_and_gaps": lambda: paper.budgets_and_gaps(TABLE, SWEEP, STATIC),
     "welfare_by_budget": lambda: paper.welfare_by_budget(TABLE),
-    "welfare_against_missed": lambda: paper.welfare_against_missed(
-        {title: rows[rows.budget == 5] for title, rows in PANELS.items()}, "real", STATIC
-    ),
 }
 OF_METHODS = OF_SWEEPS | {"learning_curves": lambda: paper.learning_curves(CURVES)}
 
@@ -78,13 +74,11 @@ ONE_CURVE = pd.DataFrame(
 @pytest.mark.parametrize(
     ("panels", "plot"),
     [
-        (1, partial(paper.gains, ROWS, [GREEDY], STATIC)),
+        (1, partial(paper.gain_bars, ROWS, [GREEDY], STATIC)),
         (1, partial(paper.gain_by_runs, ROWS, {STATIC: 1, GREEDY: 5}, STATIC)),
         (1, partial(paper.gain_lines, {"a": ROWS}, [GREEDY], STATIC)),
         (1, partial(paper.gain_in_parts, ROWS, {"a": [GREEDY]}, ["b"], STATIC)),
-        (2, partial(paper.budgets_and_gaps, MEANS, ROWS, STATIC)),
         (1, partial(paper.welfare_by_budget, MEANS)),
-        (1, partial(paper.welfare_against_missed, {"a": ROWS}, "real", STATIC)),
         (1, partial(paper.welfare_scatter, ROWS.expected, ROWS.realized, ("x", "y"), None)),
         (1, partial(paper.heatmaps, {"a": ROWS[["expected"]][:3]}, "b")),
         (1, partial(paper.learning_curves, ONE_CURVE)),
@@ -110,7 +104,7 @@ EVERY_PLOT = (
     OF_METHODS
     | IN_A_COLUMN
     | {
-        "four panels": lambda: paper.gains(THREE, METHODS, STATIC),
+        "four panels": lambda: paper.gain_bars(THREE, METHODS, STATIC),
         "gain_in_parts": lambda: paper.gain_in_parts(FIVE, {"a": METHODS[:2]}, ["b", "c"], STATIC),
         "heatmaps": lambda: paper.heatmaps(dict.fromkeys("abc", pd.DataFrame(np.eye(2))), "d"),
         "lines": lambda: paper.lines(ROWS[["expected"]][:3], "b"),

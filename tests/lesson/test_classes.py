@@ -1,4 +1,4 @@
-from pooltest.lesson import classroom
+from pooltest.lesson.classes import classroom
 
 
 def test_each_seed_has_its_own_class():

@@ -1,7 +1,7 @@
 import pytest
 
-from pooltest.lesson import Quiz, check
-from pooltest.lesson.marking import ROUNDED, Hint, mark
+from pooltest.lesson import Quiz
+from pooltest.lesson.marking import ROUNDED, Hint, check, mark
 
 
 def test_three_significant_figures_pass():

@@ -3,7 +3,8 @@ import pytest
 from cases import close
 
 import pooltest as pt
-from pooltest.lesson import Game, classroom
+from pooltest.lesson import Game
+from pooltest.lesson.classes import classroom
 
 
 def test_optimal_play_has_no_regret_and_other_play_has_its_loss():

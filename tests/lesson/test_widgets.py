@@ -2,7 +2,8 @@ import oracle
 from cases import NAMED
 
 import pooltest as pt
-from pooltest.lesson import Game, classroom
+from pooltest.lesson import Game
+from pooltest.lesson.classes import classroom
 from pooltest.lesson.widgets import GameBoard, PlanExplorer
 
 
@@ -12,7 +13,7 @@ def test_sliders_redraw_the_best_plan():
         slider.value = 0.3
     explorer.utility[0].value, explorer.budget.value = 4.5, 1
     people = pt.Population([4.5, *classroom(0, 3).utility[1:]], [0.3] * 3, "ABC")
-    assert explorer.tree.value == pt.draw_plan(pt.optimal_dynamic(people, 1, 3)).encode()
+    assert explorer.tree.value == pt.optimal_dynamic(people, 1, 3).draw().encode()
     assert f"{oracle.best_dynamic(people, 1, 3):.3f}" in explorer.caption.value
 
 

@@ -21,7 +21,7 @@ def test_names_stay_text_in_trees(method):
 
 def test_a_tree_shows_its_chances_and_welfare():
     plan = pt.greedy_dynamic(pt.Population([2], [0.25], "A"), 1, 1)
-    words = set(ElementTree.fromstring(pt.draw_plan(plan)).itertext())
+    words = set(ElementTree.fromstring(plan.draw()).itertext())
     assert {"A", "negative 25%", "positive 75%", "welfare 2", "welfare 0"} <= words
 
 

@@ -124,15 +124,13 @@ def by_name(people):
 
 
 def test_renamed_people_do_not_get_the_cached_result(tmp_path):
-    def welfare(names, **options):
+    def welfare(names):
         people = pt.Population([1, 1], [0.8, 0.8], names)
-        runner = paper.Runner(cache=tmp_path)
-        older = runner.compare(paper.instances_of([people]), METHODS[:1], 1, 2, [], **options)
-        newer = paper.compare(people, METHODS[:1], 1, 2, scenario=by_name, cache=tmp_path)
-        return older["day: net"][0], newer.expected[0]
+        rows = paper.compare(people, METHODS[:1], 1, 2, scenario=by_name, cache=tmp_path)
+        return rows.expected[0]
 
-    assert welfare(["a1", "a2"], scenarios={"day": by_name}) == pytest.approx((1.6, 1.6))
-    assert welfare(["a1", "b2"], scenarios={"day": by_name}) == pytest.approx((1.28, 1.28))
+    assert welfare(["a1", "a2"]) == pytest.approx(1.6)
+    assert welfare(["a1", "b2"]) == pytest.approx(1.28)
 
 
 @pytest.fixture

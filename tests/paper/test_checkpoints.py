@@ -11,6 +11,7 @@ import pooltest as pt
 from pooltest import paper
 from pooltest.paper import checkpoints
 from pooltest.paper.measures import Maker
+from pooltest.paper.sweep import Runner, cells_of, policies_named, sweep
 
 
 @pytest.fixture
@@ -24,8 +25,10 @@ def computed(monkeypatch, tmp_path):
         seed=0, count=10, budget=2, methods=METHODS, measures=("expected", "realized"), **where
     ):
         measured.clear()
-        runner = paper.Runner(**(where if "cache" in where else {"checkpoints": "chunks"} | where))
-        rows = runner.compare(paper.large_instances(count, seed), methods, budget, 3, measures)
+        runner = Runner(**(where if "cache" in where else {"checkpoints": "chunks"} | where))
+        policies = policies_named(methods, runner.weights)
+        cells = cells_of(3, budget, policies)
+        rows = sweep(runner, paper.large_instances(count, seed), policies, cells, measures)
         return rows, len(measured)
 
     return run

@@ -2,9 +2,7 @@
 
 import json
 import re
-import subprocess
 
-import nbformat
 import pandas as pd
 import pytest
 from live import CellError, opened, shipped
@@ -65,17 +63,8 @@ def test_each_parameter_gives_the_error_and_then_the_right_numbers(name, tmp_pat
             assert by_advice == notebook.run(notebook.cells[table])
 
 
-def released(root):
-    command = "git", "show", "a74627c:notebooks/03_large_instances.ipynb"
-    shown = subprocess.run(command, cwd=root, capture_output=True)
-    if shown.returncode:
-        pytest.skip("this copy of the project has no commit a74627c")
-    return nbformat.reads(shown.stdout.decode(), 4)
-
-
-@pytest.mark.parametrize("is_released", [False, True])
-def test_files_match_their_manifest(is_released, root, tmp_path):
-    with opened(released(root) if is_released else shipped("03"), tmp_path) as notebook:
+def test_files_match_their_manifest(tmp_path):
+    with opened(shipped("03"), tmp_path) as notebook:
         notebook.set(**SMALL["03"], out_dir="out")
         notebook.run_all()
         notebook.set(seed=7)

@@ -3,6 +3,7 @@ import pytest
 
 from pooltest import paper
 from pooltest.paper.claims import OURS, beside_paper
+from pooltest.paper.instances import TABLE_2
 from pooltest.paper.reproduction import agreements, summary
 
 MEANS = {"optimal_disjoint": 20.6, "greedy_dynamic": 21.2, "ppo:authors-4": 18.9, "ppo:4": 20.3}
@@ -10,7 +11,7 @@ MEANS = {"optimal_disjoint": 20.6, "greedy_dynamic": 21.2, "ppo:authors-4": 18.9
 
 def table_2(means, se=0.08):
     rows = {"n": 50, "budget": 5, "max_pool": 5, "method": list(means), "se": se}
-    return beside_paper(pd.DataFrame(rows | {"mean": list(means.values())}))
+    return beside_paper(pd.DataFrame(rows | {"mean": list(means.values()), "population": TABLE_2}))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_the_papers_claim_is_judged_on_the_authors_code():
 
 def write_table_1(folder, notebook="02_small_instances"):
     run = paper.Run(notebook, {"out_dir": folder})
-    rows = run.compare(paper.small_instances(3, 20), ["individual"], 2, 3)
+    rows = run.experiment(paper.small_instances(3, 20), ["individual"], 2, 3)
     run.table("table1", run.summary(rows), "")
     run.finish([])
 

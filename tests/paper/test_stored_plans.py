@@ -7,7 +7,7 @@ import pooltest as pt
 from pooltest import paper
 from pooltest.paper import stored_plans
 
-RELEASED_TREE = 18.471152363326595  # lookahead's welfare on instance 1 with B=5 and G=3
+TREE = 18.471152363326595  # lookahead's welfare on instance 1 with B=5 and G=3
 
 
 def test_the_shipped_milp_plans_keep_their_guarantee():
@@ -50,16 +50,7 @@ def test_lookahead_ships_no_plans_and_is_searched_for_in_their_place():
     plans = pickle.loads(pickle.dumps(paper.shipped_plans("lookahead")))  # as a worker gets it
     assert plans.instances == paper.large_instances(2000) and "searched for" in str(plans)
     people = plans.instances[plans.quickest(max_pool=3, count=2)[1]].population
-    assert plans(people, 5, 3).expected_welfare() == pytest.approx(RELEASED_TREE, rel=1e-9)
-
-
-def test_lookahead_rows_play_every_instance_live():
-    run = paper.Run("07_beyond_greedy", {"seed": 0, "n_jobs": 1, "out_dir": ""})
-    rows, source = paper.lookahead_rows(run, paper.large_instances(2), fresh=1)
-    assert "Every tree" in source and not run.summary(rows).label.str.contains("shipped").any()
-    assert paper.values_of(rows, "lookahead", "expected", max_pool=3)[1] == pytest.approx(
-        RELEASED_TREE, rel=1e-9
-    )
+    assert plans(people, 5, 3).expected_welfare() == pytest.approx(TREE, rel=1e-9)
 
 
 def test_lookahead_can_still_be_solved_into_a_file(cli, tmp_path):

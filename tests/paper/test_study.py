@@ -90,7 +90,7 @@ def test_a_policy_cannot_foresee_the_shared_draws_from_its_seed():
 def test_a_notebook_sums_up_instances_of_different_sizes_as_one_population():
     run = paper.Run("mine", {})
     given = {"days": [pt.Population([1] * n, [0.9] * n) for n in (3, 6, 9)]}
-    (row,) = run.study("s", run.adapt(given, ["optimal_disjoint"], 2, 2)).itertuples()
+    (row,) = run.study("s", run.experiment(given, ["optimal_disjoint"], 2, 2)).itertuples()
     assert (row.population, row.n, row.instances) == ("days (3 to 9 people)", 9, 3)
 
 
@@ -185,7 +185,9 @@ def test_a_readers_own_notebook_runs_with_parameters_of_its_own(page):
     cells = [
         cell('budget = [1]\nsize = 3\nwho = "x"\nout_dir = ""', metadata={"tags": ["parameters"]}),
         cell('from pooltest import paper\nrun = paper.Run("my study", globals())'),
-        cell('rows = run.adapt(paper.small_instances(size, 3), ["optimal_disjoint"], budget, 2)'),
+        cell(
+            'rows = run.experiment(paper.small_instances(size, 3), ["optimal_disjoint"], budget, 2)'
+        ),
         cell('run.study("s", rows)\nrun.finish([])'),
     ]
     language = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python"}}

@@ -6,6 +6,7 @@ from sweeps import invented
 import pooltest as pt
 from pooltest import paper
 from pooltest.paper.summaries import above, difference, paired_table
+from pooltest.scenarios import Scenario
 
 
 def test_a_paired_difference_by_hand():
@@ -29,14 +30,14 @@ def test_intervals_use_students_t():
 
 def test_one_instance_has_no_interval():
     run = paper.Run("mine", {})
-    rows = run.compare(paper.large_instances(1), ["optimal_disjoint", "greedy_dynamic"], 5, 5)
+    rows = run.experiment(paper.large_instances(1), ["optimal_disjoint", "greedy_dynamic"], 5, 5)
     pairs = [("greedy_dynamic", "optimal_disjoint")]
     shown = [
         paired_table(rows, pairs),
         run.gains("g", rows, pairs, ""),
         run.table("t", run.summary(rows), ""),
     ]
-    figure = paper.gains(rows, ["greedy_dynamic"], "optimal_disjoint")
+    figure = paper.gain_bars(rows, ["greedy_dynamic"], "optimal_disjoint")
     words = "".join(table.to_string() for table in shown) + figure.axes[0].texts[0].get_text()
     assert (
         "nan" not in words and "±" not in words and paper.paired(rows, *pairs[0]).positive is None
@@ -46,7 +47,7 @@ def test_one_instance_has_no_interval():
 def test_populations_are_never_merged_nor_set_beside_the_papers_numbers():
     run, methods = paper.Run("mine", {}), ["optimal_disjoint", "greedy_dynamic:gibbs"]
     theirs, healthier = (
-        run.compare(paper.large_instances(10, prevalence=share), methods, 5, 5)
+        run.experiment(paper.large_instances(10, prevalence=share), methods, 5, 5)
         for share in (0.5, 0.05)
     )
     both = pd.concat([theirs, healthier])
@@ -62,13 +63,13 @@ def test_populations_are_never_merged_nor_set_beside_the_papers_numbers():
 
 def test_the_papers_first_table_is_not_matched_by_its_other_kind_of_people():
     run = paper.Run("mine", {})
-    rows = run.compare(paper.large_instances(2, n=5), ["individual"], 3, 5)
+    rows = run.experiment(paper.large_instances(2, n=5), ["individual"], 3, 5)
     assert run.summary(rows).paper_mean.isna().all()
 
 
 def test_a_sample_too_small_to_disagree_settles_no_claim_of_agreement():
     run = paper.Run("mine", {})
-    rows = run.compare(
+    rows = run.experiment(
         paper.large_instances(10, 1), ["optimal_disjoint", "greedy_dynamic:gibbs"], 5, 5
     )
     recurs, _, about, *_ = paper.verdicts.large_instances(rows, run.summary(rows, "realized"))
@@ -82,7 +83,7 @@ def coverage(values, baseline, size):
     truth = 100 * (values.mean() / baseline.mean() - 1)
     hits = []
     for places in np.random.default_rng(0).integers(len(values), size=(2000, size)):
-        gain = paper.difference(*(pd.Series(one.array[places]) for one in (values, baseline)))
+        gain = difference(*(pd.Series(one.array[places]) for one in (values, baseline)))
         hits.append(abs(gain.percent - truth) <= gain.margin)
     return np.mean(hits)
 
@@ -99,21 +100,22 @@ def test_margins_cover_on_the_papers_instances_and_on_mixed_sizes(method, sizes)
 
 def test_margins_cover_on_infected_people_cleared():
     methods = ["greedy_dynamic", "optimal_disjoint"]
-    assays = {"real": pt.Assay([0.99, 0.975, 0.96, 0.945, 0.93], 0.99)}
-    rows = paper.Runner().compare(paper.large_instances(400), methods, 5, 5, [], assays)
-    pair = (paper.values_of(rows, name, "real: missed") for name in methods)
+    assay = pt.Assay([0.99, 0.975, 0.96, 0.945, 0.93], 0.99)
+    instances = paper.large_instances(400)
+    rows = paper.compare(instances, methods, 5, 5, scenario=lambda people: Scenario(people, assay))
+    pair = (paper.values_of(rows, name, "missed") for name in methods)
     assert 0.93 <= coverage(*pair, size=100) <= 0.97
 
 
 def test_a_constant_ratio_has_no_margin():
     baseline = pd.Series([1.0, 5.0, 20.0])
-    gain = paper.difference(1.5 * baseline, baseline)
+    gain = difference(1.5 * baseline, baseline)
     assert gain.percent == pytest.approx(50)
     assert gain.margin == pytest.approx(0)
 
 
 def test_a_gain_over_a_negative_baseline_is_positive():
-    gain = paper.difference(pd.Series([-1.0, -2.0]), pd.Series([-2.0, -4.5]))
+    gain = difference(pd.Series([-1.0, -2.0]), pd.Series([-2.0, -4.5]))
     assert gain.percent > 0
     assert gain.margin > 0
 

@@ -10,23 +10,21 @@ import pooltest as pt
 from pooltest import paper, readouts
 from pooltest.compiled import kernel
 from pooltest.paper.instances import Instance, large_instances
-from pooltest.paper.sweep import Runner
+from pooltest.paper.study import compare
 
 
 def test_an_instance_depends_on_the_seed_and_its_number_alone():
-    many = Runner().compare(large_instances(45), METHODS, [2, 3], 3)
-    few = Runner().compare(large_instances(7), METHODS[1:], 3, 3)
+    many = compare(large_instances(45), METHODS, [2, 3], 3)
+    few = compare(large_instances(7), METHODS[1:], 3, 3)
     same = many.query("budget == 3 and instance < 7 and method == @METHODS[1]")
     assert_frame_equal(same.reset_index(drop=True), few, check_exact=True)
-    other = Runner().compare(large_instances(7, seed=1), METHODS[1:], 3, 3)
+    other = compare(large_instances(7, seed=1), METHODS[1:], 3, 3)
     assert set(other.expected).isdisjoint(many.expected)
 
 
 def test_rows_hold_what_the_library_gives():
     instances = large_instances(3)
-    for row in (
-        Runner().compare(instances, ["individual", pt.greedy_joint], [1, 3], [2, 4]).itertuples()
-    ):
+    for row in compare(instances, ["individual", pt.greedy_joint], [1, 3], [2, 4]).itertuples():
         people, healthy, _ = instances[row.instance]
         plan = pt.METHODS[row.method](people, row.budget, row.max_pool)
         assert (row.expected, row.realized) == (
@@ -36,21 +34,19 @@ def test_rows_hold_what_the_library_gives():
 
 
 def test_jobs_do_not_change_results():
-    one, two = (Runner(jobs).compare(large_instances(60), METHODS, 4, 5) for jobs in (1, 2))
+    one, two = (compare(large_instances(60), METHODS, 4, 5, n_jobs=jobs) for jobs in (1, 2))
     assert_frame_equal(one, two, check_exact=True)
 
 
 def test_a_method_may_not_take_more_tests_than_it_is_given():
     with pytest.raises(ValueError, match="at most 2 tests"):
-        Runner().compare(
-            large_instances(2), [lambda people, b, g: pt.individual(people, 9, g)], 2, 2
-        )
+        compare(large_instances(2), [lambda people, b, g: pt.individual(people, 9, g)], 2, 2)
 
 
 def test_memory_grows_only_by_the_results():
     def peak(count):
         tracemalloc.start()
-        results = Runner().compare(large_instances(count), ["individual"], 1, 1, ["expected"])
+        results = compare(large_instances(count), ["individual"], 1, 1, ["expected"])
         highest = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return highest, results.memory_usage(deep=True).sum()
@@ -63,7 +59,7 @@ def test_memory_grows_only_by_the_results():
 def test_functions_of_one_name_are_all_kept():
     methods = [lambda *a: pt.individual(*a), lambda *a: pt.greedy_dynamic(*a)]
     methods += [partial(pt.lookahead, horizon=horizon) for horizon in (1, 2)]
-    means = Runner().compare(large_instances(3), methods, 2, 3).groupby("method").expected.mean()
+    means = compare(large_instances(3), methods, 2, 3).groupby("method").expected.mean()
     assert len(means) == 4 and means["<lambda>"] < means["<lambda> 2"]
 
 
@@ -74,12 +70,12 @@ def test_the_trial_instance_alone_stands_for_the_whole_sweep():
         repeats.append(kernel._repeats.get())
         return pt.individual(*setting)
 
-    Runner().compare(large_instances(40), [noting], 2, 2)
+    compare(large_instances(40), [noting], 2, 2)
     assert set(repeats[:-39]) == {40} and repeats[-39:] == [1] * 39
 
 
 def greedy_as(name, instances):
-    return Runner().compare(instances, {name: "greedy_dynamic"}, 5, 5)
+    return compare(instances, {name: "greedy_dynamic"}, 5, 5)
 
 
 @pytest.mark.parametrize("kind", [lambda instances: instances, list])
@@ -107,7 +103,7 @@ def test_pairing_never_crosses_instances(others):
 
 def test_each_row_has_its_own_size():
     given = paper.instances_of([pt.Population([1] * n, [0.9] * n) for n in (3, 6, 9)])
-    assert list(Runner().compare(given, ["individual"], 1, 1).n) == [3, 6, 9]
+    assert list(compare(given, ["individual"], 1, 1).n) == [3, 6, 9]
 
 
 def test_a_plan_with_richer_readings_may_not_take_more_tests_either():
@@ -115,4 +111,4 @@ def test_a_plan_with_richer_readings_may_not_take_more_tests_either():
         return readouts.greedy(people, 3, max_pool, readouts.Count())
 
     with pytest.raises(ValueError, match="at most 1 tests"):
-        Runner().compare(large_instances(2, n=5), [three], 1, 2, ["expected"])
+        compare(large_instances(2, n=5), [three], 1, 2, ["expected"])

@@ -14,8 +14,8 @@ from pooltest.drawing.style import table_html, use_style
 from pooltest.paper import tables
 from pooltest.paper.claims import beside_paper
 from pooltest.paper.instances import large_instances
+from pooltest.paper.study import compare
 from pooltest.paper.summaries import summarise
-from pooltest.paper.sweep import Runner
 from pooltest.paper.tables import describe, latex_table, with_labels
 
 
@@ -30,9 +30,7 @@ def test_labels_say_what_ran():
 
 def test_method_names_stay_text_in_tables_and_plots():
     use_style()
-    results = Runner().compare(
-        large_instances(3), dict.fromkeys(NAMED.names[:5], "individual"), 2, 2
-    )
+    results = compare(large_instances(3), dict.fromkeys(NAMED.names[:5], "individual"), 2, 2)
     table = beside_paper(with_labels(summarise(results)))
     assert pd.read_csv(io.StringIO(tables.to_csv(table))).method[0] == "'=1+1"
     latex = tables.to_latex(table, "100% & more", 2)

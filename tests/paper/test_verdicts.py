@@ -8,6 +8,7 @@ import pytest
 from pooltest import Estimate, paper
 from pooltest.paper import verdicts
 from pooltest.paper.claims import OURS
+from pooltest.paper.summaries import difference
 from pooltest.paper.verdicts.large import _deciding
 
 GAINS, LOSES, TIES, OPEN = [10.95, 11.05], [8.95, 9.05], [10, 10], [9, 11]  # against 10 and 10
@@ -45,8 +46,8 @@ def test_whether_gibbs_sampling_errs_at_the_pilots_prevalence(errors, verdict):
 
 
 def test_a_claim_shows_the_comparison_that_decided_it():
-    noisy = paper.difference(pd.Series([-9.0, 5.0, 0.0]), pd.Series([1.0] * 3))
-    clear = paper.difference(pd.Series([0.9, 0.9, 0.89]), pd.Series([1.0] * 3))
+    noisy = difference(pd.Series([-9.0, 5.0, 0.0]), pd.Series([1.0] * 3))
+    clear = difference(pd.Series([0.9, 0.9, 0.89]), pd.Series([1.0] * 3))
     assert noisy.mean < clear.mean
     assert _deciding([noisy, clear], "its") == f"its deciding lead is {clear}"
     assert _deciding([noisy], "its") == f"its smallest lead is {noisy}"

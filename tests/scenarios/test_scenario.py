@@ -207,13 +207,12 @@ def test_the_sweep_scores_in_scenarios_and_its_cache_tells_them_apart(tmp_path, 
             "paper": "greedy_dynamic",
             "ours": lambda p, *s, day=day: scenarios.replan(day(p), *s),
         }
-        runner = paper.Runner(n_jobs, cache=tmp_path)
-        rows = runner.compare(instances, methods, 2, 3, [], scenarios={"x": day})
+        rows = paper.compare(instances, methods, 2, 3, n_jobs=n_jobs, cache=tmp_path, scenario=day)
         people = [instance.population for instance in instances]
         plans = [pt.greedy_dynamic(one, 2, 3) for one in people] + [
             methods["ours"](one, 2, 3) for one in people
         ]
-        assert list(rows["x: net"]) == exactly(
+        assert list(rows.expected) == exactly(
             [day(plan.population).score(plan).net for plan in plans]
         )
 

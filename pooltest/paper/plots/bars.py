@@ -96,9 +96,6 @@ def gain_bars(
     return figure
 
 
-gains = gain_bars  # its older name, which `Run.gains` has for a table
-
-
 def _draw_bars(axes: Any, table: pd.DataFrame, counts: bool) -> None:
     """From the top down, a bar for each row of a table by method, with its gain in figures beside it."""
     counts = counts or table["instances"].nunique() > 1

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pooltest.checks import listed
-from pooltest.drawing.charts import draw_budgets, draw_lines, legend_of, plain_numbers
+from pooltest.drawing.charts import draw_lines, plain_numbers
 from pooltest.drawing.looks import Look, looks_of
 from pooltest.drawing.panels import fitted, legend_below, page_of, title_panels
 from pooltest.drawing.style import ink, label, sample_words, setting_words
-from pooltest.paper.plots.bars import GREEDY
 from pooltest.paper.summaries import baseline_of, gains_in_one_setting
 
 if TYPE_CHECKING:
@@ -123,60 +122,6 @@ def _how_to_read(table: pd.DataFrame) -> list[str]:
         least = table.loc[table["draws"] > 0, "budget"].min()
         notes.append(f"From {least} tests on, expected welfare is sampled.")
     return notes
-
-
-def budgets_and_gaps(
-    table: pd.DataFrame,
-    results: pd.DataFrame,
-    baseline: str,
-    added: Sequence[str] = (),
-    *,
-    ax: Any = None,
-) -> Figure:
-    """Welfare against budget, and below it each method's paired gain over a baseline.
-
-    Parameters
-    ----------
-    table
-        `Run.summary` of `results`.
-    results
-        The rows of a sweep over several budgets.
-    baseline
-        The method of disjoint pools that the others are compared with.
-    added
-        A reader's methods among them. These get a third row of panels, with their gains over greedy.
-    ax
-        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Rows of panels, with a column for each pool size. The gains are in exact expected welfare if
-        every method has that, and otherwise in the table's measure.
-    """
-    looks = looks_of(table["method"])
-    results = results[results["method"].isin(list(looks))]
-    is_exact = "expected" in results and results["expected"].notna().all()
-    measure = "expected" if is_exact else table["measure"].iloc[0]
-
-    comparisons = {baseline: [method for method in looks if method != baseline]}
-    if added := [method for method in added if method != GREEDY]:
-        comparisons[GREEDY] = added
-
-    columns = table["max_pool"].nunique()
-    figure, grid = page_of(columns * (1 + len(comparisons)), 3.4, ax, columns, sharey="row")
-    upper, *lower = grid.reshape(-1, columns)
-    titles = draw_budgets(upper, table, looks)
-    tables = []
-    for row, (rival, methods) in zip(lower, comparisons.items(), strict=True):
-        over = "greedy" if rival == GREEDY else "disjoint pools"
-        for axes, (size, rows) in zip(row, results.groupby("max_pool", sort=False), strict=True):
-            tables.append(_draw_gains(axes, rows, methods, rival, "budget", measure, looks))
-            titles.append(f"Gains over {over}, {setting_words(max_pool=size)}")
-        _label_gains(row, measure)
-    title_panels(grid, titles)
-    legend_below(grid, legend_of(table, looks), _how_to_read(pd.concat(tables)))
-    return figure
 
 
 def learning_curves(records: pd.DataFrame, *, ax: Any = None) -> Figure:

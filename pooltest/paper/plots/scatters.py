@@ -1,26 +1,22 @@
-"""One quantity against another: two methods' welfare, or welfare and missed infections."""
+"""Two methods' welfare, one against the other."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pooltest.drawing.charts import plain_numbers
-from pooltest.drawing.looks import Look, in_readers_palette, looks_of
+from pooltest.drawing.looks import Look, in_readers_palette
 from pooltest.drawing.panels import (
     COLUMN,
     canvas,
-    fitted,
     legend_below,
-    page_of,
     title_panels,
     wrapped,
 )
-from pooltest.drawing.style import background, ink, label, readers_setting, sample_words
-from pooltest.paper.summaries import gains_in_one_setting
+from pooltest.drawing.style import background, ink, readers_setting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,49 +86,3 @@ def welfare_scatter(
 
 def _equation(slope: float, intercept: float) -> str:
     return f"y={slope:.2f}x{intercept:+.2f}"
-
-
-def welfare_against_missed(
-    panels: Mapping[str, pd.DataFrame], assay: str, baseline: str, *, ax: Any = None
-) -> Figure:
-    """Each method's welfare against its missed infections under an imperfect test, both paired.
-
-    Parameters
-    ----------
-    panels
-        The rows of a sweep with `assays` for each panel, by its title.
-    assay
-        The name of one of those assays.
-    baseline
-        The method that the others are compared with.
-    ax
-        Your own Matplotlib axes to draw in: one, or a list with one for each panel.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The panels, side by side, with a point for each method. Each is paired with the baseline on the
-        instances that it played.
-    """
-    figure, row = page_of(len(panels), 4, ax)
-    looks = looks_of(method for results in panels.values() for method in results["method"].unique())
-    titles = []
-    for axes, (title, results) in zip(row, panels.items(), strict=True):
-        methods = results["method"].unique()
-        missed = gains_in_one_setting(results, methods, baseline, f"{assay}: missed")
-        welfare = gains_in_one_setting(results, methods, baseline, f"{assay}: welfare")
-        for x, y in zip(missed.itertuples(), welfare.itertuples(), strict=True):
-            style = looks[x.method].style(linestyle="none", elinewidth=0.8)
-            axes.errorbar(
-                x.gain_percent, y.gain_percent, y.margin_percent, x.margin_percent, **style
-            )
-        axes.grid(alpha=0.3)
-        axes.set_xlabel("more infected people cleared, %")
-        titles.append(f"{title}\n{sample_words(welfare)}")
-    title_panels(row, titles)
-    row[0].set_ylabel("gain in expected welfare, %")
-    reading = f"Changes from {fitted(label(baseline))} when tests err, with 95% intervals."
-    if len(row) > 1:
-        reading += " Each panel has its own scales."
-    legend_below(row, [(label(method), look) for method, look in looks.items()], [reading])
-    return figure

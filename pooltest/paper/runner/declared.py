@@ -20,7 +20,7 @@ class Declared(NamedTuple):
 
 
 def declared_in(source: Path) -> Declared:
-    """Read from the file, so that a reader's notebook or an older copy is taken as it is."""
+    """Read from the file, so that a reader's notebook or an edited copy is taken as it is."""
     try:
         cells = json.loads(source.read_text(encoding="utf-8-sig")).get("cells", [])
         code = [(cell, "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]

@@ -104,8 +104,8 @@ def _job(source: Path, declared: Declared, given: Mapping[str, Any], quick: bool
     for key in ours.keys() - defaults.keys() - set(PLUMBING):
         if name in NOTEBOOKS and ours[key]:
             raise ValueError(
-                f"{source} has no parameter {key}, and would ignore it. If it is from an earlier "
-                "release, `pooltest notebooks` makes new copies"
+                f"{source} has no parameter {key}, and would ignore it. `pooltest notebooks` makes "
+                "fresh copies"
             )
     parameters: dict[str, Any] = {**earlier, **quick_sizes, **convert(ours, name)}
     most_tests = max(listed(defaults.get("budgets") or 0)) if name in NOTEBOOKS else 0

@@ -35,15 +35,13 @@ def ideas(tmp_path, monkeypatch):
 
 @pytest.fixture
 def play():
-    """Adds some methods to a small sweep, and gives them with the baselines' rows."""
+    """Adds some methods to a small sweep, and gives the run and its rows."""
 
     def play(methods, count=6, **parameters):
         run = paper.Run("04_budget_sweep", {"seed": 0, "n_jobs": 1, "out_dir": ""} | parameters)
         instances = paper.large_instances(count, n=8)
-        added = paper.AddedMethods(run, methods)
-        added.measure(instances, 3, 3)
-        baselines = paper.Runner().compare(instances, ["greedy_dynamic", "optimal_disjoint"], 3, 3)
-        return run, added, baselines
+        baselines = ["greedy_dynamic", "optimal_disjoint"]
+        return run, run.experiment(instances, baselines, 3, 3, extra_methods=methods)
 
     return play
 
@@ -53,8 +51,7 @@ def values(play):
     """The expected welfare of each added method, by its name."""
 
     def values(methods, **options):
-        _, added, baselines = play(methods, **options)
-        rows = added.beside(baselines)
+        _, rows = play(methods, **options)
         return {name: list(own.expected) for name, own in rows.groupby("method", sort=False)}
 
     return values

@@ -10,11 +10,10 @@ from pooltest.paper.added import trial
 
 
 def test_the_gains_are_paired_and_the_largest_loss_is_shown(ideas, play, capsys):
-    run, added, baselines = play([f"{ideas}:same", f"{ideas}:first_few", "optimal_dynamic"])
-    added.gains("t", baselines)
-    added.show_losses("t", baselines)
+    run, results = play([f"{ideas}:same", f"{ideas}:first_few", "optimal_dynamic"])
+    paper.show_added(run, "t", results)
     rows = pd.read_csv(io.StringIO(run.files["t_added.csv"])).set_index(["method", "baseline"])
-    wide = added.beside(baselines).pivot(index="instance", columns="method", values="expected")
+    wide = results.pivot(index="instance", columns="method", values="expected")
     gaps = wide["ideas.py:first_few"] - wide["greedy_dynamic"]
     assert len(rows) == 6 and rows.ties["ideas.py:same", "greedy_dynamic"] == 1
     assert rows.gain["ideas.py:first_few", "greedy_dynamic"] == pytest.approx(gaps.mean(), abs=1e-6)
@@ -25,14 +24,13 @@ def test_the_gains_are_paired_and_the_largest_loss_is_shown(ideas, play, capsys)
 
 
 def test_one_of_the_papers_methods_is_judged_and_not_repeated(play):
-    _, added, baselines = play(["greedy_dynamic"])
-    assert added.beside(baselines) is baselines and len(added.gains("t", baselines)) == 2
+    run, results = play(["greedy_dynamic"])
+    assert len(results) == 2 * 6 and len(paper.show_added(run, "t", results)) == 2
 
 
 def test_with_no_methods_nothing_is_kept(play):
-    run, added, baselines = play([])
-    added.show_losses("t", baselines)
-    assert added.gains("t", baselines) is None and not run.files
+    run, results = play([])
+    assert paper.show_added(run, "t", results) is None and not run.files
 
 
 def test_a_slow_policy_gives_its_time_left_after_a_few_plans(monkeypatch):
@@ -47,9 +45,6 @@ def test_a_slow_policy_gives_its_time_left_after_a_few_plans(monkeypatch):
 
     monkeypatch.setattr(time, "perf_counter", lambda: 2.0 * len(plans))
     monkeypatch.setattr(trial, "notify", stop)
-    added = paper.AddedMethods(
-        paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": ""}), slow
-    )
     with pytest.raises(InterruptedError, match="at least 33 min left on one core, for 1,000"):
-        added.measure(paper.small_instances(3, 1000), 2, 2)
+        paper.compare(paper.small_instances(3, 1000), [slow], 2, 2)
     assert len(plans) == 2 * trial.TRIAL_INSTANCES

@@ -64,16 +64,14 @@ def test_an_edited_neighbour_is_never_stale(ideas, values, n_jobs):
 
 
 @pytest.mark.slow
-def test_a_dask_worker_needs_no_copy(ideas, play):
+def test_a_dask_worker_needs_no_copy(ideas, values):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
     with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
-        _, here, baselines = play([f"{ideas}:first_few"])
-        run, there, _ = play([f"{ideas}:first_few"])
+        policies = policies_of([f"{ideas}:first_few"])
+        here = values(policies)
         shutil.rmtree(ideas.parent)
-        run.parameters["scheduler"] = cluster.scheduler_address
-        there.measure(run._instances[0], 3, 3)
-    assert there.beside(baselines).equals(here.beside(baselines))
+        assert values(policies, scheduler=cluster.scheduler_address) == here
 
 
 def test_folders_that_policies_put_on_the_path_stay_their_own(ideas, values):

@@ -79,7 +79,7 @@ def test_a_plan_for_adjusted_people_is_scored_on_the_real_ones(values, method):
         oracle.expected(people, squared(people, 3, 3).next_pool, 3) for people, *_ in instances
     ]
     assert values([squared])["notebook:squared"] == pytest.approx(right)
-    assert list(paper.Runner().compare(instances, [squared], 3, 3).expected) == pytest.approx(right)
+    assert list(paper.compare(instances, [squared], 3, 3).expected) == pytest.approx(right)
 
 
 INVENTED = """

@@ -10,7 +10,7 @@ def test_the_bound_does_not_set_the_scale():
     results = invented(
         {STATIC: 20, GREEDY: 20, "lookahead": 20, "upper_bound": 8}, percents={"upper_bound": 25}
     )
-    axes = paper.gains(results, [GREEDY, "lookahead", "upper_bound"], STATIC).axes[0]
+    axes = paper.gain_bars(results, [GREEDY, "lookahead", "upper_bound"], STATIC).axes[0]
     assert 2 < axes.get_xlim()[1] < 3 and len(axes.get_yticklabels()) == 2
     assert "% on 8 instances" in axes.figure.get_supxlabel() + axes.get_xlabel()
     assert "20 instances" in axes.get_title()

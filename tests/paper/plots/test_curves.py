@@ -9,15 +9,11 @@ COUNTS = dict.fromkeys([STATIC, GREEDY, "ppo:4", "ideas.py:copy"], 10)
 
 
 def figure2(results):
+    """The panels of welfare, and then those of gains."""
     table = summarise(results, "realized").assign(label=lambda table: table.method)
-    return paper.budgets_and_gaps(table, results, STATIC).axes
-
-
-def test_the_gains_are_exact_only_if_every_methods_are():
-    results = invented(COUNTS, budgets=[1, 2])
-    assert "expected" in figure2(results)[2].get_ylabel()
-    results["expected"] = results.expected.where(results.method != "ppo:4")
-    assert "realized" in figure2(results)[2].get_ylabel()
+    panels = {str(size): rows for size, rows in results.groupby("max_pool")}
+    gains = paper.gain_lines(panels, list(COUNTS)[1:], STATIC)
+    return paper.welfare_by_budget(table).axes + gains.axes
 
 
 def test_points_stand_at_their_true_x():

@@ -3,7 +3,6 @@ import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from importlib import import_module
 
 import nbformat
 import psutil
@@ -12,6 +11,7 @@ from processes import POOLTEST, interruptible, run, wait_for
 from sweeps import chunks_kept
 
 from pooltest import paper
+from pooltest.paper.runner.copies import copy_notebooks
 from pooltest.parallel import BUSY
 
 slow = pytest.mark.slow
@@ -102,7 +102,7 @@ def test_a_failing_cell_is_named_and_leaves_earlier_figures(root, tmp_path):
 
 @slow
 def test_python_callers_reproduce_too_from_any_thread_and_any_path(tmp_path):
-    copy = next(iter(paper.copy_notebooks(tmp_path / "{class} {0")))
+    copy = next(iter(copy_notebooks(tmp_path / "{class} {0")))
     with ThreadPoolExecutor(1) as thread:
         tables = thread.submit(paper.reproduce, [copy], tmp_path, {"seed": 3}).result()
     assert set(tables["claims.csv"].notebook) == {"01_examples"}
@@ -125,17 +125,3 @@ def test_two_cores_count_as_busy_until_one_notebook_is_left(root, tmp_path, monk
         nbformat.write(notebook, tmp_path / f"{name}.ipynb")
     paper.reproduce([tmp_path / f"{name}.ipynb" for name in steps], tmp_path)
     assert len(list(tmp_path.glob("build/*.ipynb"))) == 2 and not (tmp_path / "seen").exists()
-
-
-@pytest.mark.parametrize(
-    ("module", "names"),
-    [
-        ("paper.batch cli.reproduce", "Job check_against_shipped copy_notebooks plan_runs"),
-        ("paper.batch cli.reproduce", "reproduce run_all"),
-        ("paper.kernel cli.kernel", "Kernels execute"),
-        ("paper.comparison cli.comparison", "TOLERANCE TOLERANCE_TEXT differences read_tables"),
-    ],
-)
-def test_released_import_paths_keep_their_names(module, names):
-    for path in module.split():
-        assert set(names.split()) <= set(vars(import_module(f"pooltest.{path}")))
