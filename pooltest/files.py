@@ -1,13 +1,14 @@
 """Where the shipped files are, and how to write files without ever leaving half of the work."""
 
 import os
-import shutil
 import sys
 import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from boltons.fileutils import atomic_save
 
 PathLike = str | os.PathLike[str]
 WINDOWS = os.name == "nt"
@@ -57,88 +58,64 @@ def stamp(path: PathLike) -> tuple[int, ...]:
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace `path` in one step, or raise an OSError and leave it unchanged.
 
-    Text is written as UTF-8, and a link is followed. Permissions, group and owner are kept where allowed.
+    Text is written as UTF-8, and a link is followed. The file keeps its permissions and its group.
     """
-    target = Path(os.path.realpath(as_path(path)))
+    target = as_path(path).resolve()
     draft = _hidden_beside(target)
     try:
-        _write_draft(draft, target, content)
-        draft.replace(target)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_save(str(target), part_file=draft.name) as file:
+            file.write(_as_bytes(content))
+            if sys.platform != "win32":  # colleagues may share a sheet through its group
+                with suppress(OSError):
+                    os.chown(draft, -1, target.stat().st_gid)
     except OSError as error:
         raise type(error)(f"cannot write {path}, so it is unchanged: {explained(error)}") from None
     finally:
-        _discard(draft)
+        with suppress(OSError):
+            draft.unlink()  # which boltons leaves when the disk is full
 
 
 def write_together(contents: Mapping[Path, str | bytes | None]) -> None:
-    """As `write_atomically`, for all of these files or none. A content of None removes its file.
+    """Replace all of these files, or raise an OSError and change none. None removes its file.
 
     Every draft is written first. The rest is renaming, which takes no room and so can be undone.
     """
-    targets = {
-        path: path if content is None else Path(os.path.realpath(path))
-        for path, content in contents.items()
-    }
-    drafts = {path: _hidden_beside(target) for path, target in targets.items()}
-    earlier = {path: _hidden_beside(target) for path, target in targets.items() if target.is_file()}
-    try:
-        with ExitStack() as undo:  # each step's undoing is noted first, as Ctrl-C can come between
+    drafts = {path: _hidden_beside(path) for path in contents}
+    earlier = {path: _hidden_beside(path) for path in contents if path.is_file()}
+    with ExitStack() as undo:  # each step's undoing is noted first, as Ctrl-C can come between
+        try:
             for path, content in contents.items():
-                undo.callback(_discard, drafts[path])
+                undo.callback(drafts[path].unlink, missing_ok=True)
                 if content is not None:
-                    _write_draft(drafts[path], targets[path], content)
-            for path, target in targets.items():
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    drafts[path].write_bytes(_as_bytes(content))
+            for path, content in contents.items():
+                undo.callback(_put_back, earlier.get(path), path)
                 if path in earlier:
-                    undo.callback(_put_back, earlier[path], target)
-                    target.replace(earlier[path])
-                else:
-                    undo.callback(_discard, target)
-                if contents[path] is not None:
-                    drafts[path].replace(target)
-            undo.pop_all()
-    except OSError as error:
-        stranded = [f"{name} is now {old}" for name, old in earlier.items() if old.exists()]
-        outcome = "and the earlier " + ", ".join(stranded) if stranded else "so no file is changed"
-        raise type(error)(f"cannot write {path}, {outcome}: {explained(error)}") from None
+                    path.replace(earlier[path])
+                if content is not None:
+                    drafts[path].replace(path)
+        except OSError as error:
+            raise type(error)(f"cannot write {path}: {explained(error)}") from None
+        undo.pop_all()
     for old in earlier.values():
-        _discard(old)
+        old.unlink()
+
+
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
 
 
 def _hidden_beside(target: Path) -> Path:
     return target.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
 
 
-def _discard(path: Path) -> None:
-    with suppress(OSError):
-        path.unlink()
-
-
-def _put_back(earlier: Path, target: Path) -> None:
-    if earlier.exists():
-        earlier.replace(target)
-
-
-def _write_draft(draft: Path, target: Path, content: str | bytes) -> None:
-    """Put `content` on the disk, in a file that is fit to take the place of `target`."""
-    draft.parent.mkdir(parents=True, exist_ok=True)
-    with draft.open("xb") as file:
-        file.write(content.encode() if isinstance(content, str) else content)
-        file.flush()
-        os.fsync(file.fileno())
-    if target.exists():
-        _copy_ownership(target, draft)  # first, since a change of owner can clear mode bits
-        shutil.copymode(target, draft)
-
-
-def _copy_ownership(source: Path, draft: Path) -> None:
-    if sys.platform == "win32":
-        return
-    status = source.stat()
-    # In two steps: any member of a group may give a file to it, but only root may give one away.
-    with suppress(OSError):
-        os.chown(draft, -1, status.st_gid)
-    with suppress(OSError):
-        os.chown(draft, status.st_uid, -1)
+def _put_back(earlier: Path | None, path: Path) -> None:
+    if earlier is None:
+        path.unlink(missing_ok=True)
+    elif earlier.exists():
+        earlier.replace(path)
 
 
 # Seconds. Longer outlasts a slow colleague's update, and is slower to report one that is stuck.

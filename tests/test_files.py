@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 
@@ -41,28 +40,19 @@ def test_windows_faults_are_explained(cli, monkeypatch):
 
     pt.record_result("r.csv", ["Ana"], "negative")
     monkeypatch.setattr(files, "WINDOWS", True)
-    monkeypatch.setattr(Path, "replace", open_in_excel)
+    monkeypatch.setattr(os, "rename", open_in_excel)
     said = cli("record", "r.csv", "--result", "positive", "Bo").err
     assert "open in Excel" in said and "unchanged" in said and len(pt.read_results("r.csv")) == 1
     assert "260 characters" in files.explained(FileNotFoundError(2, "Not found", "a" * 300))
 
 
-@pytest.mark.skipif(os.name == "nt" or os.geteuid() != 0, reason="only root can give a file away")
-@pytest.mark.parametrize("may_give_away", [True, False])
-def test_a_shared_sheet_keeps_its_group_and_if_allowed_its_owner(may_give_away, cli, monkeypatch):
+@pytest.mark.skipif(os.name == "nt" or os.geteuid() != 0, reason="only root may choose any group")
+def test_a_shared_sheet_keeps_its_group_and_permissions_and_a_link_to_it_is_followed(cli):
     pt.record_result("r.csv", ["Ana"], "negative")
-    os.chown("r.csv", 1234, 5678)
+    os.chown("r.csv", -1, 5678)
     os.chmod("r.csv", 0o660)
-    chown = os.chown
-
-    def as_a_colleague(path, owner, group):
-        if owner != -1:
-            raise PermissionError("Operation not permitted")
-        chown(path, owner, group)
-
-    if not may_give_away:
-        monkeypatch.setattr(os, "chown", as_a_colleague)
-    assert cli("record", "r.csv", "--result", "positive", "Bo").status == 0
+    os.symlink("r.csv", "link.csv")
+    assert cli("record", "link.csv", "--result", "positive", "Bo").status == 0
     status = os.stat("r.csv")
     assert (status.st_gid, status.st_mode & 0o777) == (5678, 0o660)
-    assert status.st_uid == (1234 if may_give_away else 0)
+    assert len(pt.read_results("r.csv")) == 2
