@@ -2,10 +2,9 @@
 
 import os
 import sys
-import time
 import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
 from boltons.fileutils import atomic_save
@@ -120,46 +119,15 @@ def _put_back(earlier: Path | None, path: Path) -> None:
 
 # Seconds. Longer outlasts a slow colleague's update, and is slower to report one that is stuck.
 LOCK_TIMEOUT = 120
-LOCK_RETRY = 0.01  # seconds; shorter takes a freed lock sooner, and asks the system more often
 
 
-@contextmanager
-def locked(path: PathLike, timeout: float | None = None) -> Iterator[None]:
+def locked(path: PathLike, timeout: float = LOCK_TIMEOUT) -> AbstractContextManager[object]:
     """Keeps everyone else, whichever user they are, from updating `path` at the same time.
 
-    Where the system can, it locks the folder itself, which leaves no file behind.
+    The lock is an empty hidden file beside it, which stays. A long wait raises a TimeoutError.
     """
-    from filelock import FileLock
+    from filelock import FileLock  # slow to import
 
-    target = Path(os.path.realpath(as_path(path)))
+    target = as_path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    timeout = timeout or LOCK_TIMEOUT
-    with ExitStack() as held:
-        if not _lock_folder(target.parent, held, timeout):
-            lock_file = target.with_name(f".{target.name}.lock")
-            held.enter_context(FileLock(lock_file, timeout=timeout, mode=0o666))
-        yield
-
-
-def _lock_folder(folder: Path, held: ExitStack, timeout: float) -> bool:
-    """Lock `folder` until `held` closes. False if this system or drive cannot."""
-    if sys.platform == "win32":
-        return False
-    import fcntl
-
-    deadline = time.monotonic() + timeout
-    try:
-        handle = os.open(folder, os.O_RDONLY)
-    except OSError:
-        return False
-    held.callback(os.close, handle)
-    while time.monotonic() < deadline:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            time.sleep(LOCK_RETRY)
-        except OSError:  # as on some network drives
-            return False
-        else:
-            return True
-    raise TimeoutError(f"another program is still updating a file in {folder}; try again")
+    return FileLock(target.with_name(f".{target.name}.lock"), timeout=timeout, mode=0o666)

@@ -1,4 +1,5 @@
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -30,7 +31,7 @@ def test_a_tilde_is_the_home_folder_in_every_path(cli, tmp_path, monkeypatch):
     paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": "~/out"}).finish([])
     given = {"out_dir": "", "results": "~/r.csv"}
     assert paper.Run("09_your_population", given).parameters["results"] == str(home / "r.csv")
-    assert {path.name for path in home.iterdir()} == {"r.csv", "people.csv", "class", "out"}
+    assert {path.name for path in home.glob("[!.]*")} == {"r.csv", "people.csv", "class", "out"}
     assert list(tmp_path.iterdir()) == [home]
 
 
@@ -56,3 +57,11 @@ def test_a_shared_sheet_keeps_its_group_and_permissions_and_a_link_to_it_is_foll
     status = os.stat("r.csv")
     assert (status.st_gid, status.st_mode & 0o777) == (5678, 0o660)
     assert len(pt.read_results("r.csv")) == 2
+
+
+def test_a_lock_keeps_others_out_and_is_open_to_every_user(tmp_path):
+    with files.locked(tmp_path / "r.csv"), ThreadPoolExecutor(1) as other:
+        waiting = other.submit(lambda: files.locked(tmp_path / "r.csv", timeout=0.01).__enter__())
+        with pytest.raises(TimeoutError, match="r.csv.lock"):
+            waiting.result()
+        assert (tmp_path / ".r.csv.lock").stat().st_mode & 0o666 == 0o666

@@ -13,7 +13,7 @@ import pandas as pd
 from pooltest.checks import listed
 from pooltest.drawing.panels import wrapped
 from pooltest.drawing.style import missing_letters_noticed, use_style
-from pooltest.files import locked, write_atomically
+from pooltest.files import write_atomically
 from pooltest.learning.weights import OrShipped, models_lacking
 from pooltest.paper.added.specs import Policy, as_recorded, policies_of
 from pooltest.paper.checkpoints import BATCH, SHARED_RESULTS, key_of, versions
@@ -36,7 +36,7 @@ from pooltest.paper.runner.parameters import (
     plain_values,
     without_folders,
 )
-from pooltest.paper.runner.publishing import publish
+from pooltest.paper.runner.publishing import figures_locked, publish
 from pooltest.paper.study import as_one_size, experiment, groups_of
 from pooltest.paper.summaries import ABOUT, gain_table, setting_columns, summarise
 from pooltest.paper.sweep import Methods, Runner
@@ -432,7 +432,7 @@ class Run:
         ours = claims_table(claims)
         if self.out:
             folder = self.out / "figures"
-            with locked(folder):  # another notebook may be finishing too
+            with figures_locked(self.out):  # another notebook may be finishing too
                 shared = shared_files(folder, self._manifest_entry(), ours, self.files)
                 publish(folder, self.files | shared)
             for name, rows in self._rows.items():

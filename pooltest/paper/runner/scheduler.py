@@ -21,11 +21,11 @@ from pathlib import Path
 
 import joblib
 
-from pooltest.files import locked
 from pooltest.notices import EVENT, Line, notify, showing, watcher
 from pooltest.paper.checkpoints import BATCH
 from pooltest.paper.runner.kernel import Kernels, execute, heading_of
 from pooltest.paper.runner.parameters import is_usual
+from pooltest.paper.runner.publishing import figures_locked
 from pooltest.paper.runner.request import Job
 from pooltest.parallel import BUSY
 from pooltest.text import duration
@@ -179,6 +179,6 @@ def _stop(kernels: Kernels, out: Path) -> None:
         try:
             if kernels.managers:
                 with suppress(OSError):
-                    held.enter_context(locked(out / "figures", timeout=LAST_WRITES))
+                    held.enter_context(figures_locked(out, timeout=LAST_WRITES))
         finally:
             kernels.stop()

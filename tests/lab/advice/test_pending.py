@@ -110,7 +110,7 @@ def test_people_recording_at_once_all_succeed(ask):
     ]
     assert [process.wait() for process in list(map(subprocess.Popen, commands))] == [0] * 4
     assert [test.result for test in pt.read_results("r.csv")] == ["negative"] * 4
-    assert sorted(path.name for path in Path().iterdir()) == ["r.csv", "roster.csv"]
+    assert sorted(path.name for path in Path().iterdir()) == [".r.csv.lock", "r.csv", "roster.csv"]
 
 
 @pytest.mark.parametrize("method", ["lookahead", "refined_overlapping"])

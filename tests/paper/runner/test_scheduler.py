@@ -15,8 +15,8 @@ from processes import POOLTEST, has_ended, interruptible, wait_for
 from watchers import jupyter, screen
 
 from pooltest import notices
-from pooltest.files import locked
 from pooltest.paper.runner import scheduler
+from pooltest.paper.runner.publishing import figures_locked as locked
 from pooltest.paper.runner.request import Job
 from pooltest.paper.runner.scheduler import count_lanes, run_notebooks
 
@@ -136,13 +136,13 @@ def test_a_failure_does_not_end_a_kernel_that_is_putting_its_files_in_place(pret
         if source.stem == "01_x":
             wait_for(lambda: steps, 30)
             raise ValueError("a cell failed")
-        with locked(Path(parameters["out_dir"], "figures")):
+        with locked(Path(parameters["out_dir"])):
             kernels.managers.append("a kernel")
             steps.append("renaming")
             wait_for(lambda: len(steps) > 1, 30)
             steps.append("renamed")
 
-    monkeypatch.setattr(scheduler, "locked", asking)
+    monkeypatch.setattr(scheduler, "figures_locked", asking)
     monkeypatch.setattr(scheduler, "LAST_WRITES", 60)
     monkeypatch.setattr(scheduler.Kernels, "stop", lambda _: steps.append("killed"))
     with pytest.raises(ValueError, match="a cell failed"):
