@@ -13,6 +13,7 @@ Progress is a list of `Line`s: one for a lone bar, or one for each notebook of a
 
 import io
 import json
+import logging
 import multiprocessing
 import os
 import sys
@@ -70,17 +71,22 @@ def watcher() -> Literal["batch", "jupyter", "terminal", "log", "nobody"]:
     return "terminal" if can_redraw else "log"
 
 
-def notify(text: str, always: bool = False) -> None:
-    """Tell the watcher, if there is one. A batch shows each distinct text once in its whole run.
+class _ToWatcher(logging.Handler):
+    """Shows a notice only if someone is watching. A warning goes into an unwatched notebook too."""
 
-    With `always`, it goes into a notebook that nobody is watching too.
-    """
-    who = watcher()
-    if who == "batch":
-        report({"notice": text})
-    elif who != "nobody" or (always and sys.stderr):
-        sys.stderr.write(f"{text}\n")
-        sys.stderr.flush()
+    def emit(self, record: logging.LogRecord) -> None:
+        who = watcher()
+        if who == "batch":
+            report({"notice": self.format(record)})
+        elif who != "nobody" or (record.levelno >= logging.WARNING and sys.stderr):
+            print(self.format(record), file=sys.stderr, flush=True)
+
+
+logger = logging.getLogger("pooltest")
+logger.addHandler(_ToWatcher())
+logger.setLevel(logging.INFO)
+logger.propagate = False  # the reader's own handlers would write into a saved notebook
+notify = logger.info
 
 
 def report(event: dict[str, Any], descriptor: int = 2) -> None:

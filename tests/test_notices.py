@@ -134,3 +134,10 @@ def test_in_jupyter_a_sweep_shows_while_its_first_instance_waits_and_leaves_noth
     assert first[0] == "display_data"
     assert "  0%" in first[1] and "comparing 2 methods on 40 instances" in first[1]
     assert {kind for kind, _ in later} == {"update_display_data"} and later[-1][1] == ""
+
+
+def test_the_logger_silences_notices(capsys, caplog):
+    notify("100% shown")
+    with caplog.at_level("WARNING", "pooltest"):
+        notify("silenced")
+    assert capsys.readouterr().err == "100% shown\n"

@@ -19,7 +19,7 @@ from pooltest.compiled import repeated
 from pooltest.drawing.style import counted
 from pooltest.files import PathLike
 from pooltest.model.population import Floats, identities
-from pooltest.notices import notify, progress_bar
+from pooltest.notices import logger, progress_bar
 from pooltest.paper.added.sources import code_in_reach
 from pooltest.paper.added.specs import InModule, Policy, policy_of
 from pooltest.paper.added.trial import try_out
@@ -94,7 +94,7 @@ def sweep(
     work.look_up(cells)
     reused = [cell.method for cell in cells if not work.missing[cell].all()]
     if runner.cache and any(scenario or not policies[name].ours for name in reused):
-        notify(UNWATCHED.format(runner.cache), always=True)
+        logger.warning(UNWATCHED.format(runner.cache))
     with repeated(count):
         # Each method's last setting that has work left, which is usually its largest.
         for name, cell in {cell.method: cell for cell in cells if work.missing[cell].any()}.items():
