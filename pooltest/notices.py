@@ -4,7 +4,7 @@ Progress is a list of `Line`s: one for a lone bar, or one for each notebook of a
 
 | Who is watching            | The lines are                                    |
 |----------------------------|--------------------------------------------------|
-| `pooltest reproduce`       | reported as events, which it shows among its own |
+| `pooltest reproduce`       | not shown                                        |
 | a person in Jupyter        | bars in an output, which is emptied at the end   |
 | a person at a terminal     | bars, erased at the end                          |
 | a log                      | printed now and then                             |
@@ -12,7 +12,6 @@ Progress is a list of `Line`s: one for a lone bar, or one for each notebook of a
 """
 
 import io
-import json
 import logging
 import multiprocessing
 import os
@@ -27,8 +26,7 @@ from typing import Any, Literal, NamedTuple
 
 from pooltest.text import duration, plain_text
 
-REPORTS = "POOLTEST_REPORTS"  # set for a kernel whose standard error `pooltest reproduce` reads
-EVENT = "pooltest-event:"  # tells an event from whatever else is written there
+IN_BATCH = "POOLTEST_IN_BATCH"  # set for a kernel whose standard error `pooltest reproduce` reads
 
 # Seconds before the first drawing, and between later ones. Shorter pauses answer sooner, but flicker
 # on quick work and lengthen logs.
@@ -59,7 +57,7 @@ def ipython_shell() -> Any:
 
 def watcher() -> Literal["batch", "jupyter", "terminal", "log", "nobody"]:
     """Who is watching: a row of the table above."""
-    if os.environ.get(REPORTS):
+    if os.environ.get(IN_BATCH):
         return "batch"
     kernel: Any = getattr(ipython_shell(), "kernel", None)
     if hasattr(kernel, "get_parent") and (request := kernel.get_parent()):
@@ -77,7 +75,7 @@ class _ToWatcher(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         who = watcher()
         if who == "batch":
-            report({"notice": self.format(record)})
+            print(self.format(record), file=sys.__stderr__, flush=True)
         elif who != "nobody" or (record.levelno >= logging.WARNING and sys.stderr):
             print(self.format(record), file=sys.stderr, flush=True)
 
@@ -87,12 +85,6 @@ logger.addHandler(_ToWatcher())
 logger.setLevel(logging.INFO)
 logger.propagate = False  # the reader's own handlers would write into a saved notebook
 notify = logger.info
-
-
-def report(event: dict[str, Any], descriptor: int = 2) -> None:
-    """Add an event to a kernel's standard error. On a full disk it is not worth failing for."""
-    with suppress(OSError):
-        os.write(descriptor, f"{EVENT}{json.dumps(event)}\n".encode())
 
 
 @dataclass
@@ -134,7 +126,11 @@ def showing(lines: Callable[[], list[Line]]) -> Iterator[None]:
     work, or in a worker process, is part of something that is shown already, and adds nothing.
     """
     who = watcher()
-    if who == "nobody" or multiprocessing.parent_process() or not _in_use.acquire(blocking=False):
+    if (
+        who not in _DISPLAYS
+        or multiprocessing.parent_process()
+        or not _in_use.acquire(blocking=False)
+    ):
         yield
         return
     ended = threading.Event()
@@ -157,14 +153,6 @@ def showing(lines: Callable[[], list[Line]]) -> Iterator[None]:
             yield
         finally:
             ended.set()
-
-
-@contextmanager
-def _as_events() -> Iterator[Draw]:
-    try:
-        yield lambda lines: report({"lines": lines})
-    finally:
-        report({"lines": []})
 
 
 @contextmanager
@@ -222,7 +210,7 @@ def _in_cell() -> Iterator[Draw]:
             draw([])
 
 
-_DISPLAYS = {"batch": _as_events, "log": _in_log, "terminal": _in_terminal, "jupyter": _in_cell}
+_DISPLAYS = {"log": _in_log, "terminal": _in_terminal, "jupyter": _in_cell}
 
 
 def _painter(**options: Any) -> tuple[Any, Callable[[list[Line]], Any]]:

@@ -1,5 +1,4 @@
 import io
-import json
 import re
 import sys
 import threading
@@ -100,19 +99,6 @@ def test_a_log_gets_plain_lines_and_only_of_the_outermost_work(watch):
         wait_for(lambda: log.getvalue().count("1,500") > 5, 30)
     allowed = r"counting: (0 of 2,000 steps done \(0%\)|1,500 of 2,000 steps done, .* left \(75%\))"
     assert all(re.fullmatch(allowed, line) for line in log.getvalue().split("\n")[:-1])
-
-
-def test_a_kernel_of_a_batch_reports_and_draws_nothing(capfd, watch, monkeypatch):
-    terminal = watch(Terminal())
-    monkeypatch.setenv(notices.REPORTS, "1")
-    notify("two\nlines")
-    assert capfd.readouterr().err == f'{notices.EVENT}{{"notice": "two\\nlines"}}\n'
-    with showing(lambda: [Line("counting", "sheep", 0.25)]):
-        written = wait_for(lambda: capfd.readouterr().err, 30)
-    written += capfd.readouterr().err
-    events = [json.loads(line.removeprefix(notices.EVENT)) for line in written.splitlines()]
-    assert events[-2:] == [{"lines": [["counting", "sheep", 0.25]]}, {"lines": []}]
-    assert terminal.getvalue() == ""
 
 
 @pytest.mark.slow

@@ -3,11 +3,11 @@
 Each imports its wing only when it runs, since those load pandas and Matplotlib, which are slow.
 """
 
-import os
+import signal
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
 
@@ -55,13 +55,12 @@ def reproduce(
         if given and values.keys() & {name, f"{name}s"}:
             raise ValueError(f"give {FLAGS[name]} or --set {name}, not both")
         values |= {name: given} if given else {}
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # `kill` tidies up as Ctrl-C does
     try:
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
-    except KeyboardInterrupt as stop:
+    except KeyboardInterrupt:
         note("\nStopped. Run the same command again to resume.")
-        for place in getattr(stop, "__notes__", ()):
-            note(place)
-        os._exit(INTERRUPTED)  # at once: nothing is left to tidy up
+        raise Exit(INTERRUPTED) from None
 
 
 def notebooks(

@@ -80,14 +80,6 @@ def test_notebooks_11_and_14_point_to_a_study(name, capsys):
 
 
 @pytest.mark.slow
-def test_a_run_on_other_people_does_not_call_its_tables_the_papers():
-    given = "--population", "realistic", "--set", "n_people=8", "--set", "variants=", "--jobs", 1
-    said = run(*POOLTEST, "reproduce", "03", "11", "--quick", *given).stderr
-    assert "The first notebooks' tables and figures are written" in said
-    assert "The paper's tables" not in said
-
-
-@pytest.mark.slow
 def test_another_seed_with_no_milp_gives_table_2_and_its_rows():
     before = set(Path("/dev/shm").glob("*"))
     given = "--set", "seed=1", "--set", "variants=", "--jobs", 2
