@@ -26,11 +26,9 @@ def screen(written, width):
             column = 0
             row += 1
             lines.append("")
-        elif piece == "\x1b[1A":
+        elif piece == "\x1b[A":
             row -= 1
             assert row >= 0, "went above the first line"
-        elif piece == "\x1b[2K":
-            lines[row] = ""
         elif not piece.startswith("\x1b"):
             assert column < width, f"wraps: {lines[row]}"
             lines[row] = lines[row][:column].ljust(column) + piece + lines[row][column + 1 :]

@@ -37,7 +37,7 @@ def try_out(
     with policy.loaded() as function, progress_bar(TRIAL_INSTANCES, "", "instance") as bar:
         make = Maker(function, cell)
         for instance, number in zip(instances[:TRIAL_INSTANCES], numbers, strict=False):
-            bar.label = f"trying {cell.method} on instance {number}"
+            bar.desc = f"trying {cell.method} on instance {number}"
             with watched(function, instance, number, cell):
                 started = time.perf_counter()
                 plan = make(instance)

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import joblib
 
-from pooltest.notices import notify
+from pooltest.notices import PROGRESS, new_bar, notify
 from pooltest.paper.checkpoints import BATCH
 from pooltest.paper.runner.kernel import Kernel
 from pooltest.paper.runner.publishing import figures_locked
@@ -29,6 +29,7 @@ LAST_WRITES = 5.0  # seconds; longer lets a slower disk finish, and can delay Ct
 # In the order that they start. Two notebooks cannot compile the same kernels at once, so 03 solves its
 # MILPs while 05 compiles. 04 then reuses 03's rows, and the short ones even out the lanes at the end.
 THE_PAPER = ("03", "05", "02", "04", "06", "01")
+BAR = "{desc} {n}/{total} cells{postfix}"
 
 
 class _Running:
@@ -39,18 +40,27 @@ class _Running:
         self.name = job.source.stem
         self.said = said
         self.started = time.monotonic()
-        notify(f"{self.name} started")
+        self.bar = new_bar(desc=self.name, total=0, bar_format=BAR, disable=None)
+        if self.bar.disable:  # as in a log
+            notify(f"{self.name} started")
         env = {BUSY: str(scratch / "busy"), BATCH: scratch.name}
         self.kernel = Kernel(Path(tempfile.mkdtemp(dir=scratch)), env, self.hear)
 
     def run(self, out: Path) -> None:
         source, given = self.job
         parameters = {"out_dir": str(out.resolve())} | given
-        self.kernel.run(source, out / "build" / source.name, parameters, lambda *_: None)
+        with self.bar:
+            self.kernel.run(source, out / "build" / source.name, parameters, self.on_cell)
+
+    def on_cell(self, done: int, total: int) -> None:
+        self.bar.n, self.bar.total = done, total
+        self.bar.set_postfix_str("")
 
     def hear(self, line: str) -> None:
-        """Pass on what the kernel writes. Our own notices appear once."""
-        if not (line.startswith("pooltest:") and line in self.said):
+        """Show a sweep's progress on our line, and pass on the rest. Our own notices appear once."""
+        if line.startswith(PROGRESS):
+            self.bar.set_postfix_str(line.removeprefix(PROGRESS))
+        elif not (line.startswith("pooltest:") and line in self.said):
             self.said.add(line)
             notify(line)
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,7 +16,7 @@ import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from processes import POOLTEST, has_ended, interruptible, wait_for
-from watchers import jupyter
+from watchers import jupyter, screen
 
 from pooltest.paper.runner import scheduler
 from pooltest.paper.runner.publishing import figures_locked
@@ -126,6 +127,43 @@ def test_a_log_has_plain_lines_each_notice_once_and_a_count_that_rises(tmp_path,
     assert said.count("a notice") == 1 and said.count("stray") == 3 and "sheep" not in said
     for name in names:
         assert not nbformat.read(tmp_path / "build" / name, 4).cells[-1].outputs
+
+
+@slow
+@pytest.mark.parametrize(
+    ("ending", "status", "last_words"),
+    [
+        ("success", 0, "Executed"),
+        ("failure", 1, "error:"),
+        ("SIGINT", 130, "Stopped."),
+        ("SIGTERM", 130, "Stopped."),
+    ],
+)
+def test_a_narrow_terminal_shows_two_notebooks_at_once_and_is_left_clean(
+    tmp_path, ending, status, last_words
+):
+    pty = pytest.importorskip("pty")
+    code = COUNTING + f"assert {ending!r} == 'success'"
+    names = [notebook(tmp_path, name, code) for name in ("01_examples", "06_posteriors")]
+    ours, theirs = pty.openpty()
+    pytest.importorskip("termios").tcsetwinsize(theirs, (24, 60))
+    process = interruptible(*ON_TWO_CORES, *names, cwd=tmp_path, stdout=theirs, stderr=theirs)
+    os.close(theirs)
+    written = b""
+    while not all(re.search(end + rb" ./. cells, 25%", written) for end in (b"ples", b"iors")):
+        written += os.read(ours, 4096)
+    if ending.startswith("SIG"):
+        process.send_signal(getattr(signal, ending))
+    else:
+        (tmp_path / "seen").touch()
+    with suppress(OSError):  # how Linux says that the other end has closed
+        while more := os.read(ours, 4096):
+            written += more
+    os.close(ours)
+    assert process.wait() == status
+    display, found, _ = written.decode().partition(last_words)
+    left = [line for line in screen(display, 60) if " done in " not in line]
+    assert found and left == ["pooltest: a notice"]
 
 
 @slow
