@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 from processes import run
 
-from pooltest.compiled.cache import lasting_folder
 from pooltest.paper.runner.parameters import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
@@ -93,8 +92,7 @@ def test_an_install_reproduces_in_an_empty_folder(route, source, tmp_path):
         assert "compiling" in run(home / "bin" / "python", "-c", code, cwd=work, env=forced).stderr
         assert list(cache.rglob("*.nbi"))
         assert "needs the 'learning' extra" in pooltest("train", ok=False).stderr
-    else:  # once is enough to compile from nothing
-        shutil.copytree(lasting_folder(), cache / "pooltest" / lasting_folder().name)
+    else:
         pooltest("reproduce", "04", "--set", "n_instances=4", "--jobs", 1)
         assert "ppo:5+" in (work / "figures" / "budget_sweep.csv").read_text()
     pooltest("notebooks")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -29,38 +28,14 @@ HISTORY = [((0, 1, 2), True), ((2, 3), True), ((4,), False)]
 
 def compile_ahead(jobs: Jobs = -1) -> None:
     """Compile everything now, so that no later run waits for it. Small problems need none of it."""
-    print(f"The compiled code is in {compile_everything(jobs)}")
-
-
-def compile_everything(n_jobs: int = -1) -> Path:
-    """Compile every kernel that is not in the cache yet.
-
-    Parameters
-    ----------
-    n_jobs : int
-        The number of processes, or -1 for every core.
-
-    Returns
-    -------
-    Path
-        The cache's folder.
-
-    Raises
-    ------
-    ValueError
-        If no cache folder can be written to.
-    ImportError
-        If Numba cannot be imported.
-    """
     try:
-        import numba  # noqa: F401
+        from pooltest.compiled.native import can_keep
     except (ImportError, OSError) as error:
         raise MissingExtraError(
             f"compiling needs Numba, which cannot be imported: {error}"
         ) from None
-    folder = cache.lasting_folder()
-    if folder is None:
-        raise ValueError("no cache folder can be written to; set NUMBA_CACHE_DIR to one that can")
+    if not can_keep():
+        raise ValueError("there is nowhere to keep the compiled code")
     # Neighbours share little code, so that two workers seldom wait for the same kernel.
     examples: list[Callable[[], None]] = [
         partial(_play, "refined_overlapping"),
@@ -78,9 +53,9 @@ def compile_everything(n_jobs: int = -1) -> Path:
     ]
     calls = {number: partial(_compiling, example) for number, example in enumerate(examples)}
     with progress_bar(len(calls), "compiling", "part") as bar:
-        for _ in as_finished(calls, n_jobs):
+        for _ in as_finished(calls, jobs):
             bar.update()
-    return folder
+    print(f"The compiled code is in {cache.FOLDER}")
 
 
 def _compiling(example: Callable[[], None]) -> None:

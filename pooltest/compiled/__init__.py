@@ -1,7 +1,7 @@
 """Hot loops that run as plain Python while the work is small, and through Numba once it is not.
 
 Read `kernel` first: it says when a function is compiled. `hot_loop` makes the copies that run, `native`
-hands them to Numba, `cache` is where compiled code is kept, and `interrupts` keeps Ctrl-C from breaking
+hands them to Numba, `cache` names the folder of its cache, and `interrupts` keeps Ctrl-C from breaking
 Numba. docs/contributing.md has the rules for writing a kernel.
 """
 

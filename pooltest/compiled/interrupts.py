@@ -1,36 +1,22 @@
 """Ctrl-C, which Numba cannot take at every moment."""
 
-import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Any
 
 
-@contextmanager
-def interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C until the work inside has ended. A second one is not put off.
+def uninterrupted(work: Callable[..., Any], *arguments: Any) -> Any:
+    """Finish `work` before a Ctrl-C takes effect. A second one does not wait.
 
-    Numba imports parts of itself as it goes, and one that is interrupted stays broken.
+    Numba imports parts of itself as it goes, and one that is interrupted stays broken. Only the main
+    thread hears Ctrl-C, so another does the work.
     """
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield  # no KeyboardInterrupt can arrive here
-        return
-    pressed = False
-
-    def remember(*_: Any) -> None:
-        nonlocal pressed
-        pressed = True
-        signal.signal(signal.SIGINT, usual)
-
-    signal.signal(signal.SIGINT, remember)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread():
+        return work(*arguments)
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(copy_context().run, work, *arguments).result()
 
 
 def raise_any_interrupt(error: BaseException | None) -> None:

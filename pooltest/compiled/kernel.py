@@ -14,7 +14,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache, cached_property
+from importlib import import_module
 from time import process_time
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -22,7 +24,7 @@ import numpy as np
 from pooltest.checks import one_of
 from pooltest.compiled import cache as disk
 from pooltest.compiled.hot_loop import HotLoop
-from pooltest.compiled.interrupts import interrupts_held
+from pooltest.compiled.interrupts import raise_any_interrupt, uninterrupted
 from pooltest.notices import notify
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -57,13 +59,14 @@ class Kernel(HotLoop):
     native: Callable[..., Any] | None = None  # its compiled form, once it has switched
 
     def __call__(self, *arguments: Any) -> Any:
+        if self.native is None and self._is_due() and (native := _native()):
+            self.native = uninterrupted(native.dispatcher_of, self)
         if self.native and _choice.get() != "never":
-            return self.native(*arguments)
-        if self._is_due() and _numba_works():
-            from pooltest.compiled.native import Native
-
-            self.native = Native(self).call
-            return self.native(*arguments)
+            try:
+                return self.native(*arguments)
+            except SystemError as error:
+                raise_any_interrupt(error)
+                raise
         started = process_time()
         with np.errstate(all="ignore"):  # compiled code gives no warnings
             result = self.copy(_plain_copies)(*arguments)
@@ -98,15 +101,15 @@ def _unboxed(value: Any) -> Any:
 
 
 @cache
-def _numba_works() -> bool:
+def _native() -> ModuleType | None:
+    """The module that hands kernels to Numba, or None if there is no Numba to be had."""
     try:
-        with interrupts_held():
-            from pooltest.compiled.native import IS_DISABLED
+        native = uninterrupted(import_module, "pooltest.compiled.native")
     except (ImportError, OSError) as error:
         if multiprocessing.parent_process() is None:
             notify(NO_NUMBA.format(error))
-        return False
-    return not IS_DISABLED
+        return None
+    return None if native.IS_DISABLED else native
 
 
 def compiled(function: Function) -> Function:

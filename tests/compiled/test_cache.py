@@ -1,69 +1,14 @@
 import os
 import shutil
 import sys
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 
 import processes
 import pytest
 from processes import run
 
-import pooltest as pt
 from pooltest import files
-from pooltest.compiled import cache, forced
-
-
-def test_a_cache_folder_too_deep_for_windows_is_passed_over(monkeypatch, tmp_path):
-    deep = tmp_path / ("d" * 120)
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(deep))
-    assert cache.lasting_folder().parent == deep
-    monkeypatch.setattr(files, "WINDOWS", True)
-    assert not str(cache.lasting_folder()).startswith(str(deep))
-
-
-def test_the_allowance_for_numbas_file_names_is_enough():
-    with forced("always"):
-        pt.greedy_dynamic(pt.Population([1, 2], [0.5, 0.9]), 2, 2).expected_welfare()
-    folder = cache.working_folder()
-    longest = max(len(str(path)) for path in folder.rglob("*.nb?"))
-    draft = len(".tmp.") + 36  # Numba writes each under a longer name first
-    assert longest - len(str(folder)) + draft <= cache.LONGEST_NAME
-
-
-# Root may write anywhere, so this user is one for whom making a file fails outside `allowed`.
-AS_A_GUEST = """
-import sys, tempfile
-from pathlib import Path
-allowed = sys.argv[1]
-def guard(event, arguments):
-    writes = event == "os.mkdir" or (event == "open" and arguments[2] & 3)
-    if writes and isinstance(arguments[0], str | Path) and not str(arguments[0]).startswith(allowed):
-        raise PermissionError(13, "read-only")
-sys.dont_write_bytecode = True
-sys.addaudithook(guard)
-import pooltest as pt
-pt.compiled.cache.PACKAGE = Path("/no such package")  # whose own cache may be full
-print(pt.posterior(pt.Population([1, 1], [0.5, 0.5]), [((0, 1), True)]))
-"""
-
-
-@pytest.mark.slow
-def test_an_administrators_cache_serves_a_user_who_can_write_only_temporary_files(tmp_path):
-    (tmp_path / "temporary").mkdir()
-    env = os.environ | {"POOLTEST_COMPILE": "always", "NUMBA_CACHE_DIR": str(tmp_path / "shared")}
-    env["HOME"] = env["XDG_CACHE_HOME"] = "/no such home"
-    env["TMPDIR"] = str(tmp_path / "temporary")
-
-    def ask(allowed):
-        return run(sys.executable, "-c", AS_A_GUEST, allowed, env=env)
-
-    administrator = ask(tmp_path)
-    assert "compiling" in administrator.stderr
-    guest = ask(tmp_path / "temporary")
-    assert guest.stdout == administrator.stdout and guest.stderr == ""
-    assert not list(Path(tmp_path, "temporary").iterdir())
-    shutil.rmtree(tmp_path / "shared")
-    assert "in each run" in ask(tmp_path / "temporary").stderr
-
+from pooltest.compiled import cache
 
 ASK = """
 import pooltest as pt
@@ -120,22 +65,40 @@ def test_a_cache_on_a_full_disk_is_done_without(room, filled, tmp_path):
 
 
 @pytest.mark.slow
-def test_an_install_without_its_source_runs_both_ways(root, filled, tmp_path):
-    shutil.copytree(
-        root / "pooltest", tmp_path / "pooltest", ignore=shutil.ignore_patterns("__*__")
-    )
-    shutil.copytree(root / "data", tmp_path / "data")
-    run(sys.executable, "-m", "compileall", "-q", "-b", tmp_path / "pooltest")
-    for path in tmp_path.rglob("*.py"):
-        path.unlink()
-    start = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n"
-    readme = (
-        (root / "README.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
-    )
-    said = ask(tmp_path, f"{start}{readme}print(pt.__file__[-4:], plan.expected_welfare())", "auto")
-    suffix, welfare = said.stdout.split()
-    assert suffix == ".pyc" and float(welfare) == pytest.approx(3.96)
-    assert ask(tmp_path, start + ASK).stdout == filled[1]
+def test_with_nowhere_to_write_it_compiles_in_each_run(root, filled, tmp_path):
+    (tmp_path / "file").touch()  # in which not even root can make a folder
+    before = set(root.glob("pooltest/**/*.nbi"))
+    done = ask(tmp_path / "file" / "cache")
+    assert done.stdout == filled[1] and set(root.glob("pooltest/**/*.nbi")) == before
+    assert done.stderr.count("pooltest:") == 1 and "NUMBA_CACHE_DIR" in done.stderr
+
+
+TYPES = """
+import sys, numpy as np
+from pooltest.model.chance import pool_utility
+print({{pool_utility(np.arange(4, dtype=kind), np.arange(4)) for kind in {0}}})
+"""
+
+
+@pytest.mark.slow
+def test_two_processes_compile_one_kernel_at_once_and_all_of_it_is_kept(tmp_path):
+    kinds = ["f8", "i8", "i2", "u1"], ["f4", "i4", "u2", "i1"]
+    with ThreadPoolExecutor(2) as threads:
+        both = threads.map(lambda some: ask(tmp_path, TYPES.format(some)).stdout, kinds)
+    assert list(both) == ["{6.0}\n"] * 2
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")}
+    assert len(kept) == 8 and ask(tmp_path, TYPES.format(sum(kinds, []))).stdout == "{6.0}\n"
+    assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nbc")} == kept
+
+
+def test_an_edit_to_any_kernel_changes_the_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "PACKAGE", tmp_path)
+    names = []
+    for kernel, other in ("1", "1"), ("1", "2"), ("2", "2"):
+        (tmp_path / "kernel.py").write_text(f"\n@compiled\ndef f(): return {kernel}")
+        (tmp_path / "other.py").write_text(other)
+        names.append(cache._fingerprint())
+    assert names[0] == names[1] != names[2]
 
 
 ONE_KERNEL = """

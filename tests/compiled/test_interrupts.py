@@ -1,15 +1,14 @@
 import os
-import signal
 import sys
 
 import pytest
 from processes import run
 
-from pooltest.compiled.interrupts import interrupts_held, raise_any_interrupt
+from pooltest.compiled.interrupts import raise_any_interrupt
 
 HEARS_IT = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 WHILE_IMPORTING = """
-import sys, numpy as np, pooltest as pt
+import os, sys, numpy as np, pooltest as pt
 
 class Interrupt:
     done = False
@@ -17,7 +16,7 @@ class Interrupt:
     def find_spec(self, name, *rest):
         if name == sys.argv[1] and not self.done:
             self.done = True
-            signal.raise_signal(signal.SIGINT)
+            os.kill(os.getpid(), signal.SIGINT)
 
 sys.meta_path.insert(0, Interrupt())
 rng = np.random.default_rng(1)
@@ -70,17 +69,3 @@ def test_only_an_interrupt_is_raised_in_an_errors_place():
     inner.__cause__ = KeyboardInterrupt()
     with pytest.raises(KeyboardInterrupt):
         raise_any_interrupt(outer)
-
-
-@pytest.mark.parametrize("presses", [1, 3])
-def test_the_first_ctrl_c_waits_and_the_second_does_not(presses):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    passed = []
-    try:
-        with pytest.raises(KeyboardInterrupt), interrupts_held():
-            for press in range(presses):
-                signal.raise_signal(signal.SIGINT)
-                passed.append(press)
-        assert passed == [0] and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)

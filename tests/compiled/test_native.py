@@ -32,7 +32,7 @@ with multiprocessing.get_context("fork").Pool(2) as workers:
     print(workers.map(first_pool, populations)[:2])
 """
 THREADS = """
-import multiprocessing, os, warnings
+import os
 from concurrent.futures import ThreadPoolExecutor
 import numba, numpy as np
 from pooltest.model.chance import pool_utility
@@ -40,12 +40,8 @@ from pooltest.model.chance import pool_utility
 def total(kind):
     return pool_utility(np.arange(4, dtype=kind), np.arange(4))
 
-warnings.simplefilter("ignore", DeprecationWarning)  # of a fork among threads
-total("f8")
 with ThreadPoolExecutor(4) as threads:
-    totals = threads.map(total, ["f4", "i8", "i4", "i2", "u2", "u4"])
-    with multiprocessing.get_context("fork").Pool(2) as workers:  # while those are compiling
-        print(workers.map_async(total, ["u1", "i1", "i2"]).get(120), list(totals))
+    print(list(threads.map(total, ["f4", "i8", "i4", "i2", "u2", "u4"])))
 assert numba.config.CACHE_DIR == os.environ["NUMBA_CACHE_DIR"]
 """
 
@@ -58,58 +54,17 @@ def test_forked_workers_go_on_where_their_parent_compiled():
 
 
 @pytest.mark.slow
-@needs_fork
-def test_threads_and_forks_compile_at_once_and_leave_numbas_settings_alone(tmp_path):
+def test_threads_compile_at_once_and_leave_numbas_settings_alone(tmp_path):
     env = os.environ | {"POOLTEST_COMPILE": "always", "NUMBA_CACHE_DIR": str(tmp_path)}
     for _ in "compiling", "loading":
-        assert (
-            run(sys.executable, "-c", THREADS, env=env).stdout.strip() == f"{[6.0] * 3} {[6.0] * 6}"
-        )
+        assert run(sys.executable, "-c", THREADS, env=env).stdout.strip() == str([6.0] * 6)
 
 
-WHILE_LOADING = """
-import multiprocessing, threading, time, numpy as np
-from numba.core import event
-from pooltest.model.chance import pool_utility
-
-def total(kind):
-    return pool_utility(np.arange(4, dtype=kind), np.arange(4))
-
-class Dawdler(event.Listener):
-    def on_start(self, started):
-        if threading.current_thread().name == "loader" and not is_inside.is_set():
-            is_inside.set()
-            time.sleep(0.5)
-
-    def on_end(self, ended):
-        pass
-
-total("f8")
-is_inside = threading.Event()
-event.register("numba:llvm_lock", Dawdler())
-threading.Thread(target=total, args=["i8"], name="loader").start()
-is_inside.wait()
-with multiprocessing.get_context("fork").Pool(1) as workers:
-    print(workers.apply_async(total, ["i4"]).get(120))
-"""
-
-
-@pytest.mark.slow
-@needs_fork
-def test_a_fork_waits_for_a_thread_that_is_loading_code(tmp_path):
-    env = os.environ | {"POOLTEST_COMPILE": "always", "NUMBA_CACHE_DIR": str(tmp_path)}
-    for _ in "compiling", "loading":
-        assert run(sys.executable, "-c", WHILE_LOADING, env=env).stdout.strip() == "6.0"
-
-
-def test_a_kernels_own_error_comes_out_and_prepares_nothing_again(monkeypatch):
+def test_a_kernels_own_error_comes_out():
     rows = np.arange(400).reshape(20, 20)
     plate = np.append(np.vstack([rows, rows.T]), np.full((40, 1), -1), axis=1).ravel()
-    with forced("always"):
-        for _ in range(2):
-            with pytest.raises(TangleError):
-                plan_sweep(np.full(400, 0.5), plate)
-            monkeypatch.setattr(plan_sweep.native.__self__, "_prepare", None)
+    with forced("always"), pytest.raises(TangleError):
+        plan_sweep(np.full(400, 0.5), plate)
 
 
 def test_a_readers_own_numba_code_compiles_as_usual():
