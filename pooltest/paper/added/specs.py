@@ -3,13 +3,13 @@
 import hashlib
 import inspect
 import io
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
-from importlib import import_module
-from importlib.machinery import PathFinder
+from importlib import import_module, invalidate_caches
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +19,7 @@ from pooltest.checks import one_of
 from pooltest.files import as_path
 from pooltest.methods.upper_bound import upper_bound
 from pooltest.paper.added.failures import FAILURES, describe_error
-from pooltest.paper.added.sources import (
-    Sources,
-    is_library,
-    is_reserved,
-    modules_under,
-    read_sources,
-    readers_modules,
-    source_of,
-)
+from pooltest.paper.added.sources import Copy, Sources, is_library, readers_modules
 from pooltest.registry import METHODS, OPTIONS, Method, accepts, method_named
 from pooltest.scenarios import disjoint, greedy, replan
 
@@ -134,13 +126,9 @@ class InModule:
                 ) from None
             if not hasattr(module, self.function):
                 place = self.name.rpartition(":")[0]
-                one_of(f"function of {place}", self.function, _functions_in(module))
+                functions = dict(inspect.getmembers(module, inspect.isfunction))
+                one_of(f"function of {place}", self.function, functions)
             yield getattr(module, self.function)
-
-
-def _functions_in(module: Any) -> list[str]:
-    own = inspect.getmembers(module, inspect.isfunction)
-    return [name for name, function in own if function.__module__ == module.__name__]
 
 
 Policy = InMemory | InModule
@@ -190,15 +178,27 @@ def policy_of(spec: Spec | Policy, weights: str = "") -> Policy:
 
 
 def code_of(spec: str) -> InModule:
-    """The reader's function that `file.py:function` or `module:function` names."""
+    """The reader's function that `file.py:function` or `module:function` names, read afresh."""
     place, _, function = spec.rpartition(":")
+    invalidate_caches()  # a file may be newer than Python's list of its folder
     if place.endswith(".py"):
         return _from_file(as_path(place), function)
     if spec.endswith(".py"):
         raise ValueError(f"name a function in that file too, as in {spec}:my_function")
     if not all(part.isidentifier() for part in place.split(".")):
         raise ValueError(f"{spec!r} is not one of our names, file.py:function or module:function")
-    return InModule(spec, _sources_of_module(place), place, function)
+    folders = [folder for folder in map(os.path.abspath, ["", *sys.path]) if not is_library(folder)]
+    return InModule(spec, Sources(folders), place, function)
+
+
+def _from_file(path: Path, function: str) -> InModule:
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}")
+    module, whole = path.stem, path.resolve()
+    if module in {*sys.stdlib_module_names, "pooltest", "__main__"} or not module.isidentifier():
+        module = "readers_policy"
+    sources = Sources([str(whole.parent)], {module: Copy(module, str(whole))})
+    return InModule(f"{path.name}:{function}", sources, module, function)
 
 
 def name_of(function: Callable[..., Any]) -> str:
@@ -206,28 +206,6 @@ def name_of(function: Callable[..., Any]) -> str:
     if isinstance(function, partial):
         return name_of(function.func)
     return getattr(function, "__name__", type(function).__name__)
-
-
-def _from_file(path: Path, function: str) -> InModule:
-    if not path.is_file():
-        raise ValueError(f"there is no file {path}")
-    module = path.stem
-    if is_reserved(module) or not module.isidentifier():
-        module = "readers_policy"
-    whole = path.resolve()
-    sources = read_sources([whole.parent], {module: source_of(whole)})
-    return InModule(f"{path.name}:{function}", sources, module, function)
-
-
-def _sources_of_module(module: str) -> Sources:
-    """Its code, if it is in this folder or elsewhere on Python's path. Installed code stays put."""
-    top = module.partition(".")[0]
-    spec = PathFinder.find_spec(top, [str(Path.cwd()), *sys.path])
-    places = [*(spec.submodule_search_locations or []), spec.origin] if spec else []
-    if not places or places[0] is None or is_library(places[0]):
-        return Sources({})
-    folder = Path(places[0]).resolve().parent
-    return read_sources([folder], modules_under(folder, top))
 
 
 def check_arguments(
@@ -242,6 +220,6 @@ def check_arguments(
 
 def as_recorded(policy: Policy) -> str:
     """For the manifest: its name, and which version of its code ran."""
-    if isinstance(policy, InModule) and policy.sources.modules:
+    if isinstance(policy, InModule) and policy.sources.copies:
         return f"{policy.name} (code {policy.sources.digest})"
     return policy.name

@@ -1,3 +1,4 @@
+import importlib
 import pickle
 import shutil
 import sys
@@ -5,12 +6,19 @@ from pathlib import Path
 
 import pytest
 
+from pooltest.paper.added import sources
 from pooltest.paper.added.specs import policies_of
 
 
 def loaded_value(policy):
     with policy.loaded() as function:
         return function(None, None, None)
+
+
+def on_a_worker(policy):
+    """As in another process, which has imported none of it."""
+    sources._imported_by.cache_clear()
+    return loaded_value(pickle.loads(pickle.dumps(policy)))
 
 
 def write(files):
@@ -30,9 +38,40 @@ def test_packages_and_folders_travel_and_unused_files_do_not(ideas):
     })  # fmt: skip
     (policy,) = policies_of(["far/main.py:f"])
     shutil.rmtree("far")
-    assert "private" not in policy.sources.modules
-    assert loaded_value(pickle.loads(pickle.dumps(policy))) == 42
+    assert "private" not in policy.sources.copies and on_a_worker(policy) == 42
     assert not {"main", "pack", "beside", "loose"} & set(sys.modules)
+
+
+def test_helpers_that_import_each_other_travel_with_what_was_set_in_them(ideas):
+    write({
+        "far/main.py": "import a\na.b.X = 2\ndef f(*_):\n    import b\n    return b.a.g()",
+        "far/a.py": "import functools, b\n@functools.cache\ndef g(): return b.X",
+        "far/b.py": "import a\nX = 1",
+    })  # fmt: skip
+    (policy,) = policies_of(["far/main.py:f"])
+    shutil.rmtree("far")
+    assert on_a_worker(policy) == 2 == loaded_value(policy)
+
+
+@pytest.mark.parametrize("spec", ["far/tuned.py:f", "tuned:f"])
+def test_a_module_that_the_reader_has_imported_is_neither_used_nor_disturbed(
+    ideas, spec, monkeypatch
+):
+    write({"far/tuned.py": "import size\ndef f(*_): return size.X", "far/size.py": "X = 1"})
+    monkeypatch.syspath_prepend("far")
+    theirs = importlib.import_module("tuned")
+    write({"far/size.py": "X = 22"})
+    (policy,) = policies_of([spec])
+    found = loaded_value(policy), on_a_worker(policy)
+    assert sys.modules.pop("tuned") is theirs and sys.modules.pop("size").X == 1
+    assert found == (22, 22)
+
+
+@pytest.mark.slow
+def test_workers_take_a_file_whose_objects_cannot_be_pickled(ideas, values):
+    code = "import pooltest, threading\nL = threading.Lock()\nwith open(__file__) as me: pass\n"
+    write({"one.py": code + "def f(*given):\n    with L: return pooltest.individual(*given)"})
+    assert values(["one.py:f"], n_jobs=2) == values(["one.py:f"])
 
 
 def test_each_folder_has_its_own_helpers(ideas):
