@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from pooltest.checks import require_extra, whole_number
@@ -27,38 +27,19 @@ def as_finished(
     does. 0 or -1 uses every core.
     """
     jobs = whole_number("n_jobs", n_jobs, least=-1) or -1  # joblib's number for every core
+    if scheduler and calls:
+        yield from _on_cluster(calls, scheduler)
+        return
     waiting = deque(calls.items())
     # Workers take seconds to start, and gain nothing until there is a core for them.
-    while waiting and not scheduler and os.path.exists(os.environ.get(BUSY, "")):
+    while waiting and os.path.exists(os.environ.get(BUSY, "")):
         yield _keyed(*waiting.popleft())
-    if not waiting:
-        return
-    if scheduler:
-        yield from _on_cluster(calls, scheduler)
-    else:
-        import joblib
+    if waiting:
+        from joblib import Parallel, delayed
 
-        parallel = joblib.Parallel(
-            jobs,
-            return_as="generator_unordered",
-            batch_size=1,
-            initializer=_end_with,
-            initargs=(os.getpid(),),
-        )
-        with _safe_path():
-            yield from parallel(joblib.delayed(_keyed)(key, call) for key, call in waiting)
-
-
-@contextmanager
-def _safe_path() -> Iterator[None]:
-    """Workers that start inside do not take a `random.py` in the current folder for Python's own."""
-    is_ours = "PYTHONSAFEPATH" not in os.environ
-    os.environ.setdefault("PYTHONSAFEPATH", "1")
-    try:
-        yield
-    finally:
-        if is_ours:
-            os.environ.pop("PYTHONSAFEPATH", None)
+        tied_to_us = {"initializer": _end_with, "initargs": (os.getpid(),)}
+        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1, **tied_to_us)
+        yield from parallel(delayed(_keyed)(key, call) for key, call in waiting)
 
 
 def _end_with(parent: int) -> None:
@@ -86,6 +67,7 @@ CONNECT_TIMEOUT = 10
 def _on_cluster(
     calls: Mapping[Key, Callable[[], Any]], scheduler: str
 ) -> Iterator[tuple[Key, Any]]:
+    """Through Dask's own client, since joblib's backend for it never returns from a call that kills workers."""
     require_extra("dask", "Running on a Dask cluster")
     import distributed
 

@@ -89,7 +89,6 @@ except ValueError as error:
 
 
 @pytest.mark.slow
-def test_workers_take_a_cached_helper_and_a_stray_random_py_and_name_what_kills_them(tmp_path):
-    (tmp_path / "random.py").write_text("raise ImportError('not the one')")
-    said = run(sys.executable, "-P", "-c", IN_A_NOTEBOOK, cwd=tmp_path).stdout
+def test_workers_take_a_cached_helper_and_name_what_kills_them(tmp_path):
+    said = run(sys.executable, "-c", IN_A_NOTEBOOK, cwd=tmp_path).stdout
     assert "failed while measuring fatal" in said and "n_jobs = 1" in said
