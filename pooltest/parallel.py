@@ -67,7 +67,7 @@ CONNECT_TIMEOUT = 10
 def _on_cluster(
     calls: Mapping[Key, Callable[[], Any]], scheduler: str
 ) -> Iterator[tuple[Key, Any]]:
-    """Through Dask's own client, since joblib's backend for it never returns from a call that kills workers."""
+    """Through Dask's own client. joblib's backend never returns from a call that kills workers."""
     require_extra("dask", "Running on a Dask cluster")
     import distributed
 

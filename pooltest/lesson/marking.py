@@ -44,28 +44,3 @@ def mark(answer: float | None, expected: float, hints: Iterable[Hint]) -> str:
     if fitting := dict.fromkeys(hint.words for hint in hints if fits(hint.value)):
         return REPLIES["hinted"].format(REPLIES["between_hints"].join(fitting))
     return REPLIES["too_high" if answer > expected else "too_low"].format(f"{answer:.4g}")
-
-
-def check(answer: float | None, expected: float) -> str:
-    """Mark a number, to three significant figures, without giving the right one away.
-
-    Parameters
-    ----------
-    answer : float or None
-        The student's answer, or None if there is none yet.
-    expected : float
-        The right one. An answer within half a percent of it passes.
-
-    Returns
-    -------
-    str
-        "Correct.", "Not attempted yet.", or that the answer is too high, too low or rounded too far.
-
-    Examples
-    --------
-    >>> check(0.333, 1 / 3)
-    'Correct.'
-    >>> check(0.33, 1 / 3)
-    'Not yet. That is rounded too far. Give three significant figures.'
-    """
-    return mark(answer, expected, rounding_hints(expected))

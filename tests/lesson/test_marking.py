@@ -1,7 +1,11 @@
 import pytest
 
 from pooltest.lesson import Quiz
-from pooltest.lesson.marking import ROUNDED, Hint, check, mark
+from pooltest.lesson.marking import ROUNDED, Hint, mark, rounding_hints
+
+
+def check(answer, expected):
+    return mark(answer, expected, rounding_hints(expected))
 
 
 def test_three_significant_figures_pass():

@@ -1,9 +1,6 @@
 """The end of a batch: what was written, and how the claims came out."""
 
-import shutil
-import sys
-import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,21 +19,19 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
     # The claims are listed once for each notebook, as "claims.csv#01_examples".
     written = sorted({name.partition("#")[0] for name in entries})
     tables = read_tables(folder, written, notebooks)
-    print(f"Executed notebooks are in {out / 'build'}")
+    lines = [f"Executed notebooks are in {out / 'build'}"]
     if written:
-        print(f"Wrote to {folder}:")
-        _print_wrapped(_files(written))
-    _print_wrapped(_agreement(tables))
+        lines += [f"Wrote to {folder}:", *_files(written)]
+    lines += _agreement(tables)
     if len(tables.get("claims.csv", ())):
-        _print_wrapped(_claims(tables["claims.csv"]))
+        lines += _claims(tables["claims.csv"])
     notes = [
         note for name in entries if is_about_added(name) for note in entries[name].get("notes", ())
     ]
-    _print_wrapped(dict.fromkeys(notes))
-    for line in answer(tables, folder):
-        print(line)
+    lines += [*dict.fromkeys(notes), *answer(tables, folder)]
     if any(entry["quick"] for entry in entries.values()):
-        _print_wrapped(["This was a quick run on fewer instances. Do not quote its numbers."])
+        lines.append("This was a quick run on fewer instances. Do not quote its numbers.")
+    print(*lines, sep="\n")
     return tables
 
 
@@ -80,12 +75,3 @@ def _claims(claims: pd.DataFrame) -> Iterator[str]:
     yield f"Claims ({', '.join(counts)})"
     for claim in claims.loc[claims["verdict"] == VERDICTS[False], "claim"]:
         yield f"  does not hold: {claim}"
-
-
-def _print_wrapped(lines: Iterable[str]) -> None:
-    """A terminal would break a long line inside a word. A log keeps it whole, to be searched."""
-    width = max(shutil.get_terminal_size().columns - 1, 1)
-    for line in lines:
-        if sys.stdout.isatty():
-            line = textwrap.fill(line, width, subsequent_indent="    ", break_long_words=False)
-        print(line)

@@ -1,7 +1,5 @@
 import json
 
-from watchers import Terminal, screen
-
 from pooltest.paper.runner.parameters import NOTEBOOKS
 from pooltest.paper.runner.summary import sum_up
 
@@ -15,11 +13,7 @@ def test_every_table_figure_and_failed_claim_is_named(root, capsys):
     assert f"does not hold: {len(failed)}," in said and all(claim in said for claim in failed)
 
 
-def test_it_fits_a_narrow_terminal_and_leaves_out_other_notebooks(root, monkeypatch):
-    terminal = Terminal()
-    monkeypatch.chdir(root)
-    monkeypatch.setenv("COLUMNS", "40")
-    monkeypatch.setattr("sys.stdout", terminal)
-    sum_up(["02_small_instances"], root.relative_to(root))
-    said = " ".join(screen(terminal.getvalue(), 40))
+def test_it_leaves_out_other_notebooks(root, capsys):
+    sum_up(["02_small_instances"], root)
+    said = capsys.readouterr().out
     assert "table1.csv" in said and "table2.csv" not in said
