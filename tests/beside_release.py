@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
-from measuring import ROOT, ratio, release, seconds
+from measuring import ROOT, ratio, release, seconds, with_cpu
 from processes import POOLTEST, run
 
 BASELINE = os.environ.get("POOLTEST_BASELINE", "6d5bda3")
@@ -67,9 +67,9 @@ def first_minutes():
         ("The README's example", README),
         ("Five methods on six people", FIVE_METHODS),
     ):
-        now, before, said = by_turns((sys.executable, "-c", script), turns=5, warm=False)
+        now, before, said = by_turns((sys.executable, "-c", script), turns=15, warm=False)
         assert "compil" not in said, said
-        ratio(f"{what}, with an empty cache: now / {BASELINE}", now, before, most=2)
+        ratio(f"{what}, with an empty cache: now / {BASELINE}", now, before, most=1.1)
 
     for what, command in (
         ("`next --pools 4` on the example roster", ONE_LARGE),
@@ -127,8 +127,17 @@ def notebook_05():
 
 
 def whole_paper():
-    before, now = (max(finishing_times(where).values()) for where in both())
-    ratio(f"All fourteen notebooks, from an empty cache: now / {BASELINE}", now, before, most=NOISE)
+    """Every notebook, or those in POOLTEST_NOTEBOOKS. A busy machine upsets the CPU time less."""
+    chosen = os.environ.get("POOLTEST_NOTEBOOKS", "").split()
+    times = []
+    for where in both():
+        with tempfile.TemporaryDirectory() as folder:
+            env = where["env"] | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
+            command = *POOLTEST, "reproduce", *chosen, "--out", folder
+            times.append(with_cpu(*command, cwd=where["cwd"], env=env))
+    what = f"Notebooks {' '.join(chosen)}" if chosen else "Every notebook"
+    for clock, before, now in zip(("wall", "CPU"), *times, strict=True):
+        ratio(f"{what}, from an empty cache, {clock} time: now / {BASELINE}", now, before, most=1.1)
 
 
 WARM = """

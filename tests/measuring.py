@@ -5,10 +5,12 @@ import os
 import shutil
 import tempfile
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import psutil
 from processes import run
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,6 +25,24 @@ def seconds(function, repeats=1):
         function()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+def with_cpu(*command, **options):
+    """The seconds that a command takes, and the CPU seconds of all its processes.
+
+    They are sampled, since the system does not count a process that nobody waits for.
+    """
+    used, started = {}, time.perf_counter()
+    with tempfile.TemporaryFile() as said:
+        process = psutil.Popen(list(map(str, command)), stdout=said, stderr=said, **options)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                for member in [process, *process.children(recursive=True)]:
+                    used[member.pid] = sum(member.cpu_times()[:2])
+            time.sleep(0.1)
+        said.seek(0)
+        assert process.returncode == 0, said.read().decode()
+    return time.perf_counter() - started, sum(used.values())
 
 
 def each(function, items, repeats=3):
