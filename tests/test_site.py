@@ -20,7 +20,7 @@ def test_the_site_has_every_page_and_fetches_nothing(root, site):
     remote = re.compile(r'<(script|link|img)[^>]*(src|href)="(https?:)?//')
     assert not [name for name, page in pages.items() if remote.search(page)]
     assert pages["notebooks/08_lesson.html"].count("<details") >= 7
-    for name in "pooltest.lookahead", "pooltest.Plan.draw", "pooltest.paper.Run.compare":
+    for name in "pooltest.lookahead", "pooltest.Plan.draw", "pooltest.paper.Run.experiment":
         assert f'#{name}"' in pages["genindex.html"]
 
 

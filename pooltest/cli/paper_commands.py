@@ -3,11 +3,12 @@
 Each imports its wing only when it runs, since those load pandas and Matplotlib, which are slow.
 """
 
+import os
 import signal
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
 
@@ -60,7 +61,7 @@ def reproduce(
         paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
     except KeyboardInterrupt:
         note("\nStopped. Run the same command again to resume.")
-        raise Exit(INTERRUPTED) from None
+        os._exit(INTERRUPTED)  # at once: nothing is left to tidy up
 
 
 def notebooks(

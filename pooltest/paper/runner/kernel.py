@@ -62,7 +62,9 @@ class Kernel:
                 extra_arguments=OPTIONS, env=env, stdout=theirs, stderr=theirs
             )
         except ZMQError as error:
-            raise ValueError(f"cannot start a kernel in {folder}: {error}") from None
+            raise ValueError(
+                f"cannot start a kernel: {error}. Set TMPDIR to a short path"
+            ) from None
         finally:
             os.close(theirs)
         self.process = self.manager.provisioner.process  # type: ignore[union-attr]

@@ -73,7 +73,8 @@ def run_notebooks(jobs: Sequence[Job], out: Path) -> None:
     lanes = count_lanes(jobs)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-        threads = stack.enter_context(ThreadPoolExecutor(lanes))
+        threads = ThreadPoolExecutor(lanes)
+        stack.callback(threads.shutdown, wait=False)  # papermill takes a second to miss its kernel
         stack.callback(_stop, running, out)
         # With a notebook on every core, workers would only compete: see `parallel.as_finished`.
         if 1 < lanes == joblib.cpu_count():
@@ -118,3 +119,4 @@ def _stop(running: dict[Future[None], _Running], out: Path) -> None:
         finally:  # even after a second Ctrl-C
             for notebook in running.values():
                 notebook.kernel.stop()
+                notebook.bar.close()

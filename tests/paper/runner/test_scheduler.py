@@ -1,5 +1,6 @@
 """Real kernels, running small notebooks under the shipped ones' names."""
 
+import io
 import os
 import re
 import signal
@@ -85,7 +86,7 @@ def test_the_paper_runs_first():
 
 def test_a_kernel_is_not_ended_while_it_puts_its_files_in_place(tmp_path):
     ended = threading.Event()
-    running = {None: SimpleNamespace(kernel=SimpleNamespace(stop=ended.set))}
+    running = {None: SimpleNamespace(kernel=SimpleNamespace(stop=ended.set), bar=io.StringIO())}
     with ThreadPoolExecutor(1) as thread, figures_locked(tmp_path):
         thread.submit(scheduler._stop, running, tmp_path)
         assert not ended.wait(0.3)
@@ -207,3 +208,11 @@ def test_no_process_and_no_notebook_is_left_even_from_compiled_code(tmp_path, en
         for member in family:
             if not has_ended(member):
                 member.kill()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has only ports")
+def test_a_temporary_folder_too_deep_for_a_socket_is_named(tmp_path, monkeypatch):
+    (tmp_path / ("x" * 110)).mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / ("x" * 110)))
+    with pytest.raises(ValueError, match="TMPDIR"):
+        run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path)
