@@ -40,11 +40,26 @@ LAST_WORDS = 1.0  # seconds to wait for a kernel's output, whose pipe a stray ch
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # its errors become ours
 
 
+class _Manager(KernelManager):
+    """It closes the client that papermill makes and leaves open. Python can hang as it collects one."""
+
+    made: Any = None
+
+    def client(self, **options: Any) -> Any:
+        self.made = super().client(**options)
+        return self.made
+
+    def close(self) -> None:
+        if self.made:
+            self.made.stop_channels()
+        self.shutdown_kernel(now=True)
+
+
 class Kernel:
     """A kernel for one notebook. `hear` is given each line that it writes outside that notebook."""
 
     def __init__(self, folder: Path, env: Mapping[str, str], hear: Callable[[str], None]) -> None:
-        self.manager = KernelManager(
+        self.manager = _Manager(
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # which leaves only this Python
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
             connection_file=str(folder / "kernel.json"),
@@ -62,6 +77,7 @@ class Kernel:
                 extra_arguments=OPTIONS, env=env, stdout=theirs, stderr=theirs
             )
         except ZMQError as error:
+            self.manager.close()
             raise ValueError(
                 f"cannot start a kernel: {error}. Set TMPDIR to a short path"
             ) from None
@@ -119,7 +135,7 @@ class Kernel:
         finally:
             self.stop()
             self.listener.join(LAST_WORDS)
-            self.manager.shutdown_kernel(now=True)
+            self.manager.close()
         _save(executed, source, target)
 
 

@@ -1,5 +1,6 @@
 """Real kernels, running small notebooks under the shipped ones' names."""
 
+import gc
 import io
 import os
 import re
@@ -95,13 +96,15 @@ def test_a_kernel_is_not_ended_while_it_puts_its_files_in_place(tmp_path):
 
 @slow
 @pytest.mark.skipif(os.name != "posix", reason="Windows has only ports")
-def test_a_kernel_runs_on_this_python_and_needs_no_port(tmp_path):
+def test_a_kernel_runs_on_this_python_needs_no_port_and_leaves_no_thread(tmp_path):
     code = (
         "import sys, ipykernel\n"
         f"assert sys.executable == {sys.executable!r}\n"
         "assert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'"
     )
+    before = set(threading.enumerate())
     run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", code), {})], tmp_path)
+    wait_for(lambda: set(threading.enumerate()) <= before, 30)  # such as a client's heartbeat
     assert nbformat.read(tmp_path / "build" / "01_x.ipynb", 4).cells[-1].execution_count
 
 
@@ -216,3 +219,13 @@ def test_a_temporary_folder_too_deep_for_a_socket_is_named(tmp_path, monkeypatch
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / ("x" * 110)))
     with pytest.raises(ValueError, match="TMPDIR"):
         run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path)
+    gc.collect()  # which hangs on a socket that was left open
+
+
+@slow
+def test_a_kernel_that_cannot_start_is_named_with_what_it_said(tmp_path, monkeypatch, capsys):
+    (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit('a broken install')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(ValueError, match="01_x did not start"):
+        run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path)
+    assert "a broken install" in capsys.readouterr().err
