@@ -107,7 +107,7 @@ def test_no_imports_go_round_in_a_circle(root):
         order_of(sources)
 
 
-@pytest.mark.parametrize("door", sorted(DOORS - {"pooltest.lab", "pooltest.learning"}))
+@pytest.mark.parametrize("door", sorted(DOORS - {"pooltest.lab"}))
 def test_all_lists_what_a_front_door_offers(door):
     module = import_module(door)
     offered = {name for name, item in vars(module).items() if not inspect.ismodule(item)}

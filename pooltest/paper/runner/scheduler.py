@@ -49,8 +49,14 @@ class _Running:
     def run(self, out: Path) -> None:
         source, given = self.job
         parameters = {"out_dir": str(out.resolve())} | given
-        with self.bar:
+        try:
             self.kernel.run(source, out / "build" / source.name, parameters, self.on_cell)
+        finally:
+            self.erase()
+
+    def erase(self) -> None:
+        self.bar.clear()  # or closing a lower line would leave the cursor in the middle of the row
+        self.bar.close()
 
     def on_cell(self, done: int, total: int) -> None:
         self.bar.n, self.bar.total = done, total
@@ -119,4 +125,4 @@ def _stop(running: dict[Future[None], _Running], out: Path) -> None:
         finally:  # even after a second Ctrl-C
             for notebook in running.values():
                 notebook.kernel.stop()
-                notebook.bar.close()
+                notebook.erase()

@@ -1,7 +1,6 @@
 """Real kernels, running small notebooks under the shipped ones' names."""
 
 import gc
-import io
 import os
 import re
 import signal
@@ -87,7 +86,7 @@ def test_the_paper_runs_first():
 
 def test_a_kernel_is_not_ended_while_it_puts_its_files_in_place(tmp_path):
     ended = threading.Event()
-    running = {None: SimpleNamespace(kernel=SimpleNamespace(stop=ended.set), bar=io.StringIO())}
+    running = {None: SimpleNamespace(kernel=SimpleNamespace(stop=ended.set), erase=lambda: None)}
     with ThreadPoolExecutor(1) as thread, figures_locked(tmp_path):
         thread.submit(scheduler._stop, running, tmp_path)
         assert not ended.wait(0.3)
@@ -168,6 +167,7 @@ def test_a_narrow_terminal_shows_two_notebooks_at_once_and_is_left_clean(
     display, found, _ = written.decode().partition(last_words)
     left = [line for line in screen(display, 60) if " done in " not in line]
     assert found and left == ["pooltest: a notice"]
+    assert screen(display + "|", 60)[-1] == "|"  # the last words start a line
 
 
 @slow
