@@ -284,6 +284,7 @@ def rosters():
     ill, tests, decisions, calls = set(rng.choice(people.names, 6, replace=False)), [], [], []
     with tempfile.TemporaryDirectory() as folder:
         sheet, setting = Path(folder, "results.csv"), ("--budget", 30, "--max-pool", 10)
+        sheet.touch()
         for _ in range(30):
             started = time.perf_counter()
             pool = pt.advise(people, tests, 30, 10).pool

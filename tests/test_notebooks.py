@@ -141,12 +141,14 @@ def test_the_authors_instances_run_through_the_notebook(root, reference, tmp_pat
 @slow
 def test_a_readers_roster_runs_through_the_notebook(root, tmp_path):
     (tmp_path / "r.csv").write_text("name,risk\n<b>x</b>,5%\n$a_b$,10%\n=1+1,2%\nBo,1%\n")
-    (tmp_path / "t.csv").write_text("test,person,result,notes\n1,'=1+1,negative,late\n")
-    given = {"roster": "r.csv", "results": "t.csv", "absent": "Bo", "budget": 2}
+    (tmp_path / "t.csv").write_text(
+        "test,person,result,notes\n1,'=1+1,negative,\n2,Bo,negative,late\n"
+    )
+    given = {"roster": "r.csv", "results": "t.csv", "absent": "Bo", "budget": 3}
     cells = papermill(root, tmp_path, "09_your_population", **given, save="true", sensitivity=0.9)
     assert (tmp_path / "t.csv").read_text().count(",pending") == 2
-    assert "is infected: =1+1 (0.20%)" in shown(cells) and "Pool 2 (2):" in shown(cells)
-    assert '=1+1: notes: "late" (row 2)' in shown(cells)
+    assert "is infected: =1+1 (0.20%)" in shown(cells) and "Pool 3 (2):" in shown(cells)
+    assert 'notes: "late" (row 3)' in shown(cells) and "not cleared: Bo" in shown(cells)
     assert "&lt;b&gt;x" in shown(cells, "text/html") and "<b>x" not in shown(cells, "text/html")
 
 

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pooltest import lab
-from pooltest.checks import one_of
 from pooltest.cli.options import Text, Texts, note
+from pooltest.files import as_path
+from pooltest.lab.advice.consistency import contradiction
 from pooltest.lab.advice.report import CAUTION
-from pooltest.lab.means import OUTCOMES, Glossary
-from pooltest.lab.records import PENDING
-from pooltest.lab.results.columns import Columns
+from pooltest.lab.means import Glossary
+from pooltest.lab.names import Directory
+from pooltest.lab.results.layout import Columns
 from pooltest.model.assay import Assay
 
 NEXT_EPILOG = f"Infections are taken to be independent. {CAUTION}"
@@ -23,7 +24,7 @@ NameColumn = Annotated[Text, Option(help="The roster's column of names.")]
 UtilityColumn = Annotated[Text, Option(help="Its column of utilities.")]
 HealthyColumn = Annotated[Text, Option(help="Its column of chances of being healthy.")]
 InfectedColumn = Annotated[Text, Option(help="Or that of chances of being infected.")]
-Sheet = Annotated[Text, Option(help="The roster's sheet, in a workbook.")]
+Sheet = Annotated[Text, Option(help="The roster's tab, in a workbook.")]
 TestColumn = Annotated[Texts, Option(help="The results' column of pool labels. Repeatable.")]
 PersonColumn = Annotated[Texts, Option(help="Their column of people. Repeatable.")]
 ResultColumn = Annotated[Texts, Option(help="Their column of the pool's result.")]
@@ -67,7 +68,7 @@ def next_pool(
     followup_column: FollowupColumn = None,
     ignore_column: IgnoreColumn = None,
     means: Meanings = None,
-    results_sheet: Annotated[Text, Option(help="The results' sheet, in a workbook.")] = None,
+    results_sheet: Annotated[Text, Option(help="The results' tab, in a workbook.")] = None,
     encoding: Encoding = None,
 ) -> None:
     """Print the next pools to test. Writes nothing without --save."""
@@ -88,7 +89,7 @@ def next_pool(
     if present:
         arrived = lab.read_present(present, people, encoding, column=present_column, means=means)
     tests = lab.Results()
-    if results:
+    if results and (as_path(results).exists() or not save):  # only --save may start a sheet
         tests = lab.read_results(
             results, encoding, columns=columns, sheet=results_sheet, people=people, means=means
         )
@@ -155,7 +156,7 @@ def record(
 ) -> None:
     """Add one test to a results sheet, or give a pending one its result."""
     told = Glossary(means)
-    result = one_of("result", told.of(result) or result.lower(), OUTCOMES)
+    result = told.own(result) or result.lower()
     if bool(names) == (test is not None):
         raise ValueError("give either the names in the pool, or --test with a pending test's label")
     people = None
@@ -175,14 +176,16 @@ def record(
     note(*told.notes)
     if names:
         if people:
-            names = lab.as_in_roster(people, names)
+            pool = Directory(people).pool(lab.LabTest("to record", names, result))
+            names = [people.names[person] for person in pool]
         tests = lab.record_result(file, names, result, encoding, **reading)
+        note(*tests.notes)
         print(f"Recorded test {tests[-1].label} in {file}: {result}, {len(names)} in the pool.")
     else:
         tests = lab.fill_result(file, str(test), result, encoding, **reading)
-        waiting = ", ".join(one.label for one in tests if one.result == PENDING) or "none"
+        waiting = ", ".join(one.label for one in tests.awaited()) or "none"
         print(f"Test {test} in {file} is {result}. Still pending: {waiting}.")
-    if clash := lab.contradiction(tests):  # it is kept, since either result may be the wrong one
+    if clash := contradiction(tests):  # it is kept, since either result may be the wrong one
         note(
             f"Warning: {clash}. Correct the sheet before you run `pooltest next`, or give it "
             "--sensitivity and --specificity if the test may have erred."

@@ -5,27 +5,27 @@
 
 Where things are:
 
-- `roster` reads the people, and `roster_columns` finds its columns.
-- `attendance` reads who is present, and `register` what each of its marks says.
+- `roster` reads the people, and `attendance` who is present.
 - `results/` reads and writes the results sheet.
 - `advice/` chooses the next pools.
-- `records` holds `LabTest`, and the words for each result.
-- `means` holds a lab's own words for results and attendance.
+- `records` holds `LabTest` and `Results`.
+- `means` holds the words for results and attendance, the usual ones and a lab's own.
 - `names` finds people by name or id.
-- `headers` and `cells` hold the words that are known in a header, and in a cell.
+- `headers` holds the table of headers, and `cells` the forms that make a cell harmless.
 """
 
 from pooltest.drawing.charts import welfare_by_budget
 from pooltest.lab.advice.campaign import advise
-from pooltest.lab.advice.consistency import contradiction
 from pooltest.lab.advice.forecasts import forecast
 from pooltest.lab.advice.pending import send_pools
 from pooltest.lab.advice.plots import standing
 from pooltest.lab.advice.report import Advice
 from pooltest.lab.attendance import read_present
-from pooltest.lab.names import as_in_roster
 from pooltest.lab.records import LabTest, Results
-from pooltest.lab.results.fill import fill_result
 from pooltest.lab.results.read import read_results
-from pooltest.lab.results.write import record_result
+from pooltest.lab.results.write import fill_result, record_result
 from pooltest.lab.roster import EXAMPLE_ROSTER, read_population
+
+__all__ = ["EXAMPLE_ROSTER", "read_population", "read_present", "read_results"]
+__all__ += ["LabTest", "Results", "fill_result", "record_result", "send_pools"]
+__all__ += ["Advice", "advise", "forecast", "standing", "welfare_by_budget"]

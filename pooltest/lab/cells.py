@@ -1,123 +1,73 @@
-"""What is known of a cell beside someone's name: that it is harmless, or that it says yes or no.
-
-A header is known only if all of its words are, so "Date" is harmless and "Date cancelled" is not.
-Whatever is not known here is quoted or refused, so a gap in these lists costs a question and no more.
-"""
+"""Whether a cell that has no role is harmless. Its header says which form it must have."""
 
 import re
-from functools import lru_cache
 
-from pooltest.lab.records import plain
-from pooltest.sheets.table import words
+from pooltest.lab.headers import NAMING, kind
+from pooltest.lab.names import Directory, loosely
+from pooltest.sheets.table import Row, Table, words
 
-
-def _set(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-# Words that change nothing in a header.
-NEUTRAL = _set(
-    "of the in at on de is was no nr num number # id code sample specimen swab tube test pool run "
-    "lab result student employee staff patient participant person member pupil today"
-)
-WHEN = _set("date time day week month year timestamp datetime fecha datum hora dob birthdate")
-STEPS = _set(
-    "collection collected sampling sampled receipt received arrival arrived report reported tested "
-    "analysis analysed analyzed reviewed verified approved entered performed check birth"
-)
-CODES = _set("well position plate rack batch lot barcode accession id mrn serial row line index")
-CODES |= _set("# no nr number sn age phone room tube")
-WHO = _set("operator technician tech analyst reviewer initials by name first last surname forename")
-GROUPS = _set("department dept class grade form role team ward building site sex gender email")
-GROUPS |= _set("instrument homeroom")
-
-TOOK_PART = _set(
-    "present arrived arrival received here attended attendance attending collected sampled tested "
-    "valid passed pass accepted ok qc checked signed signature anwesend presente asistencia aanwezig"
-)
-DID_NOT = _set(
-    "absent absence away missing invalid rejected cancelled canceled void voided excluded failed qns "
-    "abwesend ausente afwezig"
-)
-# These mean the same under any header. A bare yes or no takes its meaning from the header.
-HERE = _set("present p here arrived received attended collected tested anwesend presente présent")
-HERE |= {"checked in", "signed in", "aanwezig"}
-AWAY = _set("absent a abs away missing sick excused rejected abwesend ausente absente afwezig")
-AWAY |= {"no show", "no-show", "noshow", "dna", "pending", "awaiting"}
-YES = _set("yes y true 1 x ✓ ✔ ☑ ✅ ok pass passed valid accepted ja j sí si oui sim")
-NO = _set("no n false 0 ✗ ✘ ❌ ☐ fail failed invalid nein non nee não")
-MOMENT = re.compile(r"\d{1,2}:\d\d|\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|\d{1,2}/\d{1,2}")
-CALENDAR = re.compile(
-    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
-    r"|st|nd|rd|th|am|pm|t|z|utc|gmt|week"
-)
+# These may refuse a title, a pool's label or an ignored cell. Their absence proves nothing.
+ALARM = r"fail\w*|invalid|void\w*|error|reject\w*|cancel+ed|absen\w+|missing|lost|dropped|spil+(ed|t)|qns"
+ALARM += r"|leak\w*|contaminat\w+|mislabel+ed|insufficient|re ?do|do not use|no (sample|swab|show)"
+ALARM += "|not (tested|run|received|collected|swabbed|valid|present)"
+# The words and numbers of which a date or a time is made.
+CALENDAR = "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|oct(ober)?"
+CALENDAR += "|(sept?|nov|dec)(ember)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+CALENDAR += r"|\d+|st|nd|rd|th|[ap]m|t|z|utc"
+# The kinds of column whose cells are numbers or codes.
+CODED = ("pool", "test", "run", "tube", "serial", "size", "id", "sample", "detail")
 
 
-@lru_cache(maxsize=4096)
-def _harmless_kind(header: str) -> str:
-    """What a header is known to stand over: "when", "text" or "code". It is "" if not known."""
-    said = {word for word in words(header) if not word.isdecimal()}
-    for kind, core in ("when", WHEN), ("text", WHO | GROUPS), ("code", CODES):
-        if said & core and said <= core | NEUTRAL | STEPS | CODES:
-            return kind
-    return "when" if said & STEPS and said <= STEPS | NEUTRAL else ""
+def is_alarming(text: str) -> bool:
+    """Whether a text has one of the words that say that something went wrong."""
+    return bool(re.search(rf"\b({ALARM})\b", " ".join(words(text))))
 
 
-CODE = re.compile(r"([^\W\d]{1,8}[ _-]?)?\d[\d./_-]*([^\W\d]{1,2}[\d./_-]*)*")
-LONGEST_CODE = 80  # characters that are looked at. More would let one huge cell slow the match
-WORDS_IN_A_NAME = 3  # of an operator or a team. More would quote less, and could hide a remark
+def is_moment(cell: str) -> bool:
+    """Whether a cell is a date or a time, or a day as a spreadsheet numbers it."""
+    is_whole = re.search(r"[1-9].*\W\w|\w\W.*[1-9]|^4\d{4}$|day$", cell[:80])  # no bare number
+    return bool(is_whole) and all(re.fullmatch(CALENDAR, part) for part in words(cell))
 
 
-def is_code(cell: str) -> bool:
-    """Whether a cell is a number or an id, such as A12 or "Plate 3", with no room for a remark."""
-    return bool(CODE.fullmatch(cell[:LONGEST_CODE]))
+def day_of(cell: str) -> str:
+    """A cell without any time of day, in a form in which 09/03 and 9/3 are equal."""
+    return "-".join(map(loosely, words(re.split(r"T?\d\d?:\d\d", cell)[0])))
 
 
-def is_harmless(header: str, cell: str) -> bool:
-    """Whether this is a date, well, operator or the like, by its header and by its own look."""
-    kind = _harmless_kind(header)
-    letters = re.findall(r"[^\W\d_]+", cell.casefold())
-    if kind == "when":
-        dated = letters or re.search(r"[1-9]", cell)
-        return bool(dated) and all(map(CALENDAR.fullmatch, letters))
-    if kind == "code":
-        return is_code(cell) or (len(cell) == 1 and cell.isalpha())
-    return (
-        kind == "text" and len(cell.split()) <= WORDS_IN_A_NAME and not re.search(r"[()!?:]", cell)
-    )
+def is_code(cell: str, header: str = "") -> bool:
+    """Whether a cell is a number or an id with no room for a remark, as A12 is, or "Plate B" under Plate."""
+    rest = re.sub(rf"(?i)^(({'|'.join(['pool', *words(header)])})[ _#:-]*)+", "", cell)
+    # A bare 0 or N may be a no. And with four letters in a row, "lost1" is a remark.
+    is_an_id = re.fullmatch(r"(?=.*[1-9])(?!.*[^\W\d_]{4})\w[\w./:-]*", rest)
+    return bool(is_an_id) or (rest != cell and len(rest) == 1 and rest.isalnum())
 
 
-def marks_arrival(header: str) -> bool:
-    """Whether a gap in this harmless column, as in the times or barcodes, may mean no sample."""
-    return _harmless_kind(header) in ("when", "code")
+def constant(cells: list[str]) -> str:
+    """The one value that a column has throughout, or "". A single row shows no such thing."""
+    return cells[0] if len(set(cells)) == 1 < len(cells) else ""
 
 
-@lru_cache(maxsize=4096)
-def asks(header: str) -> bool | None:
-    """True if a yes under this header means that the sample counts, False if that it does not."""
-    said = set(words(header))
-    negated = bool(said & {"not", "non"})
-    said -= {"not", "non"}
-    if said == {"no", "show"}:
+def is_harmless(header: str, cell: str, usual: str, names: list[str], roster: Directory) -> bool:
+    """Whether a cell says nothing against these people. `usual` is its column's `constant`."""
+    its_kind, meant = kind(header), roster.fits(cell, header)
+    if its_kind in ("", "note") or not words(cell) or is_alarming(cell):
         return False
-    filler = (NEUTRAL - {"no"}) | {"status", "y", "n"} | WHEN
-    if said & TOOK_PART and said <= TOOK_PART | filler:
-        return not negated
-    if said & DID_NOT and said <= DID_NOT | filler:
-        return negated
-    return None
-
-
-def took_part(header: str, cell: str) -> bool | None:
-    """Whether a cell says that someone's sample is there and counts. None if it says neither."""
-    text = plain(cell)
-    means = asks(header)
-    if means is not None and (text in YES or MOMENT.match(text)):
-        return means
-    if means is not None and text in NO:
-        return not means
-    if text in HERE:
+    if meant and meant & set(map(roster.knows, names)):  # the roster's own value for them
         return True
-    if text in AWAY or text.removeprefix("not ") in HERE:
-        return False
-    return None
+    if its_kind in NAMING and (meant or set(words(cell)) <= set(words(" ".join(names)))):
+        return not meant  # someone else's id is a doubt, and a part of their own name is none
+    if its_kind in ("text", "target", "test") and cell == usual:
+        return True
+    is_dated = its_kind in ("date", "run", "detail") and is_moment(cell)
+    return is_dated or (its_kind in CODED and is_code(cell, header))
+
+
+def refuse_false_title(table: Table, roster: Directory) -> None:
+    """Above the header may stand titles of one cell each, which name nobody and report no failure."""
+    for row in [*table.above, Row(table.header.number, [], table.header.aside)]:
+        text = ", ".join(filter(None, [*row, row.aside]))
+        # A full name in a title is a remark on that person. A number or one word may be chance.
+        named = (one for one in roster.names if one in text and " " in one)
+        if sum(map(bool, row)) > 1 or is_alarming(text) or any(named) or roster.fits(text):
+            remedy = "If it is data, move the header above it. If not, act on it, then delete it"
+            raise ValueError(f"{table.source}, row {row.number}: {text!r} is no title. {remedy}")

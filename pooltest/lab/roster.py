@@ -1,45 +1,32 @@
-"""Reading a population from a user's roster. Nothing is guessed silently, and no row is dropped."""
+"""Reading a population from a user's roster. No column is guessed, and no row is dropped."""
 
 import re
 import sys
-from collections import defaultdict
-from dataclasses import replace
 from decimal import Decimal
-from functools import partial
 from typing import Any
 
-import numpy as np
-
 from pooltest.files import shipped
-from pooltest.lab.headers import heading, in_percent, meaning, out_of
-from pooltest.lab.names import IdColumn
-from pooltest.lab.records import NO_VALUE
-from pooltest.lab.results.labels import normal_label
-from pooltest.lab.roster_columns import (
-    RosterColumns,
-    find_columns,
-    header_score,
-    id_columns,
-    is_numeric,
-    quoted_headers,
-)
+from pooltest.lab.headers import NAMING, kind, naming, of_kind
+from pooltest.lab.names import Column, loosely
 from pooltest.model.population import Population
-from pooltest.sheets.numerals import decimal_mark, is_percentage, parse_number
-from pooltest.sheets.table import Row, Table, read_table, words
+from pooltest.sheets.numerals import PERCENT, decimal_marks, parse_number
+from pooltest.sheets.table import Row, Table, matching, read_table, words
 
 EXAMPLE_ROSTER = shipped("data") / "example_roster.csv"  # of invented people
-SUMMARIES = {"total", "totals", "subtotal", "average", "averages", "avg", "median", "overall"}
-SUMMARIES |= {"promedio", "moyenne", "durchschnitt", "mittelwert", "gesamt", "summe", "totaal"}
-# Sum and Mean are people's names too, so they count only among words like these.
-OF_A_GROUP = {"sum", "mean", "class", "group", "school", "team", "year", "cohort"}
-OF_A_GROUP |= {"of", "all", "risk"}
+# Sum and Mean are people's names too, so they count only alone or after a group.
+TOTALS = r"(sub)?totals?|averages?|avg|median|overall|promedio|moyenne|gesamt|summe|points possible"
+SUMMARY = re.compile(rf"\b({TOTALS})\b|^((class|group|school|team|year)( \d+)? )?(sum|mean)$")
+PER = {"‰|mille|thousand": 1000, "‱|basis": 10**4, "ppm|million": 10**6, r"%|perc|pct|\b100\b": 100}
+CHANCES = ("healthy", "infected")
+# The kinds of header that no longer count once the user has named the column for a role.
+RIVALS = {"name": NAMING, "utility": ("utility", "value", "rank")} | dict.fromkeys(CHANCES, CHANCES)
 
 
 class Roster(Population):
     """A population read from a file. `notes` says which columns were used, and any choice made."""
 
     notes: tuple[str, ...] = ()
-    ids: tuple[IdColumn, ...] = ()  # the columns by which a results sheet may name people
+    columns: list[Column]  # by which other sheets may name people, or describe them
 
 
 def read_population(
@@ -64,14 +51,15 @@ def read_population(
     name : str, optional
         The header of the column of names.
     utility : str, optional
-        The header of the column of utilities (u). With no such column, everyone's is 1.
+        The header of the column of utilities (u). With no such column, or with "none", everyone's
+        is 1.
     p_healthy, p_infected : str, optional
         The header of the column of chances of being healthy (q), or of being infected. Give at most
         one of the two.
     encoding : str, optional
-        The code page of a file that is not UTF-8 or UTF-16. Without it, a guess is reported.
+        The code page of a file that is not UTF-8 or UTF-16. By default it is Windows' cp1252.
     sheet : str, optional
-        Which sheet of a workbook to read.
+        Which tab of a workbook to read, if several are filled.
     quiet : bool
         Whether to keep the notes from standard error.
 
@@ -94,217 +82,145 @@ def read_population(
     >>> pt.read_population(table, quiet=True).p_healthy.tolist()
     [0.95, 0.8]
     """
-    if name is None and _named_by_index(source):
-        name = str(source.index.name or "index")
-        source = source.rename_axis(name)
-    if p_healthy is not None and p_infected is not None:
-        raise ValueError("name the p_healthy column or the p_infected column, not both")
+    if hasattr(source, "itertuples") and not naming(dict(enumerate(map(kind, map(str, source))))):
+        name = name or source.index.name
     chosen = {"name": name, "utility": utility, "healthy": p_healthy, "infected": p_infected}
     named = {role: str(header) for role, header in chosen.items() if header is not None}
-
-    table = read_table(source, partial(header_score, named=named), encoding, sheet)
-    columns = _columns_of_people(table, named)
-
-    roster = Roster(
-        _utilities(table, columns), _p_healthy(table, columns.chances), _names(table, columns.names)
-    )
-    roster.ids = id_columns(table, columns.numeric)
-    roster.notes = _notes(table, columns)
+    roster = _roster(read_table(source, lambda row: _score(named, row), encoding, sheet), named)
     if not quiet:
         print(*roster.notes, sep="\n", file=sys.stderr)
     return roster
 
 
-INSTANCE_HEADERS = ["instance"], ["instance", "id"], ["instance", "number"]
-
-
 def read_populations(source: Any) -> tuple[dict[str, Population], tuple[str, ...]]:
     """A roster's people by their `instance` column, or all under "" if it has none; and notes."""
-    table = read_table(source, partial(header_score, named={}))
-    found = [at for at, header in enumerate(table.header) if words(header) in INSTANCE_HEADERS]
-    if len(found) > 1:
-        raise ValueError(f"{table.source}: {table.titles(found)} could each be the instance")
-    for at, header in enumerate(table.header):
-        if not found and {"instance", "instances"} & set(words(header)):
-            cause = (
-                "may sort people into instances. If it does, head it instance; if not, rename it"
-            )
-            raise ValueError(f"{table.source}: {table.titles([at])} {cause}")
-    labels = [normal_label(table.cell(row, found[0])) if found else "" for row in table.rows]
-    is_numbered = any(map(str.isdecimal, labels))
-    for row, label in zip(table.rows if found else (), labels, strict=False):
-        is_a_summary = SUMMARIES.intersection(words(label)) or NO_VALUE.fullmatch(label)
-        if is_a_summary or (is_numbered and not re.search(r"\d", label)):
-            raise table.fault(row, found[0], f"{row.at(found[0])!r} is not an instance's label")
-    for at in found:
-        table.header[at] = ""  # so that it is neither taken for a name nor listed as unused
-    columns = _columns_of_people(table, {})
-    utility = np.array(_utilities(table, columns))
-    p_healthy = np.array(_p_healthy(table, columns.chances))
-    places = defaultdict(list)
-    for place, label in enumerate(labels):
-        places[label].append(place)
-    populations = {}
-    for label, own in places.items():
-        names = _names(replace(table, rows=[table.rows[place] for place in own]), columns.names)
-        populations[label] = Population(utility[own], p_healthy[own], names)
-    return populations, _notes(table, columns)
-
-
-def _columns_of_people(table: Table, named: dict[str, str]) -> RosterColumns:
-    """The columns to read, once every row is known to be a person."""
-    columns = find_columns(table, named)
-    if not table.rows:
-        raise ValueError(f"{table.source}: there is a header but nobody under it")
-    _refuse_non_people(table, columns.names, columns.numeric)
-    return columns
-
-
-def _notes(table: Table, columns: RosterColumns) -> tuple[str, ...]:
-    """What was read, from which columns, and which were not used."""
-    names = " and ".join(repr(table.header[at]) for at in columns.names)
-    used = [f"names from {names or 'the row order'}"]
-    if columns.utility is None:
-        used.append("utility 1 for everyone")
-    else:
-        used.append(f"utility from {table.header[columns.utility]!r}")
-    at, role = next(iter(columns.chances.items()))
-    used.append(f"the chance of being {role} from {table.header[at]!r}{_unit(table.header[at])}")
-
-    notes = [f"Read {len(table.rows):,} people from {table.source}: {'; '.join(used)}."]
-    notes += table.notes
-    if unused := columns.unused_headers(table):
-        notes.append(f"Not used: {quoted_headers(unused)}.")
-    return tuple(notes)
-
-
-def _refuse_non_people(table: Table, names_at: list[int], numeric: list[int]) -> None:
-    """Refuse a row that may be no person, and a person who would be dropped as a title."""
-
-    def reads_as_a_person(row: Row) -> bool:
-        name = " ".join(map(row.at, names_at))
-        captioned = name.endswith(":") or meaning(name).role or heading(name).kind == "scope"
-        return all(is_numeric(row.at(at)) for at in numeric) and not captioned
-
-    table.refuse_data_above(reads_as_a_person)
-    table.refuse_struck(
-        names_at + numeric, "Delete the row, or keep it without the line and give --absent"
-    )
-    table.note_hidden()
+    table = read_table(source, lambda row: _score({}, row))
+    found = [at for at, header in enumerate(table.header) if "instance" in header.casefold()]
+    if found and not re.fullmatch(r"(?i)'instance( ?id| number)?'", table.titles(found)):
+        cause = "may sort people into instances. Head one such column instance, and no other"
+        raise ValueError(f"{table.source}: {table.titles(found)} {cause}")
+    groups: dict[str, list[Row]] = {} if table.rows else {"": []}  # which is refused below
     for row in table.rows:
-        for at in names_at:
-            said = {word for word in words(row.at(at)) if not word.isdecimal()}
-            grouped = said & {"sum", "mean"} and said <= OF_A_GROUP
-            is_maximum = said == {"points", "possible"}  # as a gradebook's export has
-            is_last = row is table.rows[-1]
-            if said & SUMMARIES or is_maximum or (grouped and (len(said) > 1 or is_last)):
-                cause = "this looks like a summary and not a person; remove the row"
-                raise table.fault(row, at, cause)
+        label = "".join(loosely(table.cell(row, at)) for at in found)
+        if SUMMARY.search(label) or label in ("nan", "n/a", "na", "none", "null", "-", "#n/a"):
+            raise table.fault(row, found[0], f"{row[found[0]]!r} is not an instance's label")
+        groups.setdefault(label, []).append(row)
+    table.header[:] = ["" if at in found else title for at, title in enumerate(table.header)]
+    rosters, total = {}, len(table.rows)
+    for label, rows in groups.items():
+        table.rows = rows
+        rosters[label] = _roster(table, {}, total)
+    return dict(rosters), rosters[label].notes
 
 
-def _unit(header: str) -> str:
-    if in_percent(header):
-        return ", in percent"
-    return f", out of {out_of(header):,}" if out_of(header) > 1 else ""
+def _score(named: dict[str, str], cells: list[str]) -> int:
+    """How much a row looks like a roster's header."""
+    kinds = set(map(kind, cells)) & {"healthy", "infected", "utility", *NAMING}
+    return len(kinds) + 2 * sum(bool(matching(cells, header)) for header in named.values())
 
 
-def _named_by_index(frame: Any) -> bool:
-    """Whether this is a DataFrame whose index, and no column, tells people apart."""
-    if not hasattr(frame, "itertuples") or frame.index.nlevels > 1 or not frame.index.is_unique:
-        return False
-    counts = frame.index.name is None and list(frame.index) == list(range(len(frame)))
-    return not counts and not {meaning(str(header)).role for header in frame} & {
-        "name",
-        "first",
-        "last",
-    }
+def _roster(table: Table, named: dict[str, str], total: int = 0) -> Roster:
+    """The people in a table, which may be some of a `total` that were read."""
+    names, utility, chance, role = _columns(table, named)
+    _refuse_non_people(table, names, chance)
+    numeric = [chance, *utility]
+    marks = decimal_marks([table.cell(row, at) for at in numeric for row in table.rows])
+    values = [float(_number(table, row, at, marks)) for at in utility for row in table.rows]
+    p_healthy = _healthy(table, chance, role)
+    roster = Roster(values or [1] * len(table.rows), p_healthy, _names(table, names))
+
+    others = [at for at, header in enumerate(table.header) if header and at not in numeric]
+    roster.columns = [(table.header[at], table.cells(at)) for at in others]
+    halves = {kind(header): cells for header, cells in roster.columns}
+    for order in ("{0} {1}", "{1}, {0}") if {"first", "last"} <= set(halves) else ():
+        roster.columns += [("fullname", list(map(order.format, halves["first"], halves["last"])))]
+    used = {"names": names, "utility": utility, f"the chance of being {role}": [chance]}
+    found = "; ".join(f"{what} from {table.titles(at)}" for what, at in used.items() if at)
+    unused = table.titles(at for at in others if at not in names)
+    roster.notes = (
+        f"Read {total or len(table.rows):,} people from {table.source}: {found}.",
+        *dict.fromkeys(table.notes + ([] if utility else ["Everyone has utility 1."])),
+        *(f"Row {row.number} was read too: {row.aside}." for row in table.rows if row.aside),
+        *([f"Not used: {unused}."] if unused else []),
+    )
+    return roster
 
 
-def _number(table: Table, row: Row, at: int, mark: str) -> Decimal:
+def _columns(table: Table, named: dict[str, str]) -> tuple[list[int], list[int], int, str]:
+    """The columns of a name, of utilities if there is one, and of chances; and what those are of."""
+    if not table.rows:
+        raise ValueError(f"{table.source}: it is empty, or has a header and nobody under it")
+    kinds = {at: kind(header) for at, header in enumerate(table.header)}
+    kinds |= {at: "value" for at in kinds if not kinds[at] and "utility" in words(table.header[at])}
+    kinds = {at: one for at, one in kinds.items() if not any(one in RIVALS[role] for role in named)}
+    kinds |= {table.column(header): role for role, header in named.items() if header != "none"}
+    chances = [at for at in kinds if kinds[at] in CHANCES]
+    utility = of_kind(kinds, "utility", "value", "rank")
+    names = naming(kinds) or [of_kind(kinds, "serial")[:1]]
+    if len(chances) != 1:
+        ask = "is the one chance of being healthy or infected? Give --healthy-column or --infected-column"
+    elif len(utility) > 1 or any(kinds[at] == "rank" for at in utility):
+        ask = "is the utility, in which higher is worth more? Give --utility-column, with its header or none"
+    elif len(names) > 1 or (not names[0] and sum(map(bool, table.header)) > 1 + len(utility)):
+        ask = "names the people? Give --name-column"
+    else:
+        return names[0], utility, chances[0], kinds[chances[0]]
+    raise ValueError(f"{table.source}: which of {table.header} {ask}")
+
+
+def _refuse_non_people(table: Table, names: list[int], chance: int) -> None:
+    """Refuse a row that may be no person, and a person who would be dropped as a title."""
+    for row in table.above:
+        is_a_caption = any(kind(row[at]) or row[at].endswith(":") for at in names)
+        if re.fullmatch(r"[\d.,% ]+", row[chance]) and not is_a_caption:
+            raise table.fault(row, chance, "this reads as data. Move the header above it")
+    for row in table.rows:
+        if any(row[table.width :]):
+            raise table.fault(row, table.width, "no header. Put a cell with a comma in quotes")
+        if SUMMARY.search(" ".join(word for at in names for word in words(row[at]))):
+            raise table.fault(row, names[0], "this looks like a summary. Delete the row")
+
+
+def _names(table: Table, columns: list[int]) -> list[str]:
+    """Each row's name, or its number if no column names people. Namesakes make everyone go by an id."""
+    ids = of_kind(dict(enumerate(map(kind, table.header))), "id")[:1]
+    seen: dict[str, int] = {}
+    for count, row in enumerate(table.rows, 1):
+        name = " ".join(table.cell(row, at) for at in columns) or str(count)
+        if seen.setdefault(name, row.number) != row.number:
+            if ids in ([], columns):
+                raise table.fault(row, columns[0], f"{name!r} is a duplicate of row {seen[name]}")
+            table.notes.append(f"{name!r} repeats, so people go by {table.titles(ids)}.")
+            return _names(table, ids)
+    return list(seen)
+
+
+def _number(table: Table, row: Row, at: int, marks: set[str]) -> Decimal:
     try:
-        return parse_number(row.cells[at], mark)
+        return parse_number(row[at], marks)
     except ValueError as error:
         raise table.fault(row, at, str(error)) from None
 
 
-def _utilities(table: Table, columns: RosterColumns) -> list[float]:
-    mark = _decimal_mark(table, columns.numeric)  # this also refuses an empty cell, of chances too
-    if columns.utility is None:
-        return [1] * len(table.rows)
-    return [_utility(table, row, columns.utility, mark) for row in table.rows]
+def _unit(table: Table, at: int) -> int:
+    """What a column's header says that it is counted out of: 100 for %, 1,000 for ‰, or else 1."""
+    header = table.header[at].casefold()
+    if stated := re.search(r"(?:per|por|pro|pour|/) ?(10[0,.' ]*0k?)", header):
+        return int(re.sub(r"\D", "", stated[1].replace("k", "000")))
+    return next((whole for unit, whole in PER.items() if re.search(unit, header)), 1)
 
 
-def _decimal_mark(table: Table, numeric: list[int]) -> str:
-    """The decimal mark that these columns show, or "" if they leave it in doubt."""
-    cells = [table.cell(row, at) for row in table.rows for at in numeric]
-    mark = decimal_mark(cells, usual="" if table.delimiter == ";" else ".")
-    if mark == "." and not any("." in cell for cell in cells):
-        return ""
-    return mark
-
-
-LARGEST_UTILITY = 1e100  # far enough below the largest float that no sum or square overflows
-
-
-def _utility(table: Table, row: Row, at: int, mark: str) -> float:
-    whole = 100 if is_percentage(row.cells[at]) else 1
-    value = _number(table, row, at, mark) / whole
-    if not 0 <= value <= LARGEST_UTILITY:
-        cause = "is negative, and a utility cannot be" if value < 0 else "is too large"
-        raise table.fault(row, at, f"{row.cells[at]} {cause}")
-    return float(value)
-
-
-def _chances(table: Table, at: int, role: str) -> list[Decimal]:
-    """One column as chances of being healthy. Decimals keep 1 - 0.05 exactly equal to 0.95."""
-    whole = out_of(table.header[at])
-    chances = []
-    signed = any(is_percentage(row.cells[at]) for row in table.rows)
+def _healthy(table: Table, at: int, role: str) -> list[float]:
+    """Each row's chance of being healthy. Decimals keep 1 - 0.05 exactly equal to 0.95."""
+    whole, some_signed = _unit(table, at), any(map(PERCENT.search, table.cells(at)))
+    values = []
     for row in table.rows:
-        text = row.cells[at]
+        signed = PERCENT.search(row[at])
         # No chance runs into the thousands, so whichever mark it holds is a decimal one.
-        value = _number(table, row, at, "," if "," in text else ".")
-        if is_percentage(text) and whole > 100:
-            raise table.fault(row, at, f"{text} is a percentage, but the header has another unit")
-        if whole > 1 or is_percentage(text):
-            value /= max(whole, 100)
-        elif 1 < value <= 100:
-            raise table.fault(row, at, f"{text} is above 1. If it is a percentage, write {text}%")
-        elif signed and value:
-            raise table.fault(row, at, f"{text} has no percent sign, but others in the column do")
-        if not 0 <= value <= 1:
-            raise table.fault(row, at, f"{text} is not a chance from 0 to 1, or from 0% to 100%")
-        chances.append(value if role == "healthy" else 1 - value)
-    if whole > 1 and not signed and role == "healthy" and max(chances) * whole <= 1:
-        cause = "the header gives a unit, but no value is above 1. Add percent signs, or rename it"
-        raise table.fault(table.rows[0], at, cause)
-    return chances
-
-
-# By how much a row's two chances may miss 1. More would forgive rounding, and hide a wrong column.
-ROUNDING = Decimal("1e-6")
-
-
-def _p_healthy(table: Table, columns: dict[int, str]) -> list[float]:
-    """The chances in the first column. A second column must agree with it."""
-    first, *others = (_chances(table, at, role) for at, role in columns.items())
-    for other in others:
-        for row, one, two in zip(table.rows, first, other, strict=True):
-            if abs(one - two) > ROUNDING:
-                cause = "the chances of being healthy and infected do not add up to 1"
-                raise table.fault(row, list(columns)[1], cause)
-    return [float(chance) for chance in first]
-
-
-def _names(table: Table, columns: list[int]) -> list[str]:
-    """Each row's name, or its number if no column names people."""
-    seen: dict[str, int] = {}
-    for count, row in enumerate(table.rows, 1):
-        name = " ".join(table.cell(row, at) for at in columns) or str(count)
-        if name in seen:
-            cause = (
-                f"the name {name!r} is a duplicate of row {seen[name]}; each person needs their own"
-            )
-            raise table.fault(row, columns[0], cause)
-        seen[name] = row.number
-    return list(seen)
+        value = _number(table, row, at, {"," if "," in row[at] else "."}) / (1 if signed else whole)
+        if value > 1 or (whole > 100 if signed else some_signed and value and whole == 1):
+            raise table.fault(row, at, f"{row[at]} is unclear. Write all as 0.95, or all as 95%")
+        values.append(value)
+    if whole > 1 and not some_signed and role == "healthy" and max(values) * whole <= 1:
+        raise table.fault(table.header, at, "no value is above 1. Drop the header's unit")
+    return [float(value if role == "healthy" else 1 - value) for value in values]

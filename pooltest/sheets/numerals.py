@@ -2,67 +2,33 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 
 from pooltest.sheets.workbooks import Number
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 # With marks between the thousands, as in 1,234.5 and 1 234,5.
-GROUPED = re.compile(
-    r"[+-]?[1-9]\d{0,2}(?P<mark>[., '’])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
-)
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+DECIMAL_MARK = re.compile(r"(?:^0?|\d{4}|\d(?=[.,](?!\d{3}$)))([.,])\d+$")  # surely no other mark
+PERCENT = re.compile("[%％]")
+LARGEST = 1e100  # far enough below the largest float that no sum or square overflows
 
 
-def _bare(text: str) -> str:
-    """A cell in plain characters, without its percent sign."""
-    plain = unicodedata.normalize("NFKC", text).replace("−", "-")
-    return plain.removesuffix("%").removeprefix("%").strip()
+def decimal_marks(cells: list[str]) -> set[str]:
+    """The marks that stand before the decimals of those cells that leave no doubt of it."""
+    typed = (cell.rstrip("% ") for cell in cells if not isinstance(cell, Number))
+    return {found[1] for cell in typed if (found := DECIMAL_MARK.search(cell))}
 
 
-def is_percentage(text: str) -> bool:
-    """Whether a cell carries a percent sign."""
-    return "%" in text or "％" in text
-
-
-def decimal_mark(cells: Iterable[str], usual: str) -> str:
-    """The mark that the file's unambiguous numbers use: `usual` if there are none, "" if both."""
-    marks = set()
-    for text in cells:
-        bare = _bare(text)
-        if isinstance(text, Number):  # its point is the workbook's, and says nothing of the writer
-            continue
-        if _ambiguous(bare) and not is_percentage(text):
-            continue
-        found = set(bare) & set(".,")
-        grouped = GROUPED.fullmatch(bare)
-        if grouped and not _ambiguous(bare):
-            found.discard(grouped["mark"])
-        marks |= found
-    if not marks:
-        return usual
-    return marks.pop() if len(marks) == 1 else ""
-
-
-def _ambiguous(bare: str) -> bool:
-    """1,234 and 1.234 may each be a decimal or a whole number."""
-    return bool(PLAIN.fullmatch(bare) and GROUPED.fullmatch(bare))
-
-
-def parse_number(text: str, mark: str) -> Decimal:
-    """The number in a cell, without its percent sign. `mark` is the file's decimal mark, if known."""
-    bare = _bare(text)
-    grouped = GROUPED.fullmatch(bare)
-    if _ambiguous(bare):
-        if isinstance(text, Number) or is_percentage(text) or (mark and mark in bare):
-            grouped = None
-        elif not mark:
-            raise ValueError(
-                f"{text!r} could be a decimal or hold a thousands mark; add a digit or drop the mark"
-            )
-    if grouped:
-        bare = bare.replace(grouped["mark"], "")
-    if not PLAIN.fullmatch(bare):
+def parse_number(text: str, marks: set[str]) -> Decimal:
+    """The number of 0 or more in a cell, in which 5% is 0.05. `marks` are the file's decimal marks."""
+    bare = unicodedata.normalize("NFKC", text).replace("−", "-").strip("% ")
+    if (grouped := GROUPED.fullmatch(bare)) and not isinstance(text, Number):
+        if PLAIN.fullmatch(bare) and len(marks) != 1:
+            raise ValueError(f"{text!r} may be a decimal or in thousands; add a 0 or drop the mark")
+        if not (PLAIN.fullmatch(bare) and grouped[1] in marks):
+            bare = bare.replace(grouped[1], "")
+    if not PLAIN.fullmatch(bare) or not 0 <= (value := Decimal(bare.replace(",", "."))) <= LARGEST:
         formula = " (a formula needs its value saved)" if text.startswith("=") else ""
-        raise ValueError(f"{text[:40]!r} is not a number{formula}")
-    return Decimal(bare.replace(",", "."))
+        raise ValueError(f"{text[:40]!r} is not a number from 0 to {LARGEST}{formula}")
+    return value / 100 if PERCENT.search(text) else value

@@ -42,12 +42,17 @@ def test_lists_and_tables(read, text, names, code):
         ("Boo\nAna Olmo", "row 1: 'Boo' is not in the roster"),
         ("name,arrived\nBo,yes\nAna Olmo,maybe", "row 3, column 'arrived'"),
         ("name,krank\nBo,\nAna Olmo,x", "row 2, column 'krank'"),
-        ("name,notes\nBo,\nAna Olmo,at home", "row 3, column 'notes'"),
+        ("name,notes\nBo,\nAna Olmo,at home", "column 'notes'"),
         ("name,barcode\nBo,A17\nAna Olmo,", "column 'barcode'"),
-        ("name,Mon,Tue\nBo,P,P\nAna Olmo,P,A", "'Mon', 'Tue' differ"),
+        ("name,Mon,Tue\nBo,P,P\nAna Olmo,P,A", '--present-column "Mon"'),
         ("name,here\nBo,y\nBo,n", "present in another row"),
-        ("Bo\nname\nAna Olmo", "row 1: this reads as data"),
-        ("Bo,Ana Olmo", "one a row"),
+        ("Bo\nname\nAna Olmo", "row 1.*move the header"),
+        ("name,Present,Absent\nBo,x,x", "row 2.*differ"),
+        ("Absent today\nname\nBo", "row 1.*Absent today"),
+        ("Absent students\nBo", "the absent"),
+        ("name,Date\nBo,9 Mar 2026\nAna Olmo,10 Mar 2026", "several days"),
+        ("name,Day\nBo,Monday\nAna Olmo,Tuesday", "several days"),
+        ("Bo,Ana Olmo", "one name a line"),
     ],
 )
 def test_doubt_is_refused(read, text, message):
@@ -61,10 +66,9 @@ def test_doubt_is_refused(read, text, message):
         "name,arrived\nBo,yes\nAna Olmo,no",
         "name,arrived\nBo,x\nAna Olmo,",
         "name,arrived\nBo,8:05\nAna Olmo,",
-        "name,12 Jan\nBo,P\nAna Olmo,A",
+        "name,Attendance\nBo,P\nAna Olmo,A",
         "name,Present,Absent\nBo,x,\nAna Olmo,,x",
         "name,class,present,notes\nBo,7B,Y,late\nAna Olmo,7B,N,",
-        "Bo,here\nAna Olmo,absent",
     ],
 )
 def test_a_register_leaves_out_those_without_a_yes(read, text):
@@ -84,6 +88,27 @@ def test_the_user_says_which_column_marks_attendance(read):
     text = "name,Mon,Tue\nBo,x,x\nAna Olmo,x,"
     assert read(text, column="Tue") == ["Bo"]
     assert read(text, column="name") == ["Ana Olmo", "Bo"]
+
+
+@pytest.mark.parametrize("column", [None, "Attendance"])
+def test_a_register_of_two_days_is_refused(column):
+    folder = FAILING.with_name("marks")
+    with pytest.raises(ValueError, match="several days.*2026-3-10"):
+        lab.read_present(
+            folder / "two_days.csv", pt.read_population(folder / "roster.csv"), column=column
+        )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Arrived\nAna Olmo,2026-03-09 08:00\nBo,2026-03-09 9:15:30 PM",
+        "Name,Date\nAna Olmo,09/03/2026\nBo,9/3/2026",
+        "Name,Date of birth\nAna Olmo,2010-03-09\nBo,2011-04-10",
+    ],
+)
+def test_one_day_is_read(read, text):
+    assert read(text) == ["Ana Olmo", "Bo"]
 
 
 def test_a_row_that_a_filter_hides_is_refused(tmp_path):

@@ -25,25 +25,27 @@ def test_it_says_what_it_used_and_takes_orders(read, capsys):
     [
         (
             with_header("name,utility,probability"),
-            "row 1, column 'probability'.*healthy or of being infected",
+            "'probability'.*--healthy-column",
         ),
-        (CLEAN.replace("0.95", "95"), "row 2, column 'p_healthy'.*write 95%"),
-        (CLEAN.replace("0.95", "95%"), "row 3, column 'p_healthy'.*no percent sign"),
+        (CLEAN.replace("0.95", "95"), "row 2, column 'p_healthy'.*95%"),
+        (CLEAN.replace("0.95", "95%"), "row 3, column 'p_healthy'.*95%"),
         (CLEAN.replace("0.8", ""), "row 3, column 'p_healthy'.*empty"),
         (CLEAN.replace(",0.8", ""), "row 3, column 'p_healthy'.*empty"),
         (CLEAN.replace("Zoë", ""), "row 3, column 'name'.*empty"),
         (CLEAN.replace("0.8", "nan"), "row 3, column 'p_healthy'.*not a number"),
         (CLEAN.replace("007", "Zoë"), "row 4, column 'name'.*duplicate of row 3"),
-        (CLEAN.replace("2.5", "-2"), "row 2, column 'utility'.*negative"),
-        (CLEAN.replace("0.95", "0,95"), "row 2 has more cells"),
+        (CLEAN.replace("2.5", "-2"), "row 2, column 'utility'.*from 0"),
+        (CLEAN.replace("0.95", "0,95"), "row 2, column 4"),
         (CLEAN.replace("Zoë", '"Zoë'), "row 3 has a quote"),
         ("name;utility;p_healthy\na;1.234;1\n", "row 2, column 'utility'.*thousands"),
-        ("name,p_healthy,p_infected\na,0.9,0.2\n", "row 2.*add up to 1"),
+        ("name,p_healthy,p_infected\na,0.9,0.2\n", "--infected-column"),
         ("name,risk\na,0.1\nb,0.2\nTotal:,0.3\n", "row 4, column 'name'.*summary"),
         ((FAILING / "roster_class_average.csv").read_text(), "row 3, column 'Name'.*summary"),
         ("name,risk\na,0.1\nYear 7 mean,0.1\nb,0.2\n", "row 3, column 'name'.*summary"),
-        ("Ana,0.1\nname,risk\nBo,0.2\n", "row 1: this reads as data"),
-        ("name,utility\na,1\n", "none of the headers"),
+        ("Ana,0.1\nname,risk\nBo,0.2\n", "row 1.*reads as data"),
+        ("name,utility\na,1\n", "--healthy-column"),
+        ("name,weight,risk\na,70,0.1\n", "'weight'.*--utility-column"),
+        ((FAILING.with_name("own_words") / "roster_points_row.csv").read_text(), "row 2.*summary"),
         ("name,p_healthy\n", "nobody under it"),
         ("", "empty"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
@@ -85,7 +87,7 @@ def test_units_and_wells(name, risk):
 
 def test_a_unit_counts_in_a_column_that_the_user_names(read):
     people = read('name,"cases per 100,000"\nAna,50', p_infected="cases per 100,000")
-    assert people.p_healthy.tolist() == [0.9995] and "out of 100,000" in people.notes[0]
+    assert people.p_healthy.tolist() == [0.9995]
 
 
 def test_people_who_only_look_like_summaries_or_captions(read):

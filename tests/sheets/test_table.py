@@ -12,8 +12,7 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 SAVED = {
     "clean": CLEAN,
-    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32")},
-    **{code: CLEAN.encode(code) for code in ("cp1252", "mac_roman", "cp850")},
+    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
     "big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
@@ -41,6 +40,20 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_however_it_is_saved(read, way):
     assert contents(read(SAVED[way])) == EXPECTED
+
+
+@pytest.mark.parametrize("code", ["mac_roman", "cp850", "utf-32"])
+def test_another_encoding_must_be_named(read, code):
+    with pytest.raises(ValueError, match="--encoding"):
+        read(CLEAN.encode(code))
+    assert contents(read(CLEAN.encode(code), encoding=code)) == EXPECTED
+
+
+@pytest.mark.parametrize("code", [None, "cp1250"])
+def test_utf8_is_never_taken_for_a_code_page(read, code):
+    names = ("✓", "Zoë", "Иван", "Bo")
+    text = "name,utility,p_healthy\n" + "".join(f"{name},1,0.9\n" for name in names)
+    assert read(text, encoding=code).names == names
 
 
 def test_a_dataframe():

@@ -18,12 +18,14 @@ def test_a_workbook(tmp_path):
     for cell in sheet["C"]:
         cell.number_format = "0%"
     book.save(tmp_path / "r.xlsx")
-    assert contents(pt.read_population(tmp_path / "r.xlsx")) == EXPECTED
+    with pytest.raises(ValueError, match="tabs are.*'People'.*--sheet"):
+        pt.read_population(tmp_path / "r.xlsx")
+    assert contents(pt.read_population(tmp_path / "r.xlsx", sheet="People")) == EXPECTED
 
     sheet["B4"] = "=1+1"
     book.save(tmp_path / "r.xlsx")
     with pytest.raises(ValueError, match="row 4, column 'Utility'.*formula"):
-        pt.read_population(tmp_path / "r.xlsx")
+        pt.read_population(tmp_path / "r.xlsx", sheet="People")
 
 
 def test_each_sheet_keeps_its_own_hidden_rows_and_comments(tmp_path):
@@ -36,8 +38,19 @@ def test_each_sheet_keeps_its_own_hidden_rows_and_comments(tmp_path):
         sheet.row_dimensions[number].hidden = True
         sheet.cell(number, 1).comment = Comment(title, "")
     book.save(tmp_path / "r.xlsx")
-    sheets = read_workbook((tmp_path / "r.xlsx").read_bytes(), max_rows=10)
-    assert {title: [(row.hidden, row.comments) for row in sheets[title]] for title in sheets} == {
-        "First": [(True, ("First",)), (False, ())],
-        "Second": [(False, ()), (True, ("Second",))],
-    }
+    content = (tmp_path / "r.xlsx").read_bytes()
+    first, second = (
+        [aside for _, aside in read_workbook(content, tab)] for tab in book.sheetnames[2:]
+    )
+    assert first == ['a comment, "First"; hidden', ""] and second == [
+        "",
+        'a comment, "Second"; hidden',
+    ]
+
+
+def test_a_huge_tab_is_refused_before_it_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["ZZ900000"] = "name"
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(ValueError, match="2,000,000 cells"):
+        pt.read_population(tmp_path / "r.xlsx")

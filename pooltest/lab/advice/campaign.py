@@ -10,7 +10,6 @@ from pooltest.inference.beliefs import SAMPLED, beliefs_after
 from pooltest.lab.advice.choosing import choose, why_none
 from pooltest.lab.advice.consistency import history_of
 from pooltest.lab.advice.gate import Gate
-from pooltest.lab.advice.report import LIMITS as LIMITS
 from pooltest.lab.advice.report import Advice, NextPool
 from pooltest.lab.advice.request import Request
 from pooltest.lab.names import Directory
@@ -48,7 +47,7 @@ def advise(
         The roster.
     tests
         The tests so far, which need not be those suggested. They are taken in the order of their
-        labels. An inconclusive or pending one uses up budget and tells nothing.
+        labels. An inconclusive, pending or held one uses up budget and tells nothing.
     budget
         Tests in all (B), those in `tests` included.
     max_pool
@@ -89,7 +88,7 @@ def advise(
     check_population(people)
     if check := getattr(tests, "check_against", None):
         check(people)
-    directory = Directory.of(people)
+    directory = Directory(people)
     assay = check_assay(assay)
     done = sorted(map(_as_test, listed(tests)), key=_by_label)
     history = history_of(people, done, directory, assay)
@@ -151,7 +150,7 @@ def advise(
         assay=assay,
         p_wrong=[gate.p_wrong(pool) for pool in chosen],
         reason=None if chosen else why_none(gate, asked),
-        doubts={people.names[person]: quoted[person] for person in sorted(clear & set(quoted))},
+        doubts={people.names[person]: quoted[person] for person in sorted(set(quoted) - clear)},
     )
 
 
@@ -169,11 +168,9 @@ def _by_label(test: LabTest) -> str:
 def _quotations(
     tests: Sequence[LabTest], unread: Mapping[tuple[str, str], Sequence[str]], directory: Directory
 ) -> dict[int, list[str]]:
-    """By person, the cells that were not read in the rows of their negative tests."""
+    """By person, the cells that hold their negative tests."""
     quoted: dict[int, list[str]] = {}
     for test in tests:
-        if test.result != "negative":
-            continue
         for name in test.names:
             if cells := unread.get((test.label, name)):
                 quoted.setdefault(directory.find(name, f"test {test.label}"), []).extend(cells)

@@ -82,14 +82,13 @@ def contradiction(tests: Sequence[LabTest]) -> str:
     Examples
     --------
     >>> import pooltest as pt
-    >>> from pooltest import lab
-    >>> lab.contradiction([pt.LabTest(1, ["Ana", "Ben"], "negative"), pt.LabTest(2, ["Ana"], "positive")])
+    >>> contradiction([pt.LabTest(1, ["Ana", "Ben"], "negative"), pt.LabTest(2, ["Ana"], "positive")])
     "contradictory results: test 2 is positive, but 'Ana' was negative in test 1"
     """
     named = sorted({name for test in tests for name in test.names})
     try:
         anyone_may_be_ill = Population([1] * len(named), [0.5] * len(named), named)
-        history_of(anyone_may_be_ill, tests, Directory(named))
+        history_of(anyone_may_be_ill, tests, Directory(anyone_may_be_ill))
     except ValueError as error:
         return str(error)
     return ""

@@ -11,8 +11,7 @@ from pooltest.lab.advice.report import Advice
 from pooltest.lab.means import Means
 from pooltest.lab.names import Directory
 from pooltest.lab.records import PENDING, LabTest, Results, next_number
-from pooltest.lab.results.columns import Columns
-from pooltest.lab.results.fill import fill_result as fill_result
+from pooltest.lab.results.layout import Columns
 from pooltest.lab.results.write import OpenSheet
 from pooltest.model.assay import Assay
 from pooltest.model.population import Population
@@ -34,7 +33,7 @@ def send_pools(
     pools: int = 1,
     more: bool = False,
     encoding: str | None = None,
-    columns: Columns | None = None,
+    columns: Columns = None,
     means: Means = None,
     method: str | Method = "lookahead",
     absent: Iterable[str] = (),
@@ -105,15 +104,17 @@ def send_pools(
 
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people, means)
-        directory = Directory.of(people)
+        directory = Directory(people)
         if not more and (saved := _saved_before(sheet.tests, ask, count, directory)):
             return _as_sent(saved, people, ALREADY_SAVED)
         advice = ask(sheet.tests)
         if not advice.pools:
             return advice
-        sheet.add([LabTest(pool.label, map(tidy, pool.names), PENDING) for pool in advice.pools])
+        after = sheet.add(
+            [LabTest(pool.label, map(tidy, pool.names), PENDING) for pool in advice.pools]
+        )
     labels = ", ".join(pool.label for pool in advice.pools)
-    return _as_sent(advice, people, f"Saved in {path} as pending: {labels}.")
+    return _as_sent(advice, people, *after.notes, f"Saved in {path} as pending: {labels}.")
 
 
 def _saved_before(
@@ -138,7 +139,7 @@ def _saved_before(
 def _newest_pending(tests: Results) -> list[LabTest]:
     """The pending tests whose labels count down, with no gap, from the last that was given out."""
     # A label may come after its day or plate, as in "monday / 5".
-    pending = {test.label.split(" / ")[-1]: test for test in tests if test.result == PENDING}
+    pending = {test.label.split(" / ")[-1]: test for test in tests.awaited()}
     newest = []
     number = next_number(tests) - 1
     while str(number) in pending:
@@ -166,13 +167,13 @@ def _relabelled(advice: Advice, saved: list[LabTest], directory: Directory) -> A
     return replace(advice, pools=pools)
 
 
-def _as_sent(advice: Advice, people: Population, note: str) -> Advice:
+def _as_sent(advice: Advice, people: Population, *notes: str) -> Advice:
     """`advice` with its pools counted as pending and spent."""
     out = {*advice.pending, *(name for pool in advice.pools for name in pool.names)}
     return replace(
         advice,
         pending=[name for name in people.names if name in out],
         tests_left=advice.tests_left - len(advice.pools),
-        notes=[*advice.notes, note],
+        notes=[*advice.notes, *notes],
         saved=True,
     )

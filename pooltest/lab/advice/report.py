@@ -23,6 +23,10 @@ REASONS = {
     "negative_not_trusted": "no negative could be trusted, since it would be false at least as "
     "often as true",
 }
+IF_IT_FAILED = (
+    "If a sample was missing, take that person out of the pool. If the pool failed, write inconclusive. "
+    "Then empty the cell."
+)
 LONGEST_NAME = 1000  # characters. No real name is cut, and a stray cell cannot flood the screen
 REORDERS = re.compile(r"[\u2028-\u202e\u2066-\u2069]")  # break a line, or turn it round
 
@@ -58,7 +62,7 @@ class Advice:
     pools
         The next lab run. It is empty when there is nothing to do.
     pending
-        The people in pools that are out.
+        The people in pools that are out, or held.
     risk
         Each cleared person's chance of being infected.
     assay
@@ -70,7 +74,8 @@ class Advice:
     reason
         Why there is no next pool, as a key of `REASONS`. It is None if there is one.
     doubts
-        By cleared person, the cells that were not read in the rows that cleared them, if any.
+        By person, the cells that hold their negative pool, each with what settles it. A held pool
+        counts as pending, and none of these people is in `cleared`.
     """
 
     pool: list[str]
@@ -149,11 +154,11 @@ class Advice:
             risks = [f"{name} ({percent(risk, 2)})" for name, risk in self.risk.items()]
             yield f"Cleared ({len(risks)}), with the risk that each is infected: {_shown(risks)}"
         if self.doubts:
-            yield f"Check these ({len(self.doubts)}), whose rows hold cells that were not read:"
-            for name, quotations in self.doubts.items():
-                line = REORDERS.sub(" ", f"  {name}: {'; '.join(quotations)}")
-                yield plain_text(line, len(line))
-            yield "If a column is harmless, --ignore-column silences it."
+            yield f"Held ({len(self.doubts)}), and not cleared: {_shown(list(self.doubts))}"
+            yield "Their pools read negative, but these cells were not understood:"
+            for quotation in dict.fromkeys(chain.from_iterable(self.doubts.values())):
+                yield "  " + plain_text(REORDERS.sub(" ", quotation), len(quotation))
+            yield IF_IT_FAILED
 
 
 def _shown(names: list[str], between: str = "; ") -> str:

@@ -1,14 +1,9 @@
-"""The results sheet: reading any layout of it exactly or refusing it, and writing to it.
+"""Reading and writing a results sheet.
 
-Start at `read`, which takes a sheet through these steps:
-
-- `columns` and `members` find the columns of tests, results and people. They make a `layout`.
-  On the way, `translation` puts a lab's own words into ours.
-- `labels` gives each row its label, and `outcomes` its result.
-- `grouping` decides which rows make one test.
-- `evidence` checks or quotes every other cell. `controls` knows a run's controls.
-
-`write` adds tests to a sheet, and `fill` gives a pending test its result.
+- `read` holds `read_results`. Start there.
+- `layout` gives each column its role, from its header or an option.
+- `pools` reads each row's label, people and result, and joins rows into pools.
+- `doubts` holds a negative pool while a cell beside one of its members is not understood, and
+  refuses a sheet that could be read in two ways.
+- `write` adds a test, or fills in a pending one.
 """
-
-from pooltest.lab.results.read import read_results

@@ -100,7 +100,9 @@ def test_a_result_typed_into_one_row_is_the_pools(ask):
     advice = ask()
     assert advice["cleared"] == ["Ana", "C"] and "pending in the rest" in advice["said"]
     Path("r.csv").write_text("Pool,Name,Result\n1,Ana,Negative\n1,C,pending\n")
-    assert "a pool has one result" in ask()["said"]  # in a lab's own sheet it may be Ana's alone
+    assert (
+        "both negative and pending" in ask()["said"]
+    )  # in a lab's own sheet it may be Ana's alone
 
 
 def test_people_recording_at_once_all_succeed(ask):

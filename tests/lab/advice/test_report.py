@@ -13,23 +13,13 @@ def test_an_imperfect_test_shows_the_chance_that_a_negative_is_wrong():
     assert "wrong" not in str(pt.advise(PEOPLE, [], 1, 1))
 
 
-def test_doubts_are_quoted_whole_beside_the_cleared_and_nobody_else():
-    long = f"Notes: '{'very ' * 500}late' (row 2)"
-    tests = lab.Results(
-        [
-            pt.LabTest(1, ["ana", "Bo"], "negative"),
-            pt.LabTest(2, ["Ana", "Cy"], "positive"),
-            pt.LabTest(3, ["Ana"], "negative"),
-        ]
-    )
-    tests.unread = {
-        ("1", "ana"): [long],
-        ("2", "Ana"): ["Notes: 'spilt' (row 4)"],
-        ("2", "Cy"): ["Notes: 'spilt' (row 5)"],
-        ("3", "Ana"): ["Lot\x1b[2J\n\u202e: 'old' (row 6)"],
-    }
+def test_the_held_are_listed_and_each_cell_is_quoted_once_and_whole(tmp_path):
+    long, hostile = "very " * 500 + "late", "\x1b[2J\n\u202eold"
+    rows = f'1,ana,neg,{long}\n1,Bo,neg,\n1,Cy,neg,\n2,Ana,invalid,"{hostile}"\n3,Cy,neg,'
+    (tmp_path / "r.csv").write_text(f"test,person,result,notes\n{rows}", encoding="utf-8")
+    tests = lab.read_results(tmp_path / "r.csv")
     advice = pt.advise(PEOPLE, tests, 4, 2)
-    assert advice.as_json()["doubts"] == {"Ana": [long, *tests.unread["3", "Ana"]]}
-    assert f"  Ana: {long}; Lot [2J  : 'old' (row 6)" in str(advice).splitlines()
-    assert "--ignore-column" in str(advice)
-    assert "--ignore-column" not in str(pt.advise(PEOPLE, list(tests), 4, 2))
+    assert (advice.cleared, list(advice.as_json()["doubts"])) == (["Cy"], ["Ana", "Bo"])
+    assert "Held (2), and not cleared: Ana; Bo" in str(advice) and str(advice).count(long) == 1
+    assert '" [2J  old" (row 5)' in str(advice) and '--ignore-column "notes"' in str(advice)
+    assert pt.advise(PEOPLE, list(tests), 4, 2).cleared == ["Cy"]  # a plain list holds them too

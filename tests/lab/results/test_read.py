@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -41,14 +42,13 @@ def test_layouts_that_are_easy_to_misread(cli, name, tests, cleared, infected):
     outcome = cli("next", SHEETS / "roster.csv", "--results", sheet, *setting)
     advice = json.loads(outcome.out)
     assert (advice["cleared"], advice["infected"]) == (cleared, infected)
-    positives = sum(result == "positive" for _, result in tests)
-    assert f"Read {len(tests)} test" in outcome.err and f"({positives} positive" in outcome.err
+    assert f"{name}.csv: {len(tests)}." in outcome.err
 
 
 def test_one_label_on_two_days_is_refused_until_the_user_says(cli):
     command = "next", SHEETS / "roster.csv", "--budget", 4, "--max-pool", 3, "--results"
     said = cli(*command, SHEETS / "daily.csv").err
-    assert all(part in said for part in ("'Date'", "2021-03-01", "2021-03-02", "--test-column"))
+    assert all(part in said for part in ("'Date'", "2021-3-1", "2021-3-2", "--test-column"))
     both = "--test-column", "Date", "--test-column", "Pool"
     assert "infected (2)" in cli(*command, SHEETS / "daily.csv", *both).out
     assert "infected (0)" in cli(*command, SHEETS / "daily.csv", "--ignore-column", "Date").out
@@ -63,7 +63,6 @@ def test_one_label_on_two_days_is_refused_until_the_user_says(cli):
         ("Sample A,Sample B,Outcome / Ana,Ben,pos / Ben,-,neg", [(BOTH, "positive"), (BEN, "negative")]),
         ("#,Pool,Name,Result / 1,7,Ana,pos / 2,7,Ben,pos", [(BOTH, "positive")]),
         ("Pool,First Name,Last Name,Result / 1,Ana,Olmo,neg", [(("Ana Olmo",), "negative")]),
-        ("Date,Pool,Name,Result / 1 May,1,Ana,pos / 2 May,1,Ben,neg", [(ANA, "positive"), (BEN, "negative")]),
     ],
 )  # fmt: skip
 def test_other_ordinary_layouts(read, text, tests):
@@ -73,14 +72,13 @@ def test_other_ordinary_layouts(read, text, tests):
 @pytest.mark.parametrize(
     ("text", "columns"),
     [
-        ("Pool,Name,Result,Retest Result / 1,Ana,neg,pos", ["Result", "Retest Result"]),
-        ("Pool,Name,Result,Verdict / 1,Ana,neg,positive", ["Result", "Verdict"]),
-        ("Pool,Name,Result,Ct / 1,Ana,-,24.1", ["Result", "Ct"]),
-        ("Pool,Name,Result,Status / 1,Ana,negative,invalid", ["Result", "Status"]),
-        ("Pool,Name,Result,With / 1,Ana,pos,Ben / 2,Ben,neg,", ["With"]),
+        ("Pool,Name,Result,Retest Result / 1,Ana,neg,pos", ["Retest Result"]),
+        ("Pool,Name,Result,Outcome / 1,Ana,neg,positive", ["Result", "Outcome"]),
+        ("Date,Pool,Name,Result / 1 May,1,Ana,pos / 2 May,1,Ben,neg", ["Date"]),
+        ("Pool,Name,Result,Student 2 / 1,Ana,pos,Ben", ["Student 2"]),
+        ("Pool,Name,Result,Ct / 1,Ana,-,24.1", ["Result"]),
         ("Plate,Pool,Name,Result / A,1,Ana,pos / B,1,Ben,pos", ["Plate"]),
-        ("Test,Tube,Name,Result / 1,T1,Ana,pos / 2,T1,Ben,pos", ["Test", "Tube"]),
-        ("Pool,Name,Pool Size,Result / 1,Ana,2,pos", ["Pool Size"]),
+        ("Test,Tube,Name,Result / 1,T1,Ana,pos / 2,T1,Ben,pos", ["Tube"]),
         ("Name,Test,Result / Ana,PCR,pos / Ben,PCR,pos", ["Test"]),
         ("Pool,Who,Result / 1,Ana,pos", ["Who"]),
     ],
@@ -99,13 +97,25 @@ def test_users_name_the_columns_and_hear_what_was_left(read):
         read("x,a,y / 1,Ana,pos", columns={"persons": "a"})
 
 
-def test_the_roster_settles_which_column_holds_the_people(read):
+def test_no_cell_chooses_the_column_of_people(read):
     people = pt.Population([1, 1], [0.9, 0.9], ["S1", "S2"])
-    text = "Pool,Name,Sample ID,Result / 1,Ana,S1,neg"
-    assert found(read(text, people=people)) == [(("S1",), "negative")]
-    hidden = read("Pool,Sample ID,Partner,Result / 1,S1,S2,pos")
-    with pytest.raises(ValueError, match="'Partner' names 'S2'"):
-        pt.advise(people, hidden, 3, 2)
+    text = "Pool,Name,Sample ID,Result / 1,Ana,S1,pos"
+    with pytest.raises(ValueError, match="'Ana' is not in the roster.*--person-column"):
+        read(text, people=people)
+    chosen = read(text, people=people, columns={"person": "Sample ID"})
+    assert found(chosen) == [(("S1",), "positive")]
+
+
+def test_a_pools_stated_size_is_checked(read):
+    assert found(read("Pool,Name,Pool Size,Result / 1,Ana,1,neg")) == [(ANA, "negative")]
+    with pytest.raises(ValueError, match="'Pool Size'.*test 1"):
+        read("Pool,Name,Pool Size,Result / 1,Ana,2,pos")
+
+
+def test_a_first_row_of_data_is_no_header(read):
+    for columns in {}, {"test": "column 1", "person": "column 2", "result": "column 3"}:
+        with pytest.raises(ValueError, match="reads as data|which column is"):
+            read("Pool 1,Ana,Positive / Pool 2,Ben,Negative", columns=columns)
 
 
 def test_a_dataframe_is_a_sheet_too():
@@ -128,3 +138,48 @@ def test_rows_that_release_9375ec0_added_to_a_labs_sheet_are_read(read, text, la
     tests = found(read(text))
     assert len(tests) == last and tests[0][1] == "positive"
     assert tests[-1] == (("Cai", "Dee"), "negative")
+
+
+STORED = SHEETS.with_name("stored")
+FORMAT_1 = [
+    ("1", ("Ana", "O'Neil, José", "=1+1", "a;b"), "positive"),
+    ("2", ("007", "Zoë"), "negative"),
+    ("3", ("Ana",), "inconclusive"),
+]
+FORMAT_2 = [*FORMAT_1, ("4", ("Ana", 'say "hi"'), "pending"), ("5", ("=1+1",), "negative")]
+FORMATS = pytest.mark.parametrize(
+    ("name", "tests"), [("format_1", FORMAT_1), ("format_2", FORMAT_2)]
+)
+
+
+@FORMATS
+def test_a_sheet_that_a_release_wrote_opens_whole_and_keeps_its_bytes(name, tests, tmp_path):
+    path = shutil.copy(STORED / f"{name}.csv", tmp_path)
+    assert pt.read_results(path) == tests
+    label = str(len(tests) + 1)
+    pt.record_result(path, ["Bo"], "pending")
+    assert pt.fill_result(path, label, "negative") == [*tests, (label, ("Bo",), "negative")]
+    before = (STORED / f"{name}.csv").read_bytes()
+    assert (tmp_path / f"{name}.csv").read_bytes() == before + f"{label},Bo,negative\n".encode()
+
+
+ADDED = ["notes", "Date", "Pool", "Name", "Members", "Result", "Pool result", "Test", "Follow-up"]
+ADDED += ["Retest", "Assay", "Plate", "Pool size", "Status", "Present", "Operator", "Xq", ""]
+
+
+@FORMATS
+@pytest.mark.parametrize("header", ADDED)
+@pytest.mark.parametrize("cell", ["", "see me {}", "2021-03-{}", "A{}", "7"])
+@pytest.mark.parametrize("template", ["{row},{cell}", "{cell},{row}"])
+def test_it_does_so_with_any_column_that_its_user_added(
+    name, tests, header, cell, template, tmp_path
+):
+    top, *rows = (STORED / f"{name}.csv").read_text(encoding="utf-8").splitlines()
+    lines = [template.format(row=row, cell=cell.format(at + 10)) for at, row in enumerate(rows)]
+    content = "\n".join([template.format(row=top, cell=header), *lines, ""]).encode()
+    (path := tmp_path / "r.csv").write_bytes(content)
+    read = pt.read_results(path)
+    held = {label for label, _ in read.unread}
+    assert [(at, names, "negative" if at in held else said) for at, names, said in read] == tests
+    assert len(pt.record_result(path, ["Bo"], "positive")) == len(tests) + 1
+    assert path.read_bytes().startswith(content)

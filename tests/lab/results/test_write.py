@@ -24,8 +24,8 @@ def test_recording_keeps_the_sheet_however_it_was_saved(way, tmp_path):
     assert pt.read_results(path) == TESTS
     pt.record_result(path, ["Bo", "a;b,c"], "inconclusive")
     assert path.read_bytes().startswith(SAVED[way])
-    pt.record_result(path, ["Łucja", "x", "y"], "negative", "cp1252" if way == "Excel" else None)
-    added = [("3", ("Bo", "a;b,c"), "inconclusive"), ("4", ("Łucja", "x", "y"), "negative")]
+    pt.record_result(path, ["Zoë", "x", "y"], "negative", "cp1252" if way == "Excel" else None)
+    added = [("3", ("Bo", "a;b,c"), "inconclusive"), ("4", ("Zoë", "x", "y"), "negative")]
     assert pt.read_results(path) == TESTS + added
 
 
@@ -49,6 +49,29 @@ def test_earlier_rows_never_change_on_a_guess(code, old, new, tmp_path):
     assert path.read_bytes() == before
     pt.record_result(path, [new], "negative", code)
     assert path.read_bytes() == before + f"2,{new},negative\r\n".encode(code)
+
+
+def test_a_name_that_the_code_page_lacks_changes_nothing(tmp_path):
+    (path := tmp_path / "r.csv").write_bytes(SAVED["Excel"])
+    with pytest.raises(ValueError, match="UTF-8"):
+        pt.record_result(path, ["Łucja"], "negative", "cp1252")
+    assert path.read_bytes() == SAVED["Excel"]
+
+
+@pytest.mark.parametrize(
+    ("before", "added"),
+    [
+        ("Pool,Student ID,Result\n1,1002,pos\n1,1003,pos\n", "2,1001,pending\n2,1002,pending\n"),
+        ("Pool,Name,Result\n1,Ben,pos\n1,Cy,\n", "2,Ana,pending\n2,Ben,\n"),
+    ],
+)
+def test_new_rows_name_people_and_place_results_as_the_sheet_does(read, tmp_path, before, added):
+    people = read("Student ID,Name,Risk\n1001,Ana,0.1\n1002,Ben,0.1\n1003,Cy,0.1")
+    path = tmp_path / "r.csv"
+    path.write_text(before)
+    pt.record_result(path, ["Ana", "Ben"], "pending", people=people)
+    assert pt.fill_result(path, 2, "negative", people=people)[1][1:] == (("Ana", "Ben"), "negative")
+    assert path.read_text() == before + added.replace("pending", "negative")
 
 
 def test_the_command_asks_for_the_encoding(cli, tmp_path):
