@@ -1,10 +1,11 @@
 """Where the shipped files are, and how to write files without ever leaving half of the work."""
 
+import errno
 import os
 import sys
 import uuid
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, ExitStack, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from boltons.fileutils import atomic_save
@@ -121,7 +122,8 @@ def _put_back(earlier: Path | None, path: Path) -> None:
 LOCK_TIMEOUT = 120
 
 
-def locked(path: PathLike, timeout: float = LOCK_TIMEOUT) -> AbstractContextManager[object]:
+@contextmanager
+def locked(path: PathLike, timeout: float = LOCK_TIMEOUT) -> Iterator[None]:
     """Keeps everyone else, whichever user they are, from updating `path` at the same time.
 
     The lock is an empty hidden file beside it, which stays. A long wait raises a TimeoutError.
@@ -130,4 +132,14 @@ def locked(path: PathLike, timeout: float = LOCK_TIMEOUT) -> AbstractContextMana
 
     target = as_path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    return FileLock(target.with_name(f".{target.name}.lock"), timeout=timeout, mode=0o666)
+    try:
+        held = FileLock(target.with_name(f".{target.name}.lock"), timeout, 0o666).acquire()
+    except OSError as error:
+        if error.errno != errno.ENOLCK:
+            raise
+        words = (
+            "has no file locks, as on some network drives. Use a folder on this machine's own disk"
+        )
+        raise OSError(f"{target.parent} {words}") from None
+    with held:
+        yield

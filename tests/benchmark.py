@@ -22,11 +22,11 @@ from processes import POOLTEST, interruptible, run, wait_for
 
 import pooltest as pt
 from pooltest import readouts, scenarios
+from pooltest.experiments.compare import compare
+from pooltest.experiments.instances import large_instances, small_instances
+from pooltest.experiments.paired import difference, paired
 from pooltest.files import shipped
-from pooltest.learning.ppo_stages import AS_DESCRIBED
-from pooltest.paper.instances import large_instances, small_instances
-from pooltest.paper.study import compare
-from pooltest.paper.summaries import difference, paired
+from pooltest.learning.ppo_stages import AS_DESCRIBED, VARIANTS
 from pooltest.parallel import as_finished
 
 LARGE = [instance.population for instance in large_instances(200)]
@@ -310,17 +310,26 @@ def rosters():
 def training():
     from stable_baselines3 import PPO
 
-    from pooltest.learning.environments import PoolEnv
+    from pooltest.learning.environments import BatchedPoolEnv, PoolEnv
+    from pooltest.learning.episodes import Episodes
+    from pooltest.learning.ppo_defaults import ENVIRONMENTS, STEPS_EACH
     from pooltest.learning.ppo_training import fit_policy
     from pooltest.learning.threads import one_thread
 
-    fit_policy(5, 5, [], 1, 0)
-    ours = seconds(lambda: fit_policy(5, 5, [], 2**21, 0)) / 2**21
-    with one_thread():
-        theirs = (
-            seconds(lambda: PPO("MlpPolicy", PoolEnv(), seed=0, device="cpu").learn(2**14)) / 2**14
-        )
-    ratio("A PPO step: stable-baselines3 defaults on one environment / batched", theirs, ours, 20)
+    def our_step(name, steps):
+        fit_policy(VARIANTS[name]._replace(steps=1), 5, [], 0)
+        return seconds(lambda: fit_policy(VARIANTS[name]._replace(steps=steps), 5, [], 0)) / steps
+
+    def their_step(env, **settings):
+        with one_thread():
+            model = PPO("MlpPolicy", env, seed=0, device="cpu", **settings)
+            return seconds(lambda: model.learn(2**14)) / 2**14
+
+    what = "A PPO step: stable-baselines3 defaults on one environment / batched"
+    ratio(what, their_step(PoolEnv()), our_step("5", 2**21), 20)
+    same = BatchedPoolEnv(Episodes(ENVIRONMENTS, 5, 5, rules=VARIANTS["authors-5"].rules), raw=True)
+    what = "A step of the authors' trainer: stable-baselines3's own update / compiled"
+    ratio(what, their_step(same, n_steps=STEPS_EACH), our_step("authors-5", 2**19), 10)
 
 
 def own_agent():

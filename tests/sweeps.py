@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from pooltest.paper.instances import TABLE_2
+from pooltest.experiments.instances import TABLE_2
 
 STATIC = "optimal_disjoint"
 GREEDY = "greedy_dynamic"

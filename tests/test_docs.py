@@ -10,12 +10,12 @@ import typer
 from cases import shorten_training
 
 import pooltest as pt
+from pooltest.batch.parameters import CHECKS
 from pooltest.cli.app import app
-from pooltest.paper.runner.parameters import CONVERTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# Tests in `paper/` run these pages' commands, and check what they make.
+# Tests in `batch/` run these pages' commands, and check what they make.
 COMMANDS_RUN_ELSEWHERE = "own-policy.md", "own-people.md", "scenarios.md"
 
 
@@ -101,4 +101,4 @@ def test_every_method_option_and_parameter_is_documented():
     ]
     assert [name for name in pt.METHODS if f"`{name}`" not in methods] == []
     assert [name for name in options if not re.search(rf"{name}\b", manual)] == []
-    assert [name for name in CONVERTERS if f"`{name}`" not in manual] == []
+    assert [name for name in CHECKS if f"`{name}`" not in manual] == []

@@ -64,7 +64,7 @@ def main_result():
     greedy, static = row("table2", "greedy_dynamic:gibbs"), row("table2", STATIC)
     return [
         f"{greedy.n} people, {WORDS[greedy.budget]} tests and pools of {greedy.max_pool}",
-        f"clears {greedy.mean / static.mean - 1:.1%} more than the best disjoint pools",
+        f"clears {greedy.gain_percent:.1f}% more than the best disjoint pools",
         f"({greedy.measure} welfare, {sample(greedy, static)})",
         f"the paper reports {paper.published('gain_percent_g5')}%",
     ]
@@ -176,7 +176,7 @@ def richer_outcomes():
 
 def cheap_training():
     records = paper.training_records()
-    policies = table("table2").query("method.str.match('ppo:[45]')")
+    policies = table("ppo_text").query("method.str.match('ppo:[45]')")
     assert (policies["mean"] > policies.paper_mean).all()
     return [
         f"took us {records.cpu_seconds.sum() / 3600:.2f} CPU hours",
@@ -215,7 +215,9 @@ PHRASES = {
 
 def test_the_readme_says_what_the_tables_reproduce():
     text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    rows = pd.concat([table("table1"), table("table2")])
+    rows = pd.concat(
+        [table("table1"), table("table2"), table("ppo_text").query("method != @GREEDY")]
+    )
     rows["above"] = rows["mean"] / rows.paper_mean - 1
     rows["agrees"] = rows.ses_apart.abs() <= 3
     coded, described = (rows[rows.method.str.match(name)] for name in ("ppo:authors", "ppo:[45]"))
@@ -224,6 +226,7 @@ def test_the_readme_says_what_the_tables_reproduce():
     judged = pd.concat([plain, coded, network])
     (missed,) = network[~network.agrees].itertuples()
     assert plain.agrees.all()
+    assert len(judged) == sum(table(name).ses_apart.count() for name in ("table1", "table2"))
     for phrase in (
         f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} are within",
         f"all {len(plain)} static",

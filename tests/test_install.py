@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from processes import run
 
-from pooltest.paper.runner.parameters import NOTEBOOKS
+from pooltest.batch.parameters import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
 LEFT_OUT = (

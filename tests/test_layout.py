@@ -20,7 +20,10 @@ FLOORS = [
     "learning readouts sheets",
     "registry scenarios",
     "lab",
-    "paper lesson",
+    "experiments lesson",
+    "report",
+    "batch",
+    "paper",
     "cli",
 ]
 HEIGHT = {name: height for height, floor in enumerate(FLOORS) for name in floor.split()}
@@ -71,7 +74,7 @@ def test_imports_point_down_and_neighbours_do_not_import_each_other(root):
     ("room", "code"),
     [
         ("lab", "from pooltest import paper"),
-        ("paper", "def f():\n    from pooltest.lesson.game import Game"),
+        ("experiments", "def f():\n    from pooltest.report.summary import summary"),
         ("model", "import pooltest.methods.dynamic.greedy"),
         ("checks", "from pooltest.model.plan import Plan"),
         ("drawing", "from pooltest.model.plan import Plan"),
@@ -107,7 +110,7 @@ def test_no_imports_go_round_in_a_circle(root):
         order_of(sources)
 
 
-@pytest.mark.parametrize("door", sorted(DOORS - {"pooltest.lab"}))
+@pytest.mark.parametrize("door", sorted(DOORS))
 def test_all_lists_what_a_front_door_offers(door):
     module = import_module(door)
     offered = {name for name, item in vars(module).items() if not inspect.ismodule(item)}

@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 from processes import POOLTEST, run
 
-from pooltest.paper.claims import distance_from_paper
-from pooltest.paper.runner.parameters import NOTEBOOKS, convert, is_usual, parameters_of
+from pooltest.batch.parameters import NOTEBOOKS, convert, defaults_of, is_usual
 from pooltest.paper.teaching import DIFFER
 
 slow = pytest.mark.slow
@@ -25,7 +24,8 @@ def test_committed_notebooks_are_clean_and_complete(root, name):
     defaults = {
         line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cells[0].source).body
     }
-    assert set(defaults) == set(parameters_of(name)) and convert(defaults, name) == defaults
+    assert defaults == defaults_of(name)
+    assert {key: convert(key, value, value) for key, value in defaults.items()} == defaults
     assert is_usual(name, defaults)
     # nbval compares nothing in a cell that has no count.
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
@@ -64,7 +64,10 @@ def test_cells_read_plainly(root, name):
 def test_a_tree_shows_in_a_notebook_that_is_not_trusted(root, name):
     for cell in nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells:
         for output in cell.get("outputs", []):
-            if "image/svg+xml" in output.get("data", {}):
+            assert "image/svg+xml" not in output.get(
+                "data", {}
+            )  # which nbconvert needs Inkscape for
+            if re.match(r"<.*: N=\d+, B=", output.get("data", {}).get("text/plain", "")):
                 assert "image/png" in output.data
 
 
@@ -77,11 +80,12 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     assert set(table1.instances) == {1000} and set(table2.instances) == {10_000}
     both = pd.concat([table1, table2], ignore_index=True)
     learned = both.method.str.match("ppo|supervised")
-    assert (distance_from_paper(both[~learned]).abs() <= 3).all()
+    assert (both[~learned].ses_apart.dropna().abs() <= 3).all()
     theirs = table2[table2.method.str.match("ppo:authors")]
     assert len(theirs) == 8
     assert ((theirs["mean"] / theirs.paper_mean - 1).abs() <= 0.05).all()
-    policies = table2[table2.method.str.match(r"ppo:\d")]
+    assert len(table2) == 2 * 7  # the paper's six methods, and exact greedy
+    policies = pd.read_csv(root / "figures/ppo_text.csv").query("method != 'greedy_dynamic'")
     assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
     plans = beyond[beyond.method != "upper_bound"]
     assert set(plans.instances) == {500}  # the same ones, so the ratios below are paired
@@ -125,8 +129,8 @@ def test_the_lesson_runs_for_another_student(root, tmp_path):
         "assert" in cell.source and cell.metadata.jupyter.source_hidden for cell in solutions
     )
     committed = nbformat.read(root / "notebooks" / "08_lesson.ipynb", 4).cells
-    assert "my_method" in shown(cells) and shown(cells, "image/svg+xml") != shown(
-        committed, "image/svg+xml"
+    assert "my_method" in shown(cells) and shown(cells, "image/png") != shown(
+        committed, "image/png"
     )
 
 
@@ -193,7 +197,17 @@ def test_a_folder_of_weights_from_before_the_authors_rows_still_serves(root, tmp
     for path in (root / "data" / "weights").iterdir():
         if not re.search("authors|memory|pay", path.name):
             shutil.copy(path, tmp_path / "mine")
-    given = "--quick", "--set", "weights=mine", "--set", "n_instances=10"
+    given = (
+        "--quick",
+        "--out",
+        ".",
+        "--set",
+        "variants=5+,authors-4",
+        "--set",
+        "weights=mine",
+        "--set",
+        "n_instances=10",
+    )
     run(*POOLTEST, "reproduce", "02", "03", *given, cwd=tmp_path)
     manifest = json.loads((tmp_path / "figures" / "manifest.json").read_bytes())
     for name, ours in ("table1.csv", "supervised"), ("table2.csv", "ppo:5+"):
@@ -201,3 +215,23 @@ def test_a_folder_of_weights_from_before_the_authors_rows_still_serves(root, tmp
         assert ours in set(methods)
         assert methods.str.contains("authors").any()
         assert "the shipped ones serve: ppo4_authors_g3" in " ".join(manifest[name]["notes"])
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in NOTEBOOKS if "extra_methods" in defaults_of(name)]
+)
+def test_a_readers_policy_has_one_marked_place_above_the_experiment(root, name):
+    cells = nbformat.read(root / "notebooks" / f"{name}.ipynb", 4).cells
+    (place,) = (
+        at for at, cell in enumerate(cells) if "your-policy" in cell.metadata.get("tags", [])
+    )
+    assert cells[place - 1].source.startswith("## Your own policy")
+    assert any("extra_methods=extra_methods" in cell.source for cell in cells[place:])
+
+
+@slow
+@pytest.mark.skipif(not shutil.which("pandoc"), reason="it needs pandoc")
+def test_the_lesson_converts_to_latex_with_its_trees(root, tmp_path):
+    lesson = root / "notebooks" / "08_lesson.ipynb"
+    run(sys.executable, "-m", "nbconvert", "--to", "latex", "--output-dir", tmp_path, lesson)
+    assert len(list(tmp_path.rglob("*.png"))) > 3 and not list(tmp_path.rglob("*.svg"))

@@ -13,9 +13,9 @@ from pandas.testing import assert_frame_equal
 from processes import has_ended, wait_for
 from sweeps import chunks_kept
 
+from pooltest.experiments.compare import compare
+from pooltest.experiments.instances import large_instances
 from pooltest.learning.training import train_grid
-from pooltest.paper.instances import large_instances
-from pooltest.paper.study import compare
 from pooltest.parallel import BUSY, as_finished
 
 pytestmark = pytest.mark.slow

@@ -160,7 +160,7 @@ def test_the_site_carries_its_wheel_and_the_line_that_installs_it(site, page):
         and version("pooltest") in wheel.name
     )
     with zipfile.ZipFile(wheel) as archive:
-        assert sum(name.endswith(".ipynb") for name in archive.namelist()) == 14
+        assert sum(name.endswith(".ipynb") for name in archive.namelist()) == 15
     assert page.locator("article a[href='https://github.com/example/pooltest']").count()
 
 

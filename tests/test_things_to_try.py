@@ -9,7 +9,7 @@ import pytest
 from live import opened, shipped
 
 from pooltest import learning
-from pooltest.paper.runner.parameters import NOTEBOOKS
+from pooltest.batch.parameters import NOTEBOOKS
 from pooltest.paper.teaching import DIFFER
 
 pytestmark = pytest.mark.slow
@@ -25,7 +25,7 @@ def tried(name, thing, folder):
     first, *others = re.findall(r"`([^`]+)`", re.split(r"`\. |, and run", thing)[0] + "`")
     with opened(shipped(name), folder) as notebook:
         notebook.set(**NOTEBOOKS[name].quick)
-        if name.startswith("05"):
+        if name.startswith(("05", "15")):
             notebook.set(n_instances=10)
         if thing.startswith("In the parameters cell"):
             lines = (line.partition(" = ") for line in [first, *others])
@@ -93,7 +93,7 @@ def test_notebook_01_takes_other_people_and_does_not_judge_the_paper(utility, p_
     assert "+".join(names[-2:]) in shown
     assert DIFFER not in shown
     assert "does not hold" not in shown
-    assert "its claims are not judged" in shown
+    assert "so none is judged" in shown
 
 
 @pytest.mark.parametrize("budgets", ["{3: 3, 5: 3}", "{4: 2}"])
@@ -103,7 +103,7 @@ def test_notebook_02_judges_the_paper_only_in_its_settings(budgets, tmp_path):
         notebook.change(notebook.starting("budgets = "), "{3: 2, 5: 3}", budgets)
         shown = notebook.run_all()
     assert DIFFER not in shown
-    assert "its claims are not judged" in shown
+    assert "so none is judged" in shown
 
 
 def test_a_folder_with_one_ppo_policy_serves_notebook_02(tmp_path):

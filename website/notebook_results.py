@@ -30,8 +30,6 @@ def hand_over(source: Path, name: str, notebook: Any) -> None:
         shown = [output.data for output in cell.outputs if "data" in output]
         for number, data in enumerate(shown):
             stem = f"downloads/{name}_cell{cell.execution_count}{'_' * number}"
-            if "image/svg+xml" in data:
-                data.pop("image/png", None)  # a tree's stand-in, for an untrusted notebook
             if "image/png" in data:
                 cells.append(new_markdown_cell(_picture(source, stem, cell.source, data)))
             elif "<table" in data.get("text/html", "") and kept and data is shown[-1]:

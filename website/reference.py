@@ -9,14 +9,14 @@ from typing import Any
 
 import pooltest as pt
 from pooltest.drawing.style import label
+from pooltest.experiments.instances import Instance, Instances
+from pooltest.experiments.paired import Difference
 from pooltest.lab.attendance import Present
 from pooltest.lab.roster import Roster
 from pooltest.learning.weights import Weights
 from pooltest.model.audit import Audit
-from pooltest.paper.instances import Instance, Instances
 from pooltest.paper.shipped_rows import Rows
 from pooltest.paper.stored_plans import Solved
-from pooltest.paper.summaries import Difference
 from pooltest.readouts.plan import ReadoutPlan
 from pooltest.scenarios.scenario import Score
 
@@ -49,8 +49,7 @@ PROPERTY = property | cached_property
 def names_at(door: str) -> dict[str, Any]:
     """What a front door lists in `__all__`, by name."""
     module = import_module(door)
-    names = getattr(module, "__all__", [name for name in vars(module) if name[0] != "_"])
-    return {name: getattr(module, name) for name in sorted(names, key=str.lower)}
+    return {name: getattr(module, name) for name in sorted(module.__all__, key=str.lower)}
 
 
 def is_ours(item: Any) -> bool:

@@ -9,23 +9,18 @@ import pandas as pd
 import scripts
 import takeaways
 
-from pooltest.paper.claims import (
-    AGREEMENT,
-    DISAGREES,
-    LUCK_OF_TRAINING,
-    OURS,
-    disagrees,
-    doubts_first,
-)
-from pooltest.paper.ledger import PAPERS_TABLES
-from pooltest.paper.reproduction import summary
-from pooltest.paper.summaries import SETTING, plus_minus, setting_labels
+from pooltest.batch.ledger import PAPERS_TABLES
+from pooltest.experiments.paired import plus_minus
+from pooltest.experiments.rows import SETTING
+from pooltest.report.claims import OURS, doubts_first
+from pooltest.report.published import AGREEMENT, DISAGREES, LUCK_OF_TRAINING, disagrees
+from pooltest.report.reproduction import what_is_reproduced
+from pooltest.report.tables import setting_labels
 from pooltest.text import unescaped
 
 # On GitHub the page has only these links. On the site, what they lead to takes their place.
 TABLE_LINK = re.compile(r"^\[The table\]\(\.\./figures/(\w+)\.csv\)$", re.M)
 VERDICT_LINK = re.compile(r"^## What is reproduced\n\n\[The verdict\].*\n", re.M)
-BASELINE = "optimal_disjoint"
 MAIN_CLAIM = "At G=5, greedy beats the static plan"
 MARKS = {"holds": "✓", "does not hold": "✗", "unclear": "?"}
 MARK_EXPLAINED = (
@@ -71,7 +66,7 @@ def with_tables(source: Path, markdown: str) -> str:
 
 
 def _summary(source: Path) -> str:
-    return summary([pd.read_csv(source / "figures" / name) for name in PAPERS_TABLES])
+    return what_is_reproduced([pd.read_csv(source / "figures" / name) for name in PAPERS_TABLES])
 
 
 def _as_html(table: pd.DataFrame, published: pd.DataFrame) -> str:
@@ -92,29 +87,35 @@ def _as_html(table: pd.DataFrame, published: pd.DataFrame) -> str:
         )
         for row in rows.itertuples():
             theirs = published.loc[row.n, row.budget, row.max_pool, row.paper_row]
+            printed = f"{theirs['mean']} <small>({theirs['se']})</small>"
             mark = f"<strong>{DISAGREES} not reproduced</strong>" if row.far else ""
             lines += [
                 '<tr class="disagrees">' if row.far else "<tr>",
                 f'<th scope="row">{row.paper_row} <small>{escape(row.label)}</small>{mark}</th>',
                 f"<td>{row.mean:.{digits}f} <small>({row.se:.{digits + 1}f})</small></td>",
-                f"<td>{theirs['mean']} <small>({theirs['se']})</small></td>",
-                f"<td>{_gain(row, rows)}</td>" if has_gains else "",
+                f"<td>{printed if pd.notna(row.ses_apart) else ''}</td>",
+                f"<td>{_gain(row)}</td>" if has_gains else "",
                 "</tr>",
             ]
     note = MARK_EXPLAINED if disagrees(table).any() else ""
     return f'<div class="results-table"><table>{"".join(lines)}</table>{note}</div>'
 
 
-def _gain(row: Any, rows: pd.DataFrame) -> str:
-    """The gain in the means that stand beside it, and under that the gain in expected welfare."""
-    if row.method == BASELINE:
-        return ""
-    words = f"{row.mean / rows.set_index('method').at[BASELINE, 'mean'] - 1:+.1%}"
+def _gain(row: Any) -> str:
+    """The gain in the means that stand beside it, and under that any gain in expected welfare."""
+
+    def words(percent: float, margin: float) -> str:
+        return f"{percent:+.1f}% " + plus_minus(margin, 1).strip().replace(" ", "&nbsp;")
+
     if pd.isna(row.gain_percent):
-        return words
-    margin = plus_minus(row.margin_percent).strip().replace(" ", "&nbsp;")
-    expected = f"{row.gain_percent:+.2f}% {margin}"  # on a phone, the line may break between them
-    return f'{words} <small class="expected">expected: {expected}</small>'
+        return ""
+    realized = words(row.gain_percent, row.margin_percent)  # on a phone, the line may break in it
+    if pd.isna(row.expected_gain_percent):
+        return realized
+    expected = f"{row.expected_gain_percent:+.2f}% {plus_minus(row.expected_margin_percent)}"
+    return (
+        f'{realized} <small class="expected">expected: {expected.replace("± ", "±&nbsp;")}</small>'
+    )
 
 
 def claims_page(source: Path) -> str:

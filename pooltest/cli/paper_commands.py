@@ -23,12 +23,13 @@ POPULATION_HELP = (
     "Run notebooks 03, 04 and 13 on other people: a family such as realistic, file.py:function, "
     "module:function, or a file of people. Repeatable for 13."
 )
+OUT_HELP = "Where figures/ and build/ go. Default: here, or trial/ if a parameter is changed."
 SCENARIO_HELP = "Score notebook 13's plans with errors or households: file.py:function."
 
 
 def reproduce(
     notebooks: Annotated[Texts, Argument(help="Names, numbers or paths. Default: all.")] = None,
-    out: Annotated[Path | None, Option(help="Where figures/ and build/ go. Default: here.")] = None,
+    out: Annotated[Path | None, Option(help=OUT_HELP)] = None,
     quick: Annotated[bool, Option("--quick", help="The same code on fewer instances.")] = False,
     settings: Annotated[Texts, Option("--set", help="A notebook parameter, as NAME=VALUE.")] = None,
     jobs: Jobs = -1,
@@ -37,10 +38,11 @@ def reproduce(
     methods: Annotated[Texts, Option("--method", help=METHOD_HELP)] = None,
     populations: Annotated[Texts, Option("--population", help=POPULATION_HELP)] = None,
     scenario: Annotated[str, Option(help=SCENARIO_HELP)] = "",
+    force: Annotated[bool, Option("--force", help="Replace a run on a larger sample.")] = False,
 ) -> None:
     """Run the notebooks, and write every table and figure."""
     from pooltest import paper
-    from pooltest.paper.runner.request import FLAGS
+    from pooltest.batch.request import FLAGS
 
     values: dict[str, object] = {"n_jobs": jobs, "scheduler": scheduler}
     for setting in settings or []:
@@ -58,7 +60,7 @@ def reproduce(
         values |= {name: given} if given else {}
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # `kill` tidies up as Ctrl-C does
     try:
-        paper.reproduce(notebooks or [], out, values, quick=quick, check=check)
+        paper.reproduce(notebooks or [], out, values, quick=quick, check=check, force=force)
     except KeyboardInterrupt:
         note("\nStopped. Run the same command again to resume.")
         os._exit(INTERRUPTED)  # at once: nothing is left to tidy up
@@ -68,7 +70,7 @@ def notebooks(
     folder: Annotated[Path, Argument(help="Where to put them.")] = Path("notebooks"),
 ) -> None:
     """Copy the notebooks out to edit. Files that are already there are kept."""
-    from pooltest.paper.runner.copies import copy_notebooks
+    from pooltest.batch.copies import copy_notebooks
 
     for path, written in copy_notebooks(folder).items():
         print("wrote" if written else "kept ", path)

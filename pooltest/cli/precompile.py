@@ -15,6 +15,7 @@ from pooltest.inference.sampled_posterior import sampled_posterior
 from pooltest.learning.buckets import bucket_of
 from pooltest.learning.episodes import Episodes
 from pooltest.learning.learned_greedy import adjustments
+from pooltest.learning.ppo_update import Rollout, Settings, update
 from pooltest.model.assay import Assay
 from pooltest.model.population import Population
 from pooltest.notices import progress_bar
@@ -46,6 +47,7 @@ def compile_ahead(jobs: Jobs = -1) -> None:
         partial(_play, "ppo"),
         _train,
         _count,
+        _update,
         partial(_play, "greedy_dynamic:gibbs"),
         partial(_play, "learned_greedy"),
         partial(_play, "optimal_disjoint"),
@@ -84,3 +86,12 @@ def _count() -> None:
 def _train() -> None:
     Episodes(count=2, max_pool=3, bands=4).step([0, 0])
     bucket_of(1.0, 0.5, 4)
+
+
+def _update() -> None:
+    """One step, on two networks of a weight and a bias each."""
+    weights, moments = np.ones(4, np.float32), np.zeros((2, 4), np.float32)
+    widths, values = np.ones((2, 2), np.int64), np.ones(2, np.float32)
+    rollout = Rollout(values.reshape(2, 1), np.zeros(2, np.int64), values, values, values)
+    settings = Settings(0.1, 0.2, 0.5, 0.5, (0.9, 0.999), 1e-5)
+    update(weights, moments, 0, widths, rollout, np.array([[0, 1]]), settings)

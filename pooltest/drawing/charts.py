@@ -12,11 +12,19 @@ from pooltest.drawing.panels import (
     ONE_PANEL,
     add_legend,
     canvas,
+    in_plain_text,
     legend_below,
     page_of,
     title_panels,
 )
-from pooltest.drawing.style import column_label, ink, label, sample_words, setting_words
+from pooltest.drawing.style import (
+    column_label,
+    ink,
+    label,
+    measure_words,
+    sample_words,
+    setting_words,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +54,7 @@ def draw_lines(
     axes.grid(alpha=0.3)
 
 
+@in_plain_text
 def welfare_by_budget(table: pd.DataFrame, *, ax: Any = None) -> Figure:
     """Figure 2: mean welfare against budget, with a line for each method and a panel for each pool size.
 
@@ -85,7 +94,7 @@ def _draw_budgets(row: Any, table: pd.DataFrame, looks: Mapping[str, Look]) -> l
         title = setting_words(rows["n"].iloc[0], max_pool=max_pool)
         is_one_roster = rows["instances"].max() == 1
         titles.append(title if is_one_roster else f"{title}; {sample_words(rows)}")
-    row[0].set_ylabel(f"mean {table['measure'].iloc[0]} welfare ± SE")
+    row[0].set_ylabel(f"mean {measure_words(table['measure'].iloc[0])} ± SE", parse_math=False)
     return titles
 
 
@@ -106,6 +115,7 @@ def _legend_of(table: pd.DataFrame, looks: Mapping[str, Look]) -> list[tuple[str
     return entries
 
 
+@in_plain_text
 def lines(
     values: pd.DataFrame,
     ylabel: str,

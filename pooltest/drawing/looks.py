@@ -36,7 +36,7 @@ class Look(NamedTuple):
         style = {
             "color": self.colour,
             "linestyle": self.line,
-            "linewidth": 1.1,
+            "linewidth": 1.8 if self.line == READERS_LINE else 1.1,
             "marker": self.shape,
             "markersize": MARKER_SIZE * MARKER_SCALES.get(self.shape, 1),
             "markeredgewidth": 1.0,
@@ -67,7 +67,7 @@ LOOKS = {
     "in_rounds:3": Look("#AA4499", "^", "left", DYNAMIC_LINE),
     "in_rounds:4": Look("#661155", "^", "bottom", DYNAMIC_LINE),
     "greedy_dynamic": Look("#E69F00", "o", "full", DYNAMIC_LINE),
-    "greedy_dynamic:gibbs": Look("#B5A642", "o", "none", DYNAMIC_LINE),
+    "greedy_dynamic:gibbs": Look("#EE8800", "o", "none", DYNAMIC_LINE),
     "greedy_dynamic:gibbs_early": Look("#C8B870", "o", "top", DYNAMIC_LINE),
     "greedy_dynamic:conic": Look("#663333", "o", "bottom", DYNAMIC_LINE),
     "greedy_dynamic:algorithm1": Look("#997700", "o", "right", DYNAMIC_LINE),
@@ -91,6 +91,7 @@ LOOKS = {
     "ppo:authors-5+": Look("#774411", "v", "right", NETWORK_LINE),
     "ppo:memory-4": Look("#774488", "v", "top", NETWORK_LINE),
     "ppo:pay-4": Look("#AA7744", "v", "bottom", NETWORK_LINE),
+    "ppo:rules-4": Look("#447799", "d", "left", NETWORK_LINE),
     "ppo_people": Look("#5544AA", "H", "full", NETWORK_LINE),
     "ppo_people:buckets": Look("#8877CC", "H", "top", NETWORK_LINE),
     "ppo_people:realized": Look("#332266", "H", "bottom", NETWORK_LINE),
@@ -99,13 +100,13 @@ LOOKS = {
     "ppo_people:seed2": Look("#7755AA", "H", "right", NETWORK_LINE),
 }
 
-# For readers' own policies, in turn. None of ours has these shapes.
+# For readers' own policies, in turn. None of ours has these markers, and Figure 2 has no such colours.
 SPARE_LOOKS = [
-    Look("#EE2211", "P", "full", READERS_LINE),
-    Look("#222222", "X", "full", READERS_LINE),
-    Look("#8855EE", "d", "full", READERS_LINE),
-    Look("#00AACC", "P", "none", READERS_LINE),
-    Look("#EE3399", "X", "none", READERS_LINE),
+    Look("#F012BE", "P", "full", READERS_LINE),
+    Look("#111111", "X", "full", READERS_LINE),
+    Look("#00BBCC", "d", "full", READERS_LINE),
+    Look("#4411EE", "P", "none", READERS_LINE),
+    Look("#99CC00", "X", "none", READERS_LINE),
     Look("#885522", "d", "none", READERS_LINE),
 ]
 GOLDEN_TURN = 0.618034  # of the colour wheel: steps of this size never come back to a hue

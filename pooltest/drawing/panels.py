@@ -5,15 +5,18 @@ Titles and labels may be users' text, so none of them is read as mathematics.
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from pooltest.drawing.looks import Look
 from pooltest.drawing.style import SMALL_TEXT
 from pooltest.text import plain_text
+
+Plot = TypeVar("Plot", bound=Callable[..., Any])
 
 OUR_FIGURE = "pooltest"  # the label of a figure that we made, and so may add to
 LONGEST_LABEL = 70  # characters; a longer one would squeeze the panels
@@ -28,6 +31,19 @@ ONE_PANEL = 6.4  # the width of a figure for the page that has a single panel
 LETTER_WIDTH = 0.068
 HANDLE_WIDTH = 0.7
 LINE_HEIGHT = 0.19
+
+
+def in_plain_text(plot: Plot) -> Plot:
+    """A plot that TeX never sets, whatever Matplotlib is told. TeX would cut a label at its first %."""
+
+    @wraps(plot)
+    def without_tex(*arguments: Any, **options: Any) -> Any:
+        from matplotlib import rc_context
+
+        with rc_context({"text.usetex": False}):
+            return plot(*arguments, **options)
+
+    return cast(Plot, without_tex)
 
 
 def canvas(
@@ -83,6 +99,12 @@ def title_panels(panels: Sequence[Any], titles: Iterable[str], spare: float = 0.
         room = max((axes.figure.bbox.width / axes.figure.dpi - spare) / columns, 1)
         lines = wrapped(lettered.splitlines(), 0.9 * room)  # a title's letters are a tenth larger
         axes.set_title("\n".join(lines), loc="center", parse_math=False)
+
+
+def add_to_title(figure: Any, words: str) -> None:
+    """Put a line under the figure's title, unless it is there."""
+    lines = [*figure.get_suptitle().splitlines(), *wrapped([words], 0.8 * figure.get_figwidth())]
+    figure.suptitle("\n".join(dict.fromkeys(lines)), parse_math=False, usetex=False)
 
 
 def letter(place: int) -> str:

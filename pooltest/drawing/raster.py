@@ -1,10 +1,13 @@
-"""A picture from `svg` as a PNG, since JupyterLab hides SVG until a notebook is trusted."""
+"""A picture from `svg` as a PNG, which is how a notebook shows it.
+
+JupyterLab hides SVG until a notebook is trusted, and nbconvert needs Inkscape to put one into LaTeX.
+"""
 
 import io
 import re
 import warnings
 
-DPI = 108  # for 72 of the SVG's pixels. More is sharper, and makes a saved notebook larger
+DPI = 144  # for 72 of the SVG's pixels. More is sharper, and makes a saved notebook larger
 
 
 def as_png(svg: str) -> tuple[bytes, dict[str, int]]:
@@ -28,7 +31,7 @@ def as_png(svg: str) -> tuple[bytes, dict[str, int]]:
         elif across:
             axes.add_patch(Rectangle((x, y), across, down, facecolor=fill, edgecolor=stroke))
         else:
-            axes.text(x, y, shape.text or "", color=fill, size=11, parse_math=False)
+            axes.text(x, y, shape.text or "", color=fill, size=11, parse_math=False, usetex=False)
     content = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):  # of letters that only a browser's fonts have
         figure.savefig(

@@ -40,6 +40,7 @@ LABELS = {
     "ppo": "PPO",
     "ppo:memory-4": "PPO 4, authors' memory only",
     "ppo:pay-4": "PPO 4, authors' pay only",
+    "ppo:rules-4": "PPO 4, authors' rules and our trainer",
     "ppo_people": "PPO on people",
     "ppo_people:buckets": "PPO on people, seeing only buckets",
     "ppo_people:realized": "PPO on people, paid realized welfare",
@@ -103,6 +104,11 @@ def plan_label(name: str) -> str:
 def column_label(column: Any) -> str:
     """What an axis calls a column of results. An unnamed one gets no label."""
     return "" if column is None else COLUMN_LABELS.get(column, str(column))
+
+
+def measure_words(measure: str) -> str:
+    """What a column of results measures. A reader's own goes by its name."""
+    return f"{measure} welfare" if measure in ("expected", "realized", "net") else measure
 
 
 def counted(count: int, one: str, several: str = "") -> str:

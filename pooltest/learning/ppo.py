@@ -83,16 +83,16 @@ def ppo(
     """
     budget, places = check_setting(population, budget, max_pool)
     one_of("variant", variant, VARIANTS)
-    # The policies are those for the size asked for, even if there are too few people to fill it.
-    if weights:
-        networks, rules = _policies(variant, int(max_pool), budget, weights)
-    else:
-        networks, rules = _shipped_policies(variant, int(max_pool), budget)
     if not population.utility_levels <= UTILITIES:
         raise ValueError(
             "ppo has buckets only for utilities 1, 2 and 3, and `pooltest train` trains no others; "
             "use greedy_dynamic or lookahead instead"
         )
+    # The policies are those for the size asked for, even if there are too few people to fill it.
+    if weights:
+        networks, rules = _policies(variant, int(max_pool), budget, weights)
+    else:
+        networks, rules = _shipped_policies(variant, int(max_pool), budget)
     player = (networks, VARIANTS[variant].bands, int(max_pool), seed_of(rng), rules)
     rule = partial(_rule, player, budget, population)
     walk = partial(_walk, player, budget)

@@ -32,7 +32,7 @@ def ppo_people(
     """A PPO policy that chooses people one by one, and was paid each pool's expected worth.
 
     The shipped policy was trained on the paper's 50 people, with five tests and pools of 3 and 5. On
-    other people it can fall below greedy, as notebook 05 shows.
+    other people it can fall below greedy, as notebook 15 shows.
 
     Parameters
     ----------

@@ -97,6 +97,11 @@ class OrShipped(str):
     """A folder of weights, for which the shipped ones stand in where it lacks a model."""
 
 
+def or_shipped(folder: PathLike) -> str:
+    """A folder as an experiment takes it, or "" for the shipped one."""
+    return OrShipped(folder) if folder else ""
+
+
 def weights_folder(folder: PathLike | None) -> Path:
     """The reader's own folder of weights, or the shipped one."""
     return as_path(folder) if folder else _SHIPPED

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from pooltest.drawing.panels import canvas
+from pooltest.drawing.panels import canvas, in_plain_text
 from pooltest.drawing.style import RESULT_COLOURS, ink
 from pooltest.inference.posterior import posterior
 from pooltest.model.history import History, cleared
@@ -14,6 +14,7 @@ UNCLEARED_COLOUR = "#BBBBBB"
 LONGEST_NAME = 12  # characters; longer names would run into their neighbours
 
 
+@in_plain_text
 def beliefs(people: Population, history: History) -> Figure:
     """Draw everyone's chance of being healthy now, against their prior.
 

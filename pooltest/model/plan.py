@@ -302,8 +302,17 @@ class Plan:
             return self.walk(*self._start(), UNKNOWN)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 
-    def p_cleared(self) -> Floats:
-        """Each person's exact chance of being cleared. It is 0 for someone who is never tested.
+    def p_cleared(self, samples: int | None = None, rng: Seed = 0) -> Floats:
+        """Each person's chance of being cleared. It is 0 for someone who is never tested.
+
+        Parameters
+        ----------
+        samples
+            The number of draws of everyone's health. By default the answer is exact wherever
+            `expected_welfare` is, and comes from 1,000 draws for any other plan. A sampled chance is
+            also 0 for someone who is cleared too seldom to be seen.
+        rng
+            A seed, a NumPy Generator, or None for a fresh seed.
 
         Returns
         -------
@@ -313,7 +322,7 @@ class Plan:
         Raises
         ------
         ValueError
-            If the tree is too large, as for `expected_welfare`.
+            If `samples` is below 1.
 
         Examples
         --------
@@ -322,9 +331,12 @@ class Plan:
         >>> pt.Plan.static(people, budget=1, max_pool=2, pools=[(0, 1)]).p_cleared()
         array([0.45, 0.45, 0.  ])
         """
-        if self.pools is not None:
+        if samples is None and self.pools is not None:
             return welfare.cleared_by_pools(self.population, self.pools)
-        return welfare.cleared_in_tree(State.of(self.population), self.decide, self.budget)
+        if samples is None and min(self.budget, len(self.population)) <= welfare.MAX_DEPTH:
+            return welfare.cleared_in_tree(State.of(self.population), self.decide, self.budget)
+        samples = AUDIT_SAMPLES if samples is None else samples
+        return welfare.cleared_in_draws(self.population, self.decide, samples, rng)
 
     def realized_welfare(self, healthy: ArrayLike) -> float:
         """The utility cleared when `healthy` says who is healthy.
@@ -470,9 +482,6 @@ class Plan:
             return f"<{self.name}: {setting}>"
         pools = ", ".join(f"({picture.names_in(self.population, pool)})" for pool in self.pools)
         return f"<{self.name}: {setting}, pools {pools or 'none'}>"
-
-    def _repr_svg_(self) -> str:
-        return self.draw()
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return as_png(self.draw())

@@ -223,6 +223,12 @@ def identities(people: Population) -> list[Rows]:
     return [() if rows == counting else rows for rows in (people.names, people._rows)]
 
 
+def are_alike(some: Population, others: Population) -> bool:
+    """Whether two populations have the same utilities and chances, in the same order."""
+    same_utility = np.array_equal(some.utility, others.utility)
+    return same_utility and np.array_equal(some.p_healthy, others.p_healthy)
+
+
 def check_same_people(planned: Population, people: Population, who: str) -> None:
     """Refuse a plan whose pools, which are indices, would stand for other people than it meant."""
     if len(planned) != len(people):

@@ -127,6 +127,15 @@ def cleared_by_pools(population: Population, pools: Sequence[Pool]) -> Floats:
     return chances
 
 
+def cleared_in_draws(population: Population, decide: Decide, samples: int, rng: Seed) -> Floats:
+    """The same, as a share of some draws of everyone's health."""
+    generator = np.random.default_rng(seed_of(rng))
+    counts = np.zeros(len(population))
+    for _ in range(whole_number("samples", samples, least=1)):
+        counts[list(cleared(play(population, decide, population.draw_health(generator))))] += 1
+    return counts / samples
+
+
 def _first_negative(state: State, pools: Sequence[Pool]) -> Iterator[float]:
     """For each pool in turn, the chance that it is negative and those before it are not."""
     all_positive = 1.0

@@ -1,53 +1,45 @@
-"""For readers and batch runs: the paper's experiments, and its claims checked against them.
+"""The paper's own facts, and the door through which notebooks reach experiments, reports and runs.
 
-A notebook starts a `Run`, draws instances, compares methods on them, sums up, and ends with its
-claims. `reproduce` runs whole notebooks. The files, in that order:
-
-- `run` holds one notebook's parameters, and writes its files. `ledger` has those that all share.
-  `edits` forgets a running notebook's results when its parameters change.
-- `instances` draws the populations, and `populations` finds those that a reader names. `authors` reads
-  the authors' own, and `later` remakes those of their later experiment.
-- `sweep` compares methods on them, chunk by chunk. `measures` does one chunk, and `checkpoints` keeps it.
-  `study` is the experiment that notebooks call, which adapts a sweep to any people. `assumptions`
-  checks and describes its scenario.
+- `authors` reads the authors' instances, and `later` remakes those of their later experiment.
 - `stored_plans` has the plans that are too slow to find each time, and `shipped_rows` measures them.
-- `summaries` takes means and paired differences, which `tables`, `gain_tables` and `plots` show.
-  `policies` describes the trained PPO policies.
-- `claims` has the paper's numbers, and `verdicts/` judges each claim. `reproduction` says which of its
-  rows we reproduce.
+- `trained` describes the trained PPO policies.
+- `verdicts/` judges each of the paper's claims, and each of our own.
 - `teaching` sets a cell's own answer beside the library's.
-- `added/` puts a reader's own methods beside the paper's.
-- `runner/` is `pooltest reproduce`.
+
+The other names here come from `experiments/`, `report/` and `batch/`.
 """
 
-from pooltest.drawing.charts import lines, welfare_by_budget
+from pooltest.batch.added import show_added
+from pooltest.batch.reproduce import reproduce
+from pooltest.batch.run import Run
+from pooltest.drawing.charts import lines
 from pooltest.drawing.style import label
-from pooltest.paper import verdicts
-from pooltest.paper.added.comparison import show_added
-from pooltest.paper.authors import read_authors
-from pooltest.paper.claims import Claim, agreement, published
-from pooltest.paper.gain_tables import gain_grid
-from pooltest.paper.instances import (
+from pooltest.experiments.compare import compare
+from pooltest.experiments.instances import (
     instances_of,
     large_instances,
     other_populations,
     small_instances,
 )
+from pooltest.experiments.paired import Z, gain_table, paired
+from pooltest.experiments.rows import baseline_of, values_of
+from pooltest.paper import verdicts
+from pooltest.paper.authors import read_authors
 from pooltest.paper.later import later_experiment
-from pooltest.paper.plots.bars import gain_bars, gain_by_runs
-from pooltest.paper.plots.curves import gain_lines, learning_curves
-from pooltest.paper.plots.grids import heatmaps
-from pooltest.paper.plots.scatters import welfare_scatter
-from pooltest.paper.plots.stacks import gain_in_parts
-from pooltest.paper.policies import bucket_picks, fewer_updates, training_records
-from pooltest.paper.run import Run
-from pooltest.paper.runner.reproduce import reproduce
 from pooltest.paper.shipped_rows import milp_baseline
 from pooltest.paper.stored_plans import shipped_plans
-from pooltest.paper.study import compare
-from pooltest.paper.summaries import Z, baseline_of, gain_table, paired, paired_table, values_of
 from pooltest.paper.teaching import beside_library
-from pooltest.paper.verdicts.wording import claim_of_gain
+from pooltest.paper.trained import bucket_picks, fewer_updates, training_records
+from pooltest.report.bars import gain_bars, gain_by_runs
+from pooltest.report.claims import Claim, agreement, claim_of_gain
+from pooltest.report.curves import gain_lines, learning_curves, welfare_by_budget
+from pooltest.report.grids import heatmaps
+from pooltest.report.latex import latex
+from pooltest.report.published import published
+from pooltest.report.scatters import welfare_scatter
+from pooltest.report.stacks import gain_in_parts
+from pooltest.report.summary import summary
+from pooltest.report.tables import gain_grid, paired_table
 
 __all__ = [
     "Claim",
@@ -71,6 +63,7 @@ __all__ = [
     "label",
     "large_instances",
     "later_experiment",
+    "latex",
     "learning_curves",
     "lines",
     "milp_baseline",
@@ -83,6 +76,7 @@ __all__ = [
     "shipped_plans",
     "show_added",
     "small_instances",
+    "summary",
     "training_records",
     "values_of",
     "verdicts",

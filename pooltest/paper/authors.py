@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from pooltest.experiments.instances import AuthorsPopulation
 from pooltest.files import PathLike
 from pooltest.learning.supervised import SETTINGS
 from pooltest.model.population import Population
-from pooltest.paper.instances import AuthorsPopulation
 from pooltest.sheets.table import read_table
 
 # Their column for each of our methods. `maxUtil` is individual testing with a budget of N.

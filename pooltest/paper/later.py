@@ -5,12 +5,12 @@ import random
 
 import pandas as pd
 
+from pooltest.batch.run import Run
 from pooltest.drawing.style import label
+from pooltest.experiments.instances import instances_of
+from pooltest.experiments.rows import SETTING, setting_label
 from pooltest.files import shipped
 from pooltest.model.population import Population
-from pooltest.paper.instances import instances_of
-from pooltest.paper.run import Run
-from pooltest.paper.summaries import SETTING, setting_label
 
 SEED = 20260830  # theirs
 SETTINGS = {(4, 2, 4): 300, (5, 3, 5): 200, (6, 3, 3): 100}  # N, B and G, and the instances of each

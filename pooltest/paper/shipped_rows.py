@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pooltest.batch.run import Run
 from pooltest.checks import listed
-from pooltest.paper.instances import Instances
-from pooltest.paper.run import Run
+from pooltest.experiments.instances import Instances
+from pooltest.experiments.labels import MILP
 from pooltest.paper.stored_plans import Solved, shipped_plans
 
 MEASURES = "expected", "realized", "guarantee"
@@ -42,15 +43,19 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
     Returns
     -------
     Rows
-        The rows of a sweep, and a sentence or two on where the plans came from.
+        The rows of a sweep, and a sentence or two on where the plans came from. On other people or
+        settings than the paper's, there are no rows.
     """
+    if not run.usual:
+        return Rows(pd.DataFrame(), "The MILP is left out: it only mirrors the paper's own run.")
     plans = shipped_plans("milp")
     sizes = listed(max_pools)
     covered = plans.instances[: len(instances)]
     if covered != instances[: len(covered)] or fresh > len(plans.instances):
         return _solved_now(run, instances, sizes, fresh)
 
-    results = run.experiment(covered, {"milp": plans}, BUDGET, sizes, MEASURES).assign(shipped=True)
+    results = run.experiment(covered, {"milp": plans}, BUDGET, sizes, MEASURES)
+    results["label"] = f"{MILP}, shipped plans"
     if not fresh:
         return Rows(results, str(plans))
     agree = []

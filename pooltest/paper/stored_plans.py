@@ -12,14 +12,14 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from pooltest.checks import one_of, whole_number
+from pooltest.experiments.instances import Instances, large_instances
+from pooltest.experiments.store import versions
 from pooltest.files import PathLike, as_path, shipped, write_atomically
 from pooltest.model.history import Pool, State
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 from pooltest.model.tree import walk_tree
 from pooltest.notices import progress_bar
-from pooltest.paper.checkpoints import versions
-from pooltest.paper.instances import Instances, large_instances
 from pooltest.parallel import as_finished
 from pooltest.registry import METHODS
 
@@ -36,9 +36,7 @@ SEED = 0
 SHIPPED = {
     "milp": Scope(instances=100, budget=5, max_pools=(5, 3)),
     "optimal_dynamic": Scope(instances=24, budget=3, max_pools=(5,)),
-    "lookahead": Scope(instances=2000, budget=5, max_pools=(5, 3)),
 }
-PLAYED_LIVE = ("lookahead",)  # quick enough to need no file in `data/`
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,7 @@ class Solved:
     """One method's shipped plans. Called like a method, it looks the plan up."""
 
     record: dict[str, Any]
+    __name__ = "shipped plans"  # which is what its rows say ran
 
     @property
     def instances(self) -> Instances:
@@ -80,25 +79,6 @@ class Solved:
         return [entry["instance"] for entry in plans[:count]]
 
 
-class Live(Solved):
-    """Stands in for the plans of a method that ships none. Called like a method, it searches."""
-
-    @property
-    def instances(self) -> Instances:
-        """The instances that `pooltest solve` takes by default."""
-        return large_instances(SHIPPED[self.record["method"]].instances, SEED)
-
-    def __call__(self, population: Population, budget: int, max_pool: int) -> Plan:
-        return METHODS[self.record["method"]](population, budget, max_pool)
-
-    def __str__(self) -> str:
-        return f"No {self.record['method']} plans are shipped: each is searched for when needed."
-
-    def quickest(self, max_pool: int, count: int) -> list[int]:
-        """The numbers of the first instances, since none has been timed."""
-        return list(self.instances.numbers[:count])
-
-
 @cache
 def shipped_plans(method: str) -> Solved:
     """The plans of `method` that come with pooltest.
@@ -106,7 +86,7 @@ def shipped_plans(method: str) -> Solved:
     Parameters
     ----------
     method
-        "milp", "optimal_dynamic" or "lookahead". The last has no file, and is searched for live.
+        "milp" or "optimal_dynamic".
 
     Returns
     -------
@@ -118,8 +98,6 @@ def shipped_plans(method: str) -> Solved:
     ValueError
         For any other method.
     """
-    if method in PLAYED_LIVE:
-        return Live(header(method, SHIPPED[method].instances))
     path = shipped("data") / f"{one_of('method', method, SHIPPED)}_plans.json"
     return Solved(json.loads(path.read_bytes()))
 
@@ -136,11 +114,11 @@ def solve_plans(
     Parameters
     ----------
     method
-        "milp", "optimal_dynamic" or "lookahead".
+        "milp" or "optimal_dynamic".
     out
         The JSON file to write, or to add to.
     instances
-        How many of Table 2's to solve. By default 100, 24 and 2,000, for those methods in turn.
+        How many of Table 2's to solve. By default as many as are shipped.
     n_jobs
         How many processes; -1 uses every core.
 

@@ -224,9 +224,6 @@ class ReadoutPlan:
             return f"<{self.name}: {setting}, for a scenario>"
         return f"<{self.name}: {setting}, {self.readout}, deduce={self.deduce}>"
 
-    def _repr_svg_(self) -> str:
-        return self.draw()
-
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return as_png(self.draw())
 

@@ -199,8 +199,9 @@ def test_kernels_use_our_exp_and_log_and_pickle_by_name():
     assert len(every_kernel()) > 50
     for one in every_kernel():
         source = inspect.getsource(one.function)
-        assert "np.exp" not in source and "np.log" not in source and "math." not in source, source
         assert pickle.loads(pickle.dumps(one)) is one
+        if one.function.__module__ != "pooltest.learning.ppo_update":  # which follows torch's
+            assert not any(name in source for name in ("np.exp", "np.log", "math.")), source
 
 
 SMALL = """

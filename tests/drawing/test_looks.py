@@ -1,5 +1,8 @@
 import io
 
+import numpy as np
+from matplotlib.colors import to_rgb
+
 from pooltest.drawing import charts
 from pooltest.drawing.looks import LOOKS, looks_of
 from pooltest.drawing.panels import canvas
@@ -33,3 +36,16 @@ def test_every_look_can_be_drawn():
     for place, look in enumerate(looks_of([*OURS, *READERS]).values()):
         axes.errorbar([0, 1], [place, place], 0.1, **look.style())
     figure.savefig(io.BytesIO(), format="png")
+
+
+def test_a_readers_lines_stand_out_in_figure_2():
+    ours = [
+        "optimal_disjoint",
+        "greedy_dynamic:gibbs",
+        *(f"ppo:authors-{v}" for v in ("4", "4+", "5", "5+")),
+    ]
+    looks = looks_of([*ours, "first", "second"])
+    for name in "first", "second":
+        colours = np.array([to_rgb(looks[method].colour) for method in [name, *ours]])
+        assert np.linalg.norm(colours[1:] - colours[0], axis=1).min() > 0.38
+        assert looks[name].style()["linewidth"] > 1.5 * looks[ours[0]].style()["linewidth"]

@@ -15,14 +15,13 @@ from sweeps import GREEDY, STATIC, invented
 
 from pooltest import paper
 from pooltest.drawing.style import use_style
-from pooltest.paper.summaries import summarise
 
 READERS = ["ideas.py:_draft", r"$\frac$"]  # as mathematics, the second would raise
 METHODS = [GREEDY, "refined_overlapping:max_uses=2", "ppo:5+", *READERS]
 SWEEP = invented(dict.fromkeys([STATIC, *METHODS], 12), budgets=[2, 5])
 FIVE = SWEEP[SWEEP.budget == 5]
 PANELS = {"wide": SWEEP[SWEEP.max_pool == 5], "narrow": SWEEP[SWEEP.max_pool == 3]}
-TABLE = summarise(SWEEP, "realized").assign(label=lambda table: table.method)
+TABLE = paper.summary(SWEEP, "realized").assign(label=lambda table: table.method)
 CURVES = TABLE.assign(curve=[[[1e5, 1], [1e6, 2]]] * len(TABLE))
 
 OF_SWEEPS = {
@@ -150,3 +149,11 @@ def test_a_readers_settings_and_titles_are_kept():
     assert figure.legends[0].get_texts()[0].get_size() == 14
     assert figure.get_suptitle() == "My figure\nQuick run"
     assert not any("50 people" in text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize("name", OF_METHODS)
+def test_no_text_is_given_to_tex(name):
+    with plt.rc_context({"text.usetex": True}):
+        figure = paper.Run("02_small_instances", {"n_instances": 2}).figure("f", OF_METHODS[name]())
+    texts = figure.findobj(Text)
+    assert [text for text in texts if text.get_text() and text.get_usetex()] == []

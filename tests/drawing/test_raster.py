@@ -20,5 +20,5 @@ def test_a_plan_has_a_png_of_its_svgs_size_whatever_the_names(plan):
     content, shown = plan._repr_png_()
     pixels = matplotlib.image.imread(io.BytesIO(content))
     assert f'width="{shown["width"]}"' in plan.draw()
-    assert pixels.shape[1] == pytest.approx(1.5 * shown["width"], abs=1)
+    assert pixels.shape[1] == pytest.approx(2 * shown["width"], abs=1)
     assert (pixels[40:, :, 0] < 0.3).sum() > 200  # words, below the title

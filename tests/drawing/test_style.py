@@ -6,9 +6,9 @@ import nbformat
 import pandas as pd
 import pytest
 
+from pooltest.batch.parameters import NOTEBOOKS
+from pooltest.batch.run import Run
 from pooltest.drawing.style import label, table_html
-from pooltest.paper.run import Run
-from pooltest.paper.runner.parameters import NOTEBOOKS
 from pooltest.registry import METHODS, OPTIONS
 
 OURS = [*METHODS, *OPTIONS, "upper_bound"]

@@ -7,8 +7,8 @@ import pytest
 
 import pooltest as pt
 from pooltest import lab
+from pooltest.batch.parameters import convert
 from pooltest.lab.means import SPELLINGS
-from pooltest.paper.runner.parameters import convert
 
 FILES = Path(__file__).with_name("own_words")
 MARKS = Path(__file__).with_name("marks")

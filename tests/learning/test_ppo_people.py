@@ -6,10 +6,10 @@ from oracle import expected
 
 import pooltest as pt
 from pooltest import paper
+from pooltest.experiments.labels import describe
 from pooltest.learning.draft import Draft
 from pooltest.learning.ppo_people import VARIANTS, load_policy
 from pooltest.paper import large_instances, other_populations
-from pooltest.paper.tables import describe
 
 
 @settings(max_examples=30)

@@ -4,7 +4,7 @@ from cases import PEOPLE
 import pooltest as pt
 from pooltest.learning.ppo_stages import VARIANTS
 from pooltest.paper import large_instances
-from pooltest.paper.policies import training_records
+from pooltest.paper.trained import training_records
 
 
 def test_the_shipped_grid_ran_the_papers_schedule():

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pooltest as pt
+from pooltest.experiments.instances import small_instances
 from pooltest.learning.supervised import SETTINGS, load_model, model_path
-from pooltest.paper.instances import small_instances
 
 
 @settings(max_examples=40)

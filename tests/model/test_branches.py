@@ -2,7 +2,7 @@ import pytest
 from cases import close
 
 import pooltest as pt
-from pooltest.paper.instances import large_instances
+from pooltest.experiments.instances import large_instances
 from pooltest.registry import method_named
 
 

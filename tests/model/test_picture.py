@@ -8,7 +8,7 @@ import pooltest as pt
 
 @pytest.mark.parametrize("method", [pt.greedy_disjoint, pt.greedy_dynamic])
 def test_names_stay_text_in_trees(method):
-    picture = ElementTree.fromstring(method(NAMED, 2, 6)._repr_svg_())
+    picture = ElementTree.fromstring(method(NAMED, 2, 6).draw())
     text = " ".join(picture.itertext())
     assert all(name in text for name in HOSTILE[:4])
     assert {element.tag.partition("}")[2] for element in picture.iter()} <= {

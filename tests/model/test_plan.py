@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import oracle
 import pytest
-from cases import TRIO, problems
+from cases import PEOPLE, TRIO, problems
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -55,3 +55,14 @@ def test_an_altered_copy_has_the_welfare_of_its_rule(problem, name, data):
     assert copy.expected_welfare() == pytest.approx(plain.expected_welfare())
     assert copy.realized_welfare(healthy) == pytest.approx(plain.realized_welfare(healthy))
     assert copy.next_round()[:1] == plain.next_round()
+
+
+def test_chances_of_being_cleared_can_be_sampled_and_are_past_the_exact_limit():
+    plan = pt.greedy_dynamic(PEOPLE, 3, 3)
+    sampled = plan.p_cleared(samples=1500, rng=1)
+    assert sampled == pytest.approx(plan.p_cleared(), abs=0.05)
+    assert (sampled == plan.p_cleared(1500, rng=1)).all() and (
+        sampled != plan.p_cleared(1500)
+    ).any()
+    alone = pt.Plan(PEOPLE, 25, 1, lambda state: [len(state.history)])
+    assert alone.p_cleared() == pytest.approx([*PEOPLE.p_healthy[:25], *[0] * 25], abs=0.06)

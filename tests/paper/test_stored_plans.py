@@ -1,13 +1,10 @@
 import json
-import pickle
 
 import pytest
 
 import pooltest as pt
 from pooltest import paper
 from pooltest.paper import stored_plans
-
-TREE = 18.471152363326595  # lookahead's welfare on instance 1 with B=5 and G=3
 
 
 def test_the_shipped_milp_plans_keep_their_guarantee():
@@ -44,18 +41,3 @@ def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
             plans(people, 3, 5).expected_welfare()
             >= pt.lookahead(people, 3, 5).expected_welfare() - 1e-9
         )
-
-
-def test_lookahead_ships_no_plans_and_is_searched_for_in_their_place():
-    plans = pickle.loads(pickle.dumps(paper.shipped_plans("lookahead")))  # as a worker gets it
-    assert plans.instances == paper.large_instances(2000) and "searched for" in str(plans)
-    people = plans.instances[plans.quickest(max_pool=3, count=2)[1]].population
-    assert plans(people, 5, 3).expected_welfare() == pytest.approx(TREE, rel=1e-9)
-
-
-def test_lookahead_can_still_be_solved_into_a_file(cli, tmp_path):
-    assert "2 plans" in cli("solve", "lookahead", "-j", 1, "--instances", 1, "--out", "p.json").out
-    plans = stored_plans.Solved(json.loads((tmp_path / "p.json").read_bytes()))
-    people = plans.instances[0].population
-    fresh = pt.lookahead(people, 5, 5).expected_welfare()
-    assert plans(people, 5, 5).expected_welfare() == pytest.approx(fresh)

@@ -53,7 +53,7 @@ def test_the_tree_has_a_branch_for_each_reading_and_marks_deductions():
     picture = readouts.optimal(PAIR, 2, 2, Count())
     texts = list(ElementTree.fromstring(readouts.greedy(PAIR, 2, 2, Count()).draw()).itertext())
     assert {"count 0, 64%", "count 1, 32%", "count 2, 4%", "<A> + B"} <= set(texts)
-    assert "welfare 1; ★ deduced: B" in texts and picture._repr_svg_().startswith("<svg")
+    assert "welfare 1; ★ deduced: B" in texts and picture._repr_png_()[0].startswith(b"\x89PNG")
     assert "deduced" not in readouts.greedy(PAIR, 2, 2, Count(), deduce=False).draw()
 
 

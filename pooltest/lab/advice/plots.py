@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pooltest.drawing.panels import canvas
+from pooltest.drawing.panels import canvas, in_plain_text
 from pooltest.drawing.style import RESULT_COLOURS
 from pooltest.lab.advice.report import Advice
 from pooltest.model.population import Population
@@ -12,6 +12,7 @@ MOST_NAMES = 20  # listed beside the plot. More would run off the figure
 LONGEST_NAME = 28  # characters. More would squeeze the plot
 
 
+@in_plain_text
 def standing(people: Population, advice: Advice) -> Any:
     """A campaign at a glance: utility against the chance of being healthy, with the next pool named.
 

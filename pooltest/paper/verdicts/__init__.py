@@ -3,9 +3,8 @@
 - `small` has the worked examples and Table 1 (notebooks 01 and 02).
 - `large` has Table 2, its figures and PPO (03 to 05).
 - `approximations` has the sampler, the conic programme and the weighted estimator (06).
-- `ours` has the methods beyond the paper (05, 07 and 10).
+- `ours` has the methods beyond the paper (07, 10 and 15).
 - `richer` has the tests that say more than yes or no (12).
-- `wording` has the tests and phrases that they share.
 """
 
 from pooltest.paper.verdicts.approximations import approximations

@@ -3,9 +3,9 @@
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pooltest.experiments.paired import above, below
 from pooltest.model.welfare import Estimate
-from pooltest.paper.claims import OURS, Claim
-from pooltest.paper.summaries import above
+from pooltest.report.claims import OURS, Claim
 
 # How we read the paper's words.
 TOLERANCE = 0.05  # "accurate": the sampler's own tolerance
@@ -44,13 +44,13 @@ def approximations(
             "Appendix A",
             "Gibbs marginals are accurate on the paper's instances",
             f"mean largest error {met.mean:.3f}",
-            above(-met.mean, met.se, -TOLERANCE, met.samples),
+            below(met, TOLERANCE),
         ),
         Claim(
             OURS,
             f"At the pilot's prevalence, Gibbs marginals err by more than their tolerance of {TOLERANCE}",
             f"mean largest error {pilot.mean:.3f}",
-            above(pilot.mean, pilot.se, TOLERANCE, pilot.samples),
+            above(pilot, TOLERANCE),
         ),
         Claim(
             "Appendix A",

@@ -1,31 +1,26 @@
 """The paper's claims about fifty people: Table 2, its figures, and PPO."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 
+from pooltest.experiments.paired import Difference, Pairs, above, difference, paired
+from pooltest.experiments.rows import EXACT_DISJOINT as STATIC
+from pooltest.experiments.rows import GREEDY, values_of
+from pooltest.learning.ppo_stages import AS_CODED, AS_DESCRIBED
 from pooltest.model.welfare import Estimate
-from pooltest.paper.claims import (
-    AUTHORS_CODE,
-    LUCK_OF_TRAINING,
-    OURS,
-    PAPERS_TEXT,
-    Claim,
-    agreement,
-    all_hold,
-    follows,
-    papers_table,
-    published,
-)
-from pooltest.paper.reproduction import agreements
-from pooltest.paper.summaries import Difference, above, difference, paired, values_of
+from pooltest.report.claims import OURS, Claim, agreement, all_hold
+from pooltest.report.published import LUCK_OF_TRAINING, is_learned, papers_table, published
 
-STATIC = "optimal_disjoint"
 GIBBS = "greedy_dynamic:gibbs"  # greedy as the paper runs it
-GREEDY = "greedy_dynamic"
-Pairs = Sequence[tuple[str, str]]
+
+# The paper's claims are about the authors' code, so what holds of its text's policies is our own finding.
+FAMILIES = [
+    ("4.2", "PPO as in the authors' code", AS_CODED),
+    (OURS, "PPO as in the paper's text", AS_DESCRIBED),
+]
 
 
 def large_instances(
@@ -36,8 +31,7 @@ def large_instances(
     Parameters
     ----------
     results
-        Rows of the static plan, greedy and the PPO policies, with realized welfare. Policies are
-        compared in expected welfare where they have it.
+        Rows of the static plan, greedy and the PPO policies, with realized welfare.
     table
         Their summary: our Table 2.
     milp
@@ -46,131 +40,103 @@ def large_instances(
     Returns
     -------
     list of Claim
-        Whether the table recurs, and then what the paper says of it, at each pool size.
+        Whether the table recurs, and then what the paper says of it, at each pool size. There are none
+        for other people or settings than the paper's.
     """
-    results = results[papers_table(results) == 2]
-    results = results[(results.budget == 5) & results.max_pool.isin([5, 3])]
-    if results.empty:
+    is_the_papers = (papers_table(results) == 2) & (results.budget == 5)
+    results = results[is_the_papers & results.max_pool.isin([5, 3])]
+    if GIBBS not in results.method.unique():
         return []
-    claims = agreements("4.2", "Table 2", "static and greedy", table)
+    claims = list(agreements("4.2", "Table 2", "static and greedy", table))
     if milp is not None:
         claims.append(agreement("4.2", "On the MILP's few instances, the static rows", milp))
-    for size, at_size in results.groupby("max_pool", sort=False):
-        greedy = values_of(at_size, GIBBS, "realized")
-        static = values_of(at_size, STATIC, "realized")
-        claims += _greedy_gains(greedy, static, size)
-        claims += _greedy_takes_risks(greedy, static, size)
-        claims += _unbeaten_by_ppo(at_size, GIBBS, "greedy", size)
-        claims += _unbeaten_by_ppo(at_size, STATIC, "the static plan", size)
+    for size, rows in results.groupby("max_pool", sort=False):
+        at_size = [*_greedy_against_static(rows, size), *_unbeaten_by_ppo(rows)]
+        claims += [claim._replace(claim=f"At G={size}, {claim.claim}") for claim in at_size]
     return claims
 
 
-def _greedy_gains(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim]:
-    """Whether greedy's realized welfare is higher, by how much, and how often."""
-    gain = difference(greedy, static)
+def agreements(section: str, name: str, plain: str, table: pd.DataFrame) -> Iterator[Claim]:
+    """Whether the table called `name` recurs: its `plain` rows, and its learned ones."""
+    learned = is_learned(table.method)
+    yield agreement(section, f"{name}'s {plain} rows", table[~learned])
+    if learned.any():
+        yield agreement(section, f"Trained again, {name}'s learned rows", table[learned])
+
+
+def _greedy_against_static(rows: pd.DataFrame, size: int) -> Iterator[Claim]:
+    """Whether greedy's realized welfare is higher, by how much and how often, and whether it is riskier."""
+    gain = paired(rows, GIBBS, STATIC, "realized")
+    yield Claim("4.2", "greedy beats the static plan", f"by {gain}", gain.positive)
+
     stated = published(f"gain_percent_g{size}")
     margin = 2**0.5 * gain.margin  # the paper's figure is as noisy as ours
     agrees = bool(abs(gain.percent - stated) <= margin)
     # With a margin as large as the stated gain, no gain at all would agree too.
     is_open = np.isnan(margin) or (agrees and margin >= stated)
-    wins = Estimate.of(greedy > static)
-    return [
-        Claim("4.2", f"At G={size}, greedy beats the static plan", f"by {gain}", gain.positive),
-        Claim(
-            "4.2",
-            f"At G={size}, the gain is about {stated}%",
-            f"{gain.percent:.2f}%, with {margin:.2f} points allowed for noise",
-            None if is_open else agrees,
-        ),
-        Claim(
-            "4.2" if size == 5 else "5",
-            f"At G={size}, greedy wins on most instances",
-            f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}",
-            above(wins.mean, wins.se, 0.5, wins.samples),
-        ),
-    ]
+    measured = f"{gain.percent:.2f}%, with {margin:.2f} points allowed for noise"
+    yield Claim("4.2", f"the gain is about {stated}%", measured, None if is_open else agrees)
 
+    greedy, static = (values_of(rows, method, "realized") for method in (GIBBS, STATIC))
+    measured = f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}"
+    wins_most = above(Estimate.of(greedy > static), 0.5)
+    yield Claim("4.2" if size == 5 else "5", "greedy wins on most instances", measured, wins_most)
 
-def _greedy_takes_risks(greedy: pd.Series, static: pd.Series, size: int) -> list[Claim]:
-    """Whether greedy's realized welfare is more spread out, and more often zero."""
-    section = "4.2" if size == 5 else OURS  # the paper says these two of G=5 only
+    section = "4.2" if size == 5 else OURS  # the paper says the next two of G=5 only
     spread = difference((greedy - greedy.mean()) ** 2, (static - static.mean()) ** 2)
-    zeros = difference((greedy == 0).astype(float), (static == 0).astype(float))
-    return [
-        Claim(
-            section,
-            f"At G={size}, greedy's welfare varies more",
-            f"standard deviation {greedy.std():.2f} against {static.std():.2f}",
-            spread.positive,
-        ),
-        Claim(
-            section,
-            f"At G={size}, greedy clears nobody more often",
-            f"{(greedy == 0).sum()} instances against {(static == 0).sum()}",
-            zeros.positive if zeros.ties < 1 else None,  # a small sample may have no such instance
-        ),
-    ]
+    measured = f"standard deviation {greedy.std():.2f} against {static.std():.2f}"
+    yield Claim(section, "greedy's welfare varies more", measured, spread.positive)
+
+    zeros = difference(greedy == 0, static == 0)
+    measured = f"{(greedy == 0).sum()} instances against {(static == 0).sum()}"
+    holds = zeros.positive if zeros.ties < 1 else None  # a small sample may have no such instance
+    yield Claim(section, "greedy clears nobody more often", measured, holds)
 
 
-def _unbeaten_by_ppo(results: pd.DataFrame, method: str, name: str, size: int) -> Iterator[Claim]:
-    """Whether `method`, which the claim calls `name`, leads every policy of each family."""
-    for section, family, policies in _families(results.method):
-        is_exact = results.expected[results.method.isin(policies)].notna().all()
-        measure = "expected" if is_exact else "realized"
-        leads = [paired(results, method, policy, measure) for policy in policies]
-        yield Claim(
-            section,
-            f"At G={size}, no policy of {family} beats {name}",
-            _deciding(leads, f"{name}'s", f" in {measure} welfare"),
-            all_hold(lead.positive for lead in leads),
-        )
+def _unbeaten_by_ppo(rows: pd.DataFrame) -> Iterator[Claim]:
+    for method, name in (GIBBS, "greedy"), (STATIC, "the static plan"):
+        for section, family, policies in _families(rows):
+            leads = [paired(rows, method, policy, "realized") for policy in policies]
+            yield _all_lead(section, f"no policy of {family} beats {name}", leads)
 
 
-def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list[Claim]:
-    """The claims of notebook 04, at one pool size.
+def budget_sweep(results: pd.DataFrame, size: int = 5, greedy: str = GIBBS) -> list[Claim]:
+    """The claims of notebook 04.
 
     Parameters
     ----------
     results
-        Rows of the static plan, greedy and the PPO policies, at budgets from 1 upwards.
+        Rows of the static plan, exact greedy and the PPO policies, at budgets from 1 to 5.
     size
-        The largest pool (G) to judge at.
+        The largest pool (G) to judge at. The paper makes these claims only for 5.
     greedy
-        Greedy's name in those rows.
+        The greedy whose realized welfare is judged.
 
     Returns
     -------
     list of Claim
-        What the paper says of its Figure 2.
+        What the paper says of its Figure 2. There are none for other people or settings.
     """
-    at_size = results[(results.max_pool == size) & (papers_table(results) == 2)]
-    budgets = sorted(set(at_size.budget))
-    if len(budgets) < 2:
+    rows = results[(results.max_pool == size) & (papers_table(results) == 2)]
+    budgets = range(1, 6)
+    if size != 5 or not set(budgets) <= set(rows.budget.unique()):
         return []
+    by_method = dict(list(rows.groupby("method")))
 
     def welfare(method: str, budget: int, measure: str = "realized") -> pd.Series:
-        return values_of(at_size, method, measure, budget=budget)
+        return values_of(by_method[method], method, measure, budget=budget)
 
-    def always_leads(method: str, rivals: list[str]) -> tuple[str, bool | None]:
-        leads = []
-        for rival in rivals:
-            for budget in budgets[1:]:  # with one test, all agree
-                leads.append(difference(welfare(method, budget), welfare(rival, budget)))
-        return _deciding(leads, "its"), all_hold(lead.positive for lead in leads)
+    def leads(method: str, rivals: list[str]) -> list[Difference]:
+        cases = product(rivals, budgets[1:])  # with one test, all agree
+        return [difference(welfare(method, tests), welfare(rival, tests)) for rival, tests in cases]
 
-    families = _families(at_size.method)
-    unequal = 0
-    for method in [greedy, *(policy for _, _, policies in families for policy in policies)]:
-        unequal += (welfare(method, 1) != welfare(STATIC, 1)).sum()
-
+    families = _families(rows)
+    dynamic = [greedy, *(policy for _, _, policies in families for policy in policies)]
+    unequal = sum((welfare(method, 1) != welfare(STATIC, 1)).sum() for method in dynamic)
     gaps = [
-        welfare(greedy, budget, "expected") - welfare(STATIC, budget, "expected")
-        for budget in budgets
+        welfare(GREEDY, tests, "expected") - welfare(STATIC, tests, "expected") for tests in budgets
     ]
     widening = [difference(later, earlier) for earlier, later in pairwise(gaps)]
-    steps = "by " + ", ".join(f"{step.mean:+.3f}" for step in widening)
-    widens = all_hold(step.positive for step in widening)
-
     claims = [
         Claim(
             "4.2",
@@ -178,30 +144,23 @@ def budget_sweep(results: pd.DataFrame, size: int, greedy: str = GREEDY) -> list
             f"{unequal} results differ",
             unequal == 0,
         ),
-        Claim(
-            "4.2",
-            "greedy leads the static plan at every budget from 2",
-            *always_leads(greedy, [STATIC]),
+        _all_lead(
+            "4.2", "greedy leads the static plan at every budget from 2", leads(greedy, [STATIC])
         ),
-        Claim("4.2", "greedy's lead over the static plan widens with each test", steps, widens),
+        _all_gain("4.2", "greedy's lead over the static plan widens with each test", widening),
     ]
     for section, family, policies in families:
         statement = f"greedy beats {family} at every budget from 2"
-        claims.append(Claim(section, statement, *always_leads(greedy, policies)))
-        rises = []
-        for policy in policies:
-            for fewer, more in pairwise(budgets):
-                rises.append(difference(welfare(policy, more), welfare(policy, fewer)))
-        least = f"by at least {_smallest(rises).mean:.2f}"
-        all_rise = all_hold(rise.positive for rise in rises)
-        claims.append(
-            Claim(section, f"the welfare of {family} rises with each test", least, all_rise)
-        )
-        others = [policy for policy in policies if not policy.endswith("5+")]
-        if others and len(others) < len(policies):
-            (longest,) = set(policies) - set(others)
+        claims.append(_all_lead(section, statement, leads(greedy, policies)))
+        steps = product(policies, budgets[1:])
+        rises = [
+            difference(welfare(name, tests), welfare(name, tests - 1)) for name, tests in steps
+        ]
+        claims.append(_all_lead(section, f"the welfare of {family} rises with each test", rises))
+        *others, longest = sorted(policies, key=lambda policy: policy.endswith("5+"))
+        if others and longest.endswith("5+"):
             statement = f"5+ is the best variant of {family} at every budget"
-            claims.append(Claim(section, statement, *always_leads(longest, others)))
+            claims.append(_all_lead(section, statement, leads(longest, others)))
     return [claim._replace(claim=f"At G={size}, {claim.claim}") for claim in claims]
 
 
@@ -224,55 +183,43 @@ def ppo_training(results: pd.DataFrame, longer: Pairs, finer: Pairs) -> list[Cla
         others. Then one for each of the authors' rules that the results have alone.
     """
     results = results[papers_table(results) == 2]
-    trends = {"More training steps": longer, "Finer health buckets": finer}
-    sizes = results.max_pool.unique()
-
-    def claim(section: str, statement: str, pairs: Pairs) -> Claim:
-        gains = [paired(results, *pair, max_pool=size) for size in sizes for pair in pairs]
-        measured = (
-            "by " + ", ".join(f"{gain.mean:+.2f}" for gain in gains) + f". {LUCK_OF_TRAINING}"
-        )
-        return Claim(section, statement, measured, all_hold(gain.positive for gain in gains))
+    statements = []
+    for section, family, policies in _families(results):
+        for trend, pairs in ("More training steps", longer), ("Finer health buckets", finer):
+            own = [pair for pair in pairs if pair[0] in policies]
+            statements.append((section, f"{trend} help {family} (we ask it of every pair)", own))
+    for rule in "memory", "pay":
+        statement = f"With equal training, PPO 4 does better without the authors' rule of {rule}"
+        statements.append((OURS, statement, [("ppo:4", f"ppo:{rule}-4")]))
 
     claims = []
-    for section, family, policies in _families(results.method):
-        for trend, pairs in trends.items():
-            if pairs := [pair for pair in pairs if pair[0] in policies]:
-                claims.append(
-                    claim(section, f"{trend} help {family} (we ask it of every pair)", pairs)
-                )
-    for rule in "memory", "pay":
-        variant = f"{rule}-4"
-        if {"ppo:4", f"ppo:{variant}"} <= set(results.method):
-            statement = (
-                f"With equal training, PPO 4 does better without the authors' rule of {rule}"
-            )
-            claims.append(claim(OURS, statement, [("ppo:4", f"ppo:{variant}")]))
+    for section, statement, pairs in statements:
+        if pairs and set(np.ravel(pairs)) <= set(results.method.unique()):
+            cases = product(results.max_pool.unique(), pairs)
+            gains = [paired(results, *pair, max_pool=size) for size, pair in cases]
+            claim = _all_gain(section, statement, gains)
+            claims.append(claim._replace(measured=f"{claim.measured}. {LUCK_OF_TRAINING}"))
     return claims
 
 
-def _smallest(gains: list[Difference]) -> Difference:
-    return min(gains, key=lambda gain: gain.mean)
+def _all_gain(section: str, statement: str, gains: list[Difference]) -> Claim:
+    """The claim that each of a few gains is positive."""
+    measured = "by " + ", ".join(f"{gain.mean:+.3f}" for gain in gains)
+    return Claim(section, statement, measured, all_hold(gain.positive for gain in gains))
 
 
-def _deciding(leads: list[Difference], whose: str, measure: str = "") -> str:
-    """The lead that decides whether all are positive. It is the smallest, unless another is clearer."""
-    verdict = all_hold(lead.positive for lead in leads)
-    lead = _smallest([lead for lead in leads if lead.positive is verdict])
-    which = "smallest" if lead is _smallest(leads) else "deciding"
-    return f"{whose} {which} lead{measure} is {lead}"
+def _all_lead(section: str, statement: str, leads: list[Difference]) -> Claim:
+    """The same for many. It quotes the smallest of those that decide the verdict."""
+    holds = all_hold(lead.positive for lead in leads)
+    lead = min((lead for lead in leads if lead.positive is holds), key=lambda lead: lead.mean)
+    return Claim(section, statement, f"of {len(leads)} leads, the deciding one is {lead}", holds)
 
 
-def _families(methods: pd.Series) -> list[tuple[str, str, list[str]]]:
-    """The section, the name and the policies of each kind of PPO among these methods.
-
-    The paper's claims are about the authors' code, so what holds of the other kind is our own finding.
-    """
-    families = []
-    for section, source in ("4.2", AUTHORS_CODE), (OURS, PAPERS_TEXT):
-        policies = [
-            name for name in methods.unique() if name.startswith("ppo") and follows(name) == source
-        ]
-        if policies:
-            families.append((section, f"PPO {source}", policies))
-    return families
+def _families(rows: pd.DataFrame) -> list[tuple[str, str, list[str]]]:
+    """The section, the name and the policies of each kind of PPO that has played."""
+    played = set(rows.method.unique())
+    families = [
+        (section, name, [f"ppo:{variant}" for variant in variants if f"ppo:{variant}" in played])
+        for section, name, variants in FAMILIES
+    ]
+    return [family for family in families if family[2]]

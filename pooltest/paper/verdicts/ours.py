@@ -3,13 +3,20 @@
 import pandas as pd
 
 from pooltest.drawing.style import label
-from pooltest.paper.claims import OURS, Claim, all_hold
-from pooltest.paper.summaries import SAME, Difference, above, paired
-from pooltest.paper.verdicts.wording import as_percent, claim_of_gain, reaches, with_sample
+from pooltest.experiments.paired import SAME, paired
+from pooltest.experiments.rows import EXACT_DISJOINT as STATIC
+from pooltest.experiments.rows import GREEDY
+from pooltest.report.claims import (
+    OURS,
+    Claim,
+    all_hold,
+    as_percent,
+    claim_of_gain,
+    gains_over,
+    gains_under,
+)
 
-STATIC = "optimal_disjoint"
 FIXED = "refined_overlapping"
-GREEDY = "greedy_dynamic"
 
 
 def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
@@ -29,10 +36,8 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
     """
     played = results.instance[results.method == "lookahead"]
     results = results[results.instance.isin(played)]
-    gain_at_5 = paired(results, "lookahead", GREEDY, max_pool=5)
-    gain_at_3 = paired(results, "lookahead", GREEDY, max_pool=3)
-    share_at_5 = _greedy_share(results, max_pool=5)
-    share_at_3 = _greedy_share(results, max_pool=3)
+    ahead = _at_both_sizes("Greedy is not optimal, at N=50 either", results, "lookahead", GREEDY)
+    share_at_5, share_at_3 = (_greedy_share(results, max_pool) for max_pool in (5, 3))
     at_fifty = known[known.n == 50].groupby(["budget", "max_pool"], sort=False)
     gaps = {setting: paired(rows, "lookahead", "optimal_dynamic") for setting, rows in at_fifty}
     reached = [
@@ -41,13 +46,7 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
     ]
     solved = known[known.method == "optimal_dynamic"]
     return [
-        Claim(
-            "Appendix B",
-            "Greedy is not optimal, at N=50 either",
-            f"lookahead gains {gain_at_5} at G=5 and {gain_at_3} at G=3, "
-            f"on {gain_at_5.instances:,} instances",
-            all_hold([gain_at_5.positive, gain_at_3.positive]),
-        ),
+        ahead._replace(section="Appendix B", measured=f"lookahead gains {ahead.measured}"),
         Claim(
             "4.1",
             "Optimal dynamic plans are out of reach past N=5, B=3",
@@ -64,7 +63,7 @@ def beyond_greedy(results: pd.DataFrame, known: pd.DataFrame) -> list[Claim]:
             OURS,
             "At N=50 with two or three tests, lookahead reaches 99.8% of the optimum",
             "; ".join(reached),
-            all_hold(reaches(gap, 99.8) for gap in gaps.values()),
+            all_hold(gains_over(gap, -0.2) for gap in gaps.values()),
         ),
     ]
 
@@ -77,7 +76,7 @@ def _greedy_share(results: pd.DataFrame, max_pool: int) -> float:
 
 
 def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
-    """Our own claims in notebook 05.
+    """Our own claims in notebook 15.
 
     Parameters
     ----------
@@ -107,9 +106,9 @@ def learned_greedy(seeds: pd.DataFrame, unseen: pd.DataFrame) -> list[Claim]:
 
 def _can_lose(unseen: pd.DataFrame, policy: str) -> Claim:
     played = unseen.case[unseen.method == policy].unique()
-    gains = {case: paired(unseen[unseen.case == case], policy, GREEDY) for case in played}
+    gains = {case: paired(unseen, policy, GREEDY, case=case) for case in played}
     worst = min(gains, key=lambda case: gains[case].percent)
-    loses = [above(-gain.mean, gain.se, instances=gain.instances) for gain in gains.values()]
+    loses = [gains_under(gain, 0) for gain in gains.values()]
     holds: bool | None = any(loses)
     if not holds and None in loses:
         holds = None
@@ -141,64 +140,38 @@ def overlap_or_waiting(
     list of Claim
         Our findings on what overlap gains, what waiting adds, and where greedy loses.
     """
-    return [
-        _beats_at_both_sizes(
+    claims = [
+        _at_both_sizes(
             "At B=5, fixed overlapping pools beat disjoint ones, in one lab run",
             ladder,
             FIXED,
             STATIC,
         ),
-        _beats_at_both_sizes("At B=5, two rounds beat disjoint pools", ladder, "in_rounds", STATIC),
-        _beats_at_both_sizes("A second round adds to overlap", ladder, "in_rounds", FIXED),
-        claim_of_gain(
-            "At B=5, G=5, fixed overlapping pools beat greedy",
-            paired(many, FIXED, GREEDY, budget=5, max_pool=5),
-        ),
-        _trails(
-            "At B=5, G=3, fixed overlapping pools fall short of greedy",
-            paired(many, FIXED, GREEDY, budget=5, max_pool=3),
-        ),
-        _trails(
-            "At B=2, G=5, fixed overlapping pools fall short of greedy",
-            paired(many, FIXED, GREEDY, budget=2, max_pool=5),
-        ),
-        *_greedy_loses(others[others.population == "three risk tiers"]),
-        _lookahead_is_never_below(others),
+        _at_both_sizes("At B=5, two rounds beat disjoint pools", ladder, "in_rounds", STATIC),
+        _at_both_sizes("A second round adds to overlap", ladder, "in_rounds", FIXED),
     ]
+    for budget, size, under in (5, 5, None), (5, 3, 0), (2, 5, 0):
+        verb = "beat" if under is None else "fall short of"
+        statement = f"At B={budget}, G={size}, fixed overlapping pools {verb} greedy"
+        gain = paired(many, FIXED, GREEDY, budget=budget, max_pool=size)
+        claims.append(claim_of_gain(statement, gain, under=under))
+    return [*claims, *_greedy_loses(others), _lookahead_is_never_below(others)]
 
 
-def _trails(statement: str, gain: Difference) -> Claim:
-    """The claim that a gain is negative. Swapping the two methods would change its percentage."""
-    measured = f"a change of {with_sample(gain)}"
-    return Claim(OURS, statement, measured, above(-gain.mean, gain.se, instances=gain.instances))
+def _at_both_sizes(statement: str, rows: pd.DataFrame, method: str, baseline: str) -> Claim:
+    gains = {f"at G={size}": paired(rows, method, baseline, max_pool=size) for size in (5, 3)}
+    return claim_of_gain(statement, gains)
 
 
-def _beats_at_both_sizes(statement: str, ladder: pd.DataFrame, method: str, baseline: str) -> Claim:
-    at_5 = paired(ladder, method, baseline, max_pool=5)
-    at_3 = paired(ladder, method, baseline, max_pool=3)
-    return Claim(
-        OURS,
-        statement,
-        f"by {as_percent(at_5)} at G=5 and {as_percent(at_3)} at G=3, on {at_5.instances:,} instances",
-        all_hold([at_5.positive, at_3.positive]),
-    )
-
-
-def _greedy_loses(tiers: pd.DataFrame) -> list[Claim]:
+def _greedy_loses(others: pd.DataFrame) -> list[Claim]:
     """Whether greedy loses to disjoint pools, and whether choosing greedily is the cause."""
-    waiting = paired(tiers, GREEDY, STATIC)
-    not_waiting = paired(tiers, "greedy_disjoint", STATIC)
-    explained = above(-not_waiting.mean, not_waiting.se, instances=not_waiting.instances)
-    if explained:
-        explained = not_waiting.mean <= waiting.mean / 2
+    tiers = others[others.population == "three risk tiers"]
+    waiting, not_waiting = (paired(tiers, method, STATIC) for method in (GREEDY, "greedy_disjoint"))
+    statement = "Greed explains that loss: without waiting, greedy pools lose at least half as much"
+    greed = claim_of_gain(statement, not_waiting, under=0)
     return [
-        _trails("With three risk tiers, greedy loses to disjoint pools", waiting),
-        Claim(
-            OURS,
-            "Greed explains that loss: without waiting, greedy pools lose at least half as much",
-            f"a change of {with_sample(not_waiting)}",
-            explained,
-        ),
+        claim_of_gain("With three risk tiers, greedy loses to disjoint pools", waiting, under=0),
+        greed._replace(holds=greed.holds and not_waiting.mean <= waiting.mean / 2),
     ]
 
 

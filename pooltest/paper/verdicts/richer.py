@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from pooltest.paper.claims import OURS, Claim, all_hold
-from pooltest.paper.summaries import above, gain_cell, in_points, paired, values_of
-from pooltest.paper.verdicts.wording import claim_of_gain
+from pooltest.experiments.paired import above, in_points, paired
+from pooltest.experiments.rows import EXACT_DISJOINT as STATIC
+from pooltest.experiments.rows import values_of
+from pooltest.model.welfare import Estimate
+from pooltest.report.claims import OURS, Claim, claim_of_gain
 
-STATIC = "optimal_disjoint"
 BINARY = "greedy_joint"
 
 # The names that notebook 12 gives its methods.
@@ -14,6 +15,13 @@ BANDS = "Three load bands"
 NO_DEDUCTION = "Count, negative pools only"
 UP_TO_TWO = "None, one or more"
 COUNT = "Count"
+
+STEPS = {
+    "Greedy with counts beats disjoint pools with binary tests": (COUNT, STATIC),
+    "Three load bands add to greedy with binary tests": (BANDS, BINARY),
+    "Counts add to it even if only negative pools clear": (NO_DEDUCTION, BINARY),
+    "Deduction adds more": (COUNT, NO_DEDUCTION),
+}
 
 
 def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
@@ -29,42 +37,29 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
     Returns
     -------
     list of Claim
-        All are ours.
+        All are ours. As in the figure, each step is a percentage of the disjoint pools' welfare.
     """
-
-    def beats(statement: str, method: str, baseline: str) -> Claim:
-        """As in the figure: in percentage points of the disjoint pools' welfare."""
-        sizes = [results[results.max_pool == size] for size in (5, 3)]
-        at_5, at_3 = (in_points(rows, method, baseline, STATIC) for rows in sizes)
-        measured = f"by {gain_cell(at_5.percent, at_5.margin)} points at G=5 and "
-        measured += (
-            f"{gain_cell(at_3.percent, at_3.margin)} at G=3, on {at_5.instances:,} instances"
-        )
-        return Claim(OURS, statement, measured, all_hold([at_5.positive, at_3.positive]))
-
-    tiers = paired(others[others.population == "three risk tiers"], COUNT, STATIC)
-    healthy = paired(others[others.population == "nearly all healthy"], COUNT, BINARY)
+    sizes = {f"at G={size}": results[results.max_pool == size] for size in (5, 3)}
+    claims = [
+        claim_of_gain(words, {at: in_points(rows, *pair, STATIC) for at, rows in sizes.items()})
+        for words, pair in STEPS.items()
+    ]
+    static, coarse, fine = (
+        values_of(sizes["at G=5"], name, "expected") for name in (STATIC, UP_TO_TWO, COUNT)
+    )
+    coarse, fine = coarse - static, fine - static
+    tiers = paired(others, COUNT, STATIC, population="three risk tiers")
+    healthy = paired(others, COUNT, BINARY, population="nearly all healthy")
     return [
-        beats("Greedy with counts beats disjoint pools with binary tests", COUNT, STATIC),
-        beats("Three load bands add to greedy with binary tests", BANDS, BINARY),
-        beats("Counts add to it even if only negative pools clear", NO_DEDUCTION, BINARY),
-        beats("Deduction adds more", COUNT, NO_DEDUCTION),
-        _nearly_all(results[results.max_pool == 5]),
+        *claims,
+        Claim(
+            OURS,
+            "At G=5, telling none, one or more gets nine tenths of the gain of a full count",
+            f"it gets {coarse.mean() / fine.mean():.0%}",
+            above(Estimate.of(coarse - 0.9 * fine)),
+        ),
         claim_of_gain("With three risk tiers, greedy with counts beats disjoint pools", tiers),
         claim_of_gain(
             "With nearly everyone healthy, counts add under 0.1% to greedy", healthy, under=0.1
         ),
     ]
-
-
-def _nearly_all(rows: pd.DataFrame) -> Claim:
-    static = values_of(rows, STATIC, "expected")
-    coarse = values_of(rows, UP_TO_TWO, "expected") - static
-    fine = values_of(rows, COUNT, "expected") - static
-    spare = coarse - 0.9 * fine
-    return Claim(
-        OURS,
-        "At G=5, telling none, one or more gets nine tenths of the gain of a full count",
-        f"it gets {coarse.mean() / fine.mean():.0%}",
-        above(spare.mean(), spare.sem(), instances=len(spare)),
-    )

@@ -4,20 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pooltest.paper.claims import (
-    AUTHORS_CODE,
-    OURS,
-    Claim,
-    all_hold,
-    follows,
-    papers_table,
-    published,
-)
-from pooltest.paper.reproduction import agreements
-from pooltest.paper.summaries import SAME, Difference, above, paired
-from pooltest.paper.verdicts.wording import reaches
-
-GIBBS = "greedy_dynamic:gibbs"
+from pooltest.experiments.paired import SAME, Difference, above, paired
+from pooltest.model.welfare import Estimate
+from pooltest.paper.verdicts.large import GIBBS, agreements
+from pooltest.report.claims import OURS, Claim, all_hold, gains_over
+from pooltest.report.published import papers_table, published
 
 
 def examples(ours: Mapping[str, float], adapting: float) -> list[Claim]:
@@ -76,10 +67,12 @@ def small_instances(results: pd.DataFrame, table: pd.DataFrame, later: pd.DataFr
     -------
     list of Claim
         Whether the table recurs, what the paper says of it, and whether the later experiment recurs.
+        There are none for other people or settings than the paper's.
     """
     results = results[papers_table(results) == 1]
-    if results.empty:
+    if not {(3, 2), (5, 3)} <= set(zip(results.n, results.budget, strict=True)):
         return []
+    results = results[results.max_pool == results.n]  # and not everyone tested alone
     same = (later["ours"].round(6) == later["authors"]).sum()
     return [
         *agreements("4.1", "Table 1", "static, greedy and optimal", table),
@@ -125,7 +118,7 @@ def _greedy_against_static(results: pd.DataFrame) -> list[Claim]:
             "4.1",
             f"At N=5, greedy reaches {share}% of the best overlapping plan",
             f"{100 + overlapping.percent:.2f}%",
-            reaches(overlapping, share),
+            gains_over(overlapping, share - 100),
         ),
     ]
 
@@ -149,7 +142,7 @@ def _supervised_trails(results: pd.DataFrame, model: str) -> list[Claim]:
     gap_at_5 = paired(results, model, "optimal_dynamic", n=5)
     lead_at_3 = paired(results, GIBBS, model, n=3)
     lead_at_5 = paired(results, GIBBS, model, n=5)
-    is_theirs = follows(model) == AUTHORS_CODE
+    is_theirs = model == "supervised:authors"
     name = "The supervised model" if is_theirs else "Our supervised model"
     return [
         Claim(
@@ -169,8 +162,5 @@ def _supervised_trails(results: pd.DataFrame, model: str) -> list[Claim]:
 
 def _exceeds(gain: Difference, other: Difference) -> bool | None:
     """Whether one gain is above another from other instances, so that their errors are independent."""
-    return above(
-        gain.mean - other.mean,
-        (other.se**2 + gain.se**2) ** 0.5,
-        instances=min(gain.instances, other.instances),
-    )
+    se = (other.se**2 + gain.se**2) ** 0.5
+    return above(Estimate(gain.mean - other.mean, se, min(gain.instances, other.instances)))

@@ -4,10 +4,10 @@ import sys
 import pytest
 
 import pooltest as pt
+from pooltest.experiments.instances import large_instances
 from pooltest.lab import EXAMPLE_ROSTER
 from pooltest.lab.advice import forecasts
 from pooltest.lab.advice.forecasts import forecast
-from pooltest.paper.instances import large_instances
 
 
 def test_a_forecast_samples_only_large_dynamic_plans():

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pooltest as pt
-from pooltest.paper.instances import large_instances
+from pooltest.experiments.instances import large_instances
 
 
 @given(problems(5), st.integers(1, 2))

@@ -4,7 +4,7 @@ from cases import close, problems, value
 from hypothesis import given
 
 import pooltest as pt
-from pooltest.paper.instances import small_instances
+from pooltest.experiments.instances import small_instances
 
 
 @given(problems(5) | problems(3, budget=4))

@@ -3,7 +3,7 @@ import pytest
 from cases import close, value
 
 import pooltest as pt
-from pooltest.paper.instances import large_instances
+from pooltest.experiments.instances import large_instances
 
 
 @pytest.mark.parametrize(("n", "budget", "max_pool"), [(5, 4, 5), (6, 4, 2), (6, 5, 2), (6, 3, 4)])

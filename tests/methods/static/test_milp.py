@@ -5,8 +5,8 @@ from cases import WHOLE, problems, value
 from hypothesis import given, settings
 
 import pooltest as pt
+from pooltest.experiments.instances import large_instances
 from pooltest.methods.static.milp import exp_breakpoints
-from pooltest.paper.instances import large_instances
 
 
 @settings(max_examples=30)

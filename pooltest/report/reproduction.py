@@ -1,0 +1,100 @@
+"""`claims.md`: which rows of the paper's tables are reproduced, and then every claim."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pooltest.report.claims import OURS, doubts_first
+from pooltest.report.exports import to_markdown
+from pooltest.report.published import (
+    AGREEMENT,
+    DISAGREES,
+    disagrees,
+    is_learned,
+    is_too_small,
+    papers_table,
+    printed,
+)
+from pooltest.report.tables import setting_labels
+
+VERDICT = """## What is reproduced
+
+**{agreeing} of the {rows} rows** of the paper's {tables} are reproduced: our mean is within
+{agreement} combined standard errors of the paper's. {others}{small}
+
+"""
+ONLY_LEARNED = "That includes every static, greedy and optimal row, on which its main result rests."
+SMALL = " This run's sample is much smaller than the paper's, so its agreement shows little."
+LEARNED = """The authors' code for the learned rows differs from their text, so these rows follow their code.
+{mark} marks a mean that is not reproduced. Standard errors leave out the luck of training, and each network
+was trained once.
+
+{table}
+- **PPO.** After a negative test, their code forgets who was cleared before it, and it gives no reward for a
+  first pool of the largest size (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to
+  254). Notebook 05 shows that these rules explain most of the distance from their text to their table.
+  Their trainer differs from ours too, and each row of Table 2 says which of the two made it.
+- **Supervised.** This network predicts a whole plan. Their code plays it as it stands, even if a pool is
+  empty, and notebook 02 measures what that costs. The gap that is left is probably due to how their
+  training labels break ties.
+
+"""
+CLAIMS_PAGE = """# Claims, checked
+
+{summary}## How to read the claims
+
+Those that fail or are unclear come first. Each verdict is computed by the notebook named. "unclear"
+means that the 95% interval allows both answers. A figure after ± is the half-width of that interval.
+`manifest.json` has the parameters, and `quick` marks a run on fewer instances.
+
+## The paper's claims
+
+They are in our words. Brackets say where our reading goes beyond the paper's.
+
+{theirs}
+## Our own findings
+
+The paper does not make these statements. We put them to the same test.
+
+{ours}"""
+
+
+def claims_page(claims: pd.DataFrame, tables: Sequence[pd.DataFrame]) -> str:
+    """The verdict on Tables 1 and 2, the paper's claims with their sections, and then ours."""
+    claims = doubts_first(claims)
+    ours = claims["section"] == OURS
+    return CLAIMS_PAGE.format(
+        summary=what_is_reproduced(tables),
+        theirs=to_markdown(claims[~ours]),
+        ours=to_markdown(claims[ours].drop(columns="section")),
+    )
+
+
+def what_is_reproduced(tables: Sequence[pd.DataFrame]) -> str:
+    """Markdown on the rows of Tables 1 and 2. It is empty if none stands for one of the paper's."""
+    judged = [table.dropna(subset="ses_apart") for table in tables]
+    if not sum(map(len, judged)):
+        return ""
+    rows = pd.concat(judged, ignore_index=True)
+    far, learned = disagrees(rows), is_learned(rows["method"])
+    numbers = papers_table(rows).unique()
+    text = VERDICT.format(
+        agreeing=(~far).sum(),
+        rows=len(rows),
+        tables="Tables 1 and 2" if len(numbers) > 1 else f"Table {numbers[0]}",
+        agreement=AGREEMENT,
+        others="A static, greedy or optimal row is not." if far[~learned].any() else ONLY_LEARNED,
+        small=SMALL * is_too_small(rows),
+    )
+    if not learned.any():
+        return text
+    shown = {
+        "row": rows["paper_row"] + ", " + setting_labels(rows.drop(columns="population")),
+        "the paper": rows["paper_mean"].map(printed),
+        "ours": [
+            f"{printed(row.mean)} ({row.mean / row.paper_mean - 1:+.1%})"
+            for row in rows.itertuples()
+        ],
+        "": far.map({True: DISAGREES, False: ""}),
+    }
+    return text + LEARNED.format(mark=DISAGREES, table=to_markdown(pd.DataFrame(shown)[learned]))
