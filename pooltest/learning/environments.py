@@ -3,7 +3,7 @@
 The other two are the paper's game of one pool from buckets: `Episodes` one at a time, and batched.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -210,17 +210,11 @@ class BatchedPoolEnv(VecEnv):
         super().__init__(
             len(episodes.board.seen), _observation_space(episodes, self.scales), actions
         )
-        self._next_seed: int | None = None
-
-    def seed(self, seed: int | None = None) -> Sequence[int | None]:
-        """Seed the next reset. One generator serves all the episodes, so only the first seed is used."""
-        seeds = super().seed(seed)
-        self._next_seed = seeds[0]
-        return seeds
 
     def reset(self) -> Singles:
         """Start every episode again, from a new seed if `seed` was called since the last reset."""
-        seed, self._next_seed = self._next_seed, None
+        seed = self._seeds[0]  # one generator serves all the episodes
+        self._reset_seeds()
         rng = self.episodes.rng if seed is None else np.random.default_rng(seed)
         return self.episodes.reset(rng) / self.scales
 
@@ -250,7 +244,7 @@ class BatchedPoolEnv(VecEnv):
         """There is nothing to release."""
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
-        return [getattr(self, attr_name)] * self._count(indices)
+        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
         setattr(self, attr_name, value)
@@ -259,10 +253,4 @@ class BatchedPoolEnv(VecEnv):
         return [method(*args, **kw) for method in self.get_attr(method_name, indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
-        return [False] * self._count(indices)
-
-    def _count(self, indices: int | Iterable[int] | None) -> int:
-        """How many environments are meant: one, several, or by default all."""
-        if indices is None:
-            return int(self.num_envs)
-        return 1 if isinstance(indices, int) else len(list(indices))
+        return [False for _ in self._get_indices(indices)]
