@@ -81,19 +81,11 @@ def supervised(
     n = len(population)
     model = load_model(n, budget, max_pool, weights, variant)
     order, inputs = features(population, variant)
-    scores = _logits(model, inputs).reshape(-1, n)  # [node, rank in `order`]
+    # A score above 0 means a probability above one half.
+    scores = model.outputs(inputs).reshape(-1, n)  # [node, rank in `order`]
     if variant == AUTHORS:
         return Plan(population, budget, max_pool, partial(_as_it_stands, scores, max_pool), name)
     return Plan(population, budget, max_pool, partial(_rule, scores, order, max_pool), name)
-
-
-def _logits(model: Weights, inputs: Floats) -> Floats:
-    """The network's outputs. Above 0 means a probability above one half."""
-    signal = inputs
-    for matrix, bias in model.layers:
-        outputs = np.dot(signal, matrix) + bias
-        signal = np.maximum(outputs, 0)  # ReLU, for the next layer
-    return outputs
 
 
 def _rule(scores: Floats, order: Ints, max_pool: int, state: State) -> Pool:

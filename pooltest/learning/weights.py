@@ -58,7 +58,7 @@ class Weights:
         blocks = [np.vstack([bias, matrix]).ravel() for matrix, bias in self.layers]
         return np.concatenate(blocks, dtype=np.float64)
 
-    def outputs(self, inputs: Singles) -> Floats:
+    def outputs(self, inputs: Singles | Floats) -> Floats:
         """The last layer's values, in double precision, so that a near tie is alike on any machine."""
         (matrix, bias), *later = self._doubles
         values = inputs.astype(np.float64).dot(matrix) + bias
