@@ -9,7 +9,7 @@ from pooltest.files import PathLike
 from pooltest.inference.marginals import marginals
 from pooltest.inference.pool_search import search_pool
 from pooltest.learning.seeds import seed_file
-from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
+from pooltest.learning.weights import Weights, load_weights, weights_file
 from pooltest.methods.dynamic.greedy_network import (
     CHOSEN,
     WIDTHS,
@@ -145,9 +145,7 @@ def load_network(weights: PathLike | None = None) -> Weights:
     >>> [matrix.shape for matrix, bias in learning.load_network().layers]
     [(10, 8), (8, 1)]
     """
-    path = weights_folder(folder_holding(weights, CHOSEN))
-    if path.suffix != ".npz":
-        path = path / CHOSEN
+    path = weights_file(weights, CHOSEN)
     command = f'pooltest train --greedy --out "{path.parent}"'
     return load_weights(path, {"kind": "greedy"}, WIDTHS, command)
 

@@ -15,7 +15,7 @@ import numpy as np
 from pooltest.checks import whole_number
 from pooltest.files import PathLike
 from pooltest.learning.episodes import PEOPLE
-from pooltest.learning.seeds import SEEDS, TRAINING_STREAM, VALIDATION_STREAM, keep_the_best  # noqa: F401
+from pooltest.learning.seeds import TRAINING_STREAM, VALIDATION_STREAM, keep_the_best
 from pooltest.learning.weights import Layer, Weights
 from pooltest.methods.dynamic.greedy_network import HIDDEN, N_INPUTS, adjusted_walk
 from pooltest.model.plan import NO_POSITIVES, UNKNOWN

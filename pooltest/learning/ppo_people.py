@@ -9,7 +9,7 @@ from pooltest.checks import one_of
 from pooltest.files import PathLike
 from pooltest.learning.agents import Game, plan_of
 from pooltest.learning.draft import ENTRIES, TEST, Draft
-from pooltest.learning.weights import Weights, folder_holding, load_weights, weights_folder
+from pooltest.learning.weights import Weights, load_weights, weights_file
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 
@@ -91,10 +91,7 @@ def file_name(variant: str) -> str:
 
 def load_policy(variant: str, weights: PathLike | None) -> Weights:
     """Read a policy from a folder of weights, or from the file that `weights` is."""
-    name = file_name(variant)
-    path = weights_folder(folder_holding(weights, name))
-    if path.suffix != ".npz":
-        path = path / name
+    path = weights_file(weights, file_name(variant))
     option = f" --variant {variant}" if variant in HANDICAPS else ""
     command = f'pooltest train --ppo-people{option} --out "{path.parent}"'
     return load_weights(path, {"kind": "people"}, [ENTRIES, *HIDDEN, TEST + 1], command)

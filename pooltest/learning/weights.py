@@ -113,6 +113,12 @@ def folder_holding(folder: PathLike | None, filename: str) -> PathLike | None:
     return None if is_lacking and (_SHIPPED / filename).exists() else folder
 
 
+def weights_file(weights: PathLike | None, filename: str) -> Path:
+    """The `.npz` file that `weights` is, or else the one of this name in that folder."""
+    path = weights_folder(folder_holding(weights, filename))
+    return path if path.suffix == ".npz" else path / filename
+
+
 def models_lacking(folder: PathLike) -> str:
     """The shipped models that a folder lacks. A PPO policy's budgets, and seeds, count as one."""
     theirs, ours = (
