@@ -85,14 +85,13 @@ def next_pool(
         sheet=sheet,
     )
     columns = _columns(test_column, person_column, result_column, followup_column, ignore_column)
+    reading: dict[str, Any] = {"encoding": encoding, "columns": columns, "means": means}
     arrived = None
     if present:
         arrived = lab.read_present(present, people, encoding, column=present_column, means=means)
     tests = lab.Results()
     if results and (as_path(results).exists() or not save):  # only --save may start a sheet
-        tests = lab.read_results(
-            results, encoding, columns=columns, sheet=results_sheet, people=people, means=means
-        )
+        tests = lab.read_results(results, sheet=results_sheet, people=people, **reading)
     note(*dict.fromkeys([*tests.notes, *getattr(arrived, "notes", ()), *Glossary(means).notes]))
 
     request: dict[str, Any] = {
@@ -104,17 +103,7 @@ def next_pool(
         "assay": assay,
     }
     if save and results:
-        advice = lab.send_pools(
-            results,
-            people,
-            budget,
-            max_pool,
-            more=more,
-            encoding=encoding,
-            columns=columns,
-            means=means,
-            **request,
-        )
+        advice = lab.send_pools(results, people, budget, max_pool, more=more, **reading, **request)
     else:
         advice = lab.advise(people, tests, budget, max_pool, **request)
     note(*advice.notes)

@@ -1,7 +1,7 @@
 """`pooltest train`, which trains one of the four learned methods."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -36,28 +36,21 @@ def train(
 ) -> None:
     """Train PPO policies, by default the paper's grid of 32. A rerun skips finished stages."""
     setting_given = people is not None or budget is not None or max_pool
+    tests = MAX_BUDGET if budget is None else budget
+    sizes = max_pool or MAX_POOLS
+    options: dict[str, Any] = {"steps": steps, "seed": seed, "n_jobs": jobs, "force": force}
     if ppo_people:
         if greedy or supervised or scheduler or people is not None:
             raise ValueError(
                 "--ppo-people takes no --greedy, --supervised, --people or --scheduler"
             )
         note("Training for about ten minutes a policy, on the full schedule")
-        tests = MAX_BUDGET if budget is None else budget
-        paths = train_ppo_people(
-            out,
-            variant or [],
-            max_pool or MAX_POOLS,
-            tests,
-            steps=steps,
-            seed=seed,
-            n_jobs=jobs,
-            force=force,
-        )
+        paths = train_ppo_people(out, variant or [], sizes, tests, **options)
     elif greedy:
         if supervised or variant or scheduler or setting_given:
             raise ValueError("--greedy takes only --out, --seed, --steps, --jobs and --force")
         note("Training three seeds, a minute or two each")
-        paths = learning.train_greedy(out, seed, steps, jobs, force=force)
+        paths = learning.train_greedy(out, **options)
     elif supervised:
         if steps is not None or scheduler:
             raise ValueError("--steps and --scheduler are for PPO, not --supervised")
@@ -76,17 +69,9 @@ def train(
     else:
         if people is not None:
             raise ValueError("--people goes with --supervised; PPO always trains on 50 people")
+        variants = variant or list(AS_DESCRIBED)
         stages = learning.train_grid(
-            out,
-            variants=variant or list(AS_DESCRIBED),
-            max_pools=max_pool or MAX_POOLS,
-            budget=MAX_BUDGET if budget is None else budget,
-            steps=steps,
-            seed=seed,
-            n_jobs=jobs,
-            scheduler=scheduler,
-            progress=True,
-            force=force,
+            out, variants, sizes, tests, scheduler=scheduler, progress=True, **options
         )
         paths = [stage.path for stage in stages]
     for path in paths:
