@@ -46,7 +46,6 @@ def gain_bars(
     baseline: str,
     *,
     by: str = "",
-    counts: bool = False,
     measure: str = "expected",
     ax: Any = None,
 ) -> Figure:
@@ -63,9 +62,6 @@ def gain_bars(
         The method that they are compared with.
     by
         A column whose values each get a panel. By default, each setting does.
-    counts
-        Whether every bar says on how many instances it rests. Otherwise a panel's title does, unless
-        its bars differ.
     measure
         The column to compare.
     ax
@@ -74,7 +70,8 @@ def gain_bars(
     Returns
     -------
     matplotlib.figure.Figure
-        The panels, in rows of up to three.
+        The panels, in rows of up to three. A panel's title says on how many instances it rests, and
+        so does each bar if they differ.
     """
     methods = listed(methods)
     with_bound = BOUND in methods and len(methods) > 1  # as a bar, it would set the scale
@@ -85,7 +82,7 @@ def gain_bars(
     bounds = []
     for axes, (setting, rows) in zip(row, panels, strict=True):
         table = gains_in_one_setting(rows, methods, baseline, measure).set_index("method")
-        _draw_bars(axes, table.loc[bars], counts)
+        _draw_bars(axes, table.loc[bars])
         titles.append(
             f"{setting if by else setting_words(*setting)}\n{sample_words(table.loc[bars])}"
         )
@@ -111,9 +108,9 @@ def gain_bars(
     return captioned(figure, origin_of(results))
 
 
-def _draw_bars(axes: Any, table: pd.DataFrame, counts: bool) -> None:
+def _draw_bars(axes: Any, table: pd.DataFrame) -> None:
     """From the top down, a bar for each row of a table by method, with its gain in figures beside it."""
-    counts = counts or table["instances"].nunique() > 1
+    samples_differ = table["instances"].nunique() > 1
     looks = looks_of(table.index)
     for place, gain in enumerate(table.itertuples()):
         look = looks[gain.Index]
@@ -121,7 +118,7 @@ def _draw_bars(axes: Any, table: pd.DataFrame, counts: bool) -> None:
         style = look.style(linestyle="none", ecolor=ink(), elinewidth=0.9, capsize=2.5)
         axes.errorbar(gain.gain_percent, place, xerr=gain.margin_percent, **style)
         words = gain_cell(gain.gain_percent, gain.margin_percent)
-        if counts:
+        if samples_differ:
             words += f"\n{counted(gain.instances, 'instance')}"
         axes.text(
             1.03, place, words, transform=axes.get_yaxis_transform(), size=SMALL_TEXT, va="center"
