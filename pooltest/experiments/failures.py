@@ -8,6 +8,7 @@ from typing import Any
 
 from pooltest.experiments.sources import is_library
 from pooltest.model.history import History
+from pooltest.model.picture import RESULT_WORDS
 from pooltest.model.plan import Plan
 from pooltest.model.population import Population
 
@@ -61,10 +62,7 @@ def describe_history(history: History) -> str:
     """Results in words, such as "after 3+7 positive, then 3 negative"."""
     if not history:
         return "before any test"
-    results = [
-        f"{describe_pool(pool)} {'positive' if positive else 'negative'}"
-        for pool, positive in history
-    ]
+    results = [f"{describe_pool(pool)} {RESULT_WORDS[positive]}" for pool, positive in history]
     return "after " + ", then ".join(results)
 
 

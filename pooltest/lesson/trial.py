@@ -5,13 +5,11 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
-import numpy as np
-
 from pooltest.lesson.classes import classroom
 from pooltest.lesson.marking import REPLIES
 from pooltest.methods.static.greedy_disjoint import greedy_disjoint
 from pooltest.model.plan import Plan
-from pooltest.model.population import Population
+from pooltest.model.population import Population, are_alike
 
 # A method is tried on random groups. More or larger ones would judge it more surely, and keep the
 # student waiting longer.
@@ -51,8 +49,7 @@ def _is_as_asked(plan: Any, people: Population) -> bool:
         isinstance(plan, Plan)
         and plan.budget <= BUDGET
         and plan.max_pool <= MAX_POOL
-        and np.array_equal(plan.population.utility, people.utility)
-        and np.array_equal(plan.population.p_healthy, people.p_healthy)
+        and are_alike(plan.population, people)
     )
 
 

@@ -10,6 +10,7 @@ from pooltest.lesson.plots import beliefs
 from pooltest.lesson.pooling_game import Game
 from pooltest.methods.dynamic.greedy import greedy_dynamic
 from pooltest.methods.dynamic.optimal import optimal_dynamic
+from pooltest.model.picture import RESULT_WORDS
 from pooltest.model.population import Population
 
 MOST_TESTS = 3  # on the slider; each test more doubles the tree, and slows each redraw
@@ -134,8 +135,7 @@ def _status_html(game: Game, problem: str) -> str:
     lines = []
     for pool, positive in game.history:
         members = " + ".join(names[person] for person in pool)
-        result = "positive" if positive else "negative"
-        lines.append(f"{members}: {result}")
+        lines.append(f"{members}: {RESULT_WORDS[positive]}")
     lines.append(f"Tests left: {game.tests_left}. {problem}")
     scores = ""
     if not game.tests_left:
