@@ -155,6 +155,12 @@ def large_instances(count: int, seed: int = 0, n: int = 50, prevalence: float = 
     return Instances(numbers, n, seed, whole_utilities=True, prevalence=prevalence)
 
 
+def families(count: int, seed: int, n: int) -> dict[str, Instances]:
+    """Our families of populations by name, each at its usual prevalence."""
+    paper = large_instances(count, seed, n)
+    return {name: replace(paper, **changes) for name, changes in FAMILIES.items()}
+
+
 def other_populations(count: int, seed: int = 0, n: int = 50) -> dict[str, Instances]:
     """Kinds of population unlike the paper's, each of which changes one thing in Table 2's.
 
@@ -172,9 +178,8 @@ def other_populations(count: int, seed: int = 0, n: int = 50) -> dict[str, Insta
     dict of str to Instances
         "three risk tiers", "nearly all healthy" and "equal utilities".
     """
-    paper = large_instances(count, seed, n)
-    others = [name for name in FAMILIES if name not in ("paper", "realistic")]
-    return {name: replace(paper, **FAMILIES[name]) for name in others}
+    ours = families(count, seed, n)
+    return {name: ours[name] for name in ours if name not in ("paper", "realistic")}
 
 
 def instances_of(

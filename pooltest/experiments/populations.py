@@ -8,11 +8,10 @@ from typing import Any
 from pooltest.checks import listed, one_of, whole_number
 from pooltest.drawing.style import counted
 from pooltest.experiments.failures import FAILURES, describe_error
-from pooltest.experiments.instances import Instance, Instances, drawn, large_instances
+from pooltest.experiments.instances import Instance, drawn, families
 from pooltest.experiments.policies import check_arguments, code_of, name_of
 from pooltest.files import as_path
 from pooltest.lab.roster import read_populations
-from pooltest.model.families import FAMILIES
 from pooltest.model.population import Population, are_alike
 from pooltest.registry import accepts
 
@@ -21,12 +20,6 @@ MOST_PEOPLE = 50_000_000  # in all the instances together
 USUAL_COUNT = 300  # instances. More narrow the intervals, and take longer
 
 Drawn = tuple[Sequence[Instance], list[str]]  # with notes on what was read or ignored
-
-
-def families(count: int, seed: int, n: int) -> dict[str, Instances]:
-    """Our families of populations by name, each at its usual prevalence."""
-    paper = large_instances(count, seed, n)
-    return {name: replace(paper, **changes) for name, changes in FAMILIES.items()}
 
 
 def draw(

@@ -12,7 +12,7 @@ from processes import POOLTEST, run
 
 import pooltest as pt
 from pooltest import paper
-from pooltest.experiments.populations import families
+from pooltest.experiments.instances import families
 
 REALISTIC = families(3, 0, 40)["realistic"]
 PEOPLE = REALISTIC[0].population
