@@ -4,7 +4,7 @@ import difflib
 import importlib.util
 import math
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,11 @@ def listed(items: Any) -> list[Any]:
     if isinstance(items, str) or not isinstance(items, Iterable):
         return [items]
     return list(items)
+
+
+def items_of(items: Any) -> list[Any]:
+    """Likewise, but of a dict its values."""
+    return listed(items.values() if isinstance(items, Mapping) else items)
 
 
 def seed_of(rng: Seed) -> int:

@@ -30,7 +30,8 @@ def test_a_tilde_is_the_home_folder_in_every_path(cli, tmp_path, monkeypatch):
     assert cli("notebooks", "~/class").status == 0
     paper.Run("01_examples", {"seed": 0, "n_jobs": 1, "out_dir": "~/out"}).finish([])
     given = {"out_dir": "", "results": "~/r.csv"}
-    assert paper.Run("09_your_population", given).parameters["results"] == str(home / "r.csv")
+    paper.Run("09_your_population", given)
+    assert given["results"] == str(home / "r.csv")
     assert {path.name for path in home.glob("[!.]*")} == {"r.csv", "people.csv", "class", "out"}
     assert list(tmp_path.iterdir()) == [home]
 

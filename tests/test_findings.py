@@ -216,7 +216,7 @@ PHRASES = {
 def test_the_readme_says_what_the_tables_reproduce():
     text = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     rows = pd.concat(
-        [table("table1"), table("table2"), table("ppo_text").query("method != @GREEDY")]
+        [table("table1"), table("table2"), table("ppo_text").query("method.str.match('ppo')")]
     )
     rows["above"] = rows["mean"] / rows.paper_mean - 1
     rows["agrees"] = rows.ses_apart.abs() <= 3

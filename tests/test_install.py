@@ -94,7 +94,7 @@ def test_an_install_reproduces_in_an_empty_folder(route, source, tmp_path):
         assert "needs the 'learning' extra" in pooltest("train", ok=False).stderr
     else:
         pooltest("reproduce", "04", "--set", "n_instances=4", "--jobs", 1)
-        assert "ppo:5+" in (work / "figures" / "budget_sweep.csv").read_text()
+        assert "ppo:authors-5+" in (work / "trial" / "figures" / "budget_sweep.csv").read_text()
     pooltest("notebooks")
     assert len(list(work.glob("notebooks/*.ipynb"))) == len(NOTEBOOKS)
     assert set(package.rglob("*")) == before

@@ -108,7 +108,8 @@ def papermill(root, folder, name, **parameters):
         *flags,
         cwd=folder,
     )
-    assert set(folder.iterdir()) - before == {folder / "out.ipynb"}
+    locks = set(folder.glob(".*.csv.lock"))  # of a sheet that it was told to save to
+    assert set(folder.iterdir()) - before - locks == {folder / "out.ipynb"}
     return nbformat.read(folder / "out.ipynb", 4).cells
 
 

@@ -24,7 +24,7 @@ def tried(name, thing, folder):
     """What a reader is shown after the edit: by that cell and the next, or by the whole notebook."""
     first, *others = re.findall(r"`([^`]+)`", re.split(r"`\. |, and run", thing)[0] + "`")
     with opened(shipped(name), folder) as notebook:
-        notebook.set(**NOTEBOOKS[name].quick)
+        notebook.set(**NOTEBOOKS[name])
         if name.startswith(("05", "15")):
             notebook.set(n_instances=10)
         if thing.startswith("In the parameters cell"):

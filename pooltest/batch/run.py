@@ -13,12 +13,13 @@ import pandas as pd
 from pooltest.batch import ledger
 from pooltest.batch.parameters import NOTEBOOKS, PAPERS_INSTANCES, is_usual
 from pooltest.batch.watch import Parameters
-from pooltest.checks import listed
+from pooltest.checks import items_of, listed
 from pooltest.drawing.panels import add_to_title
 from pooltest.drawing.style import missing_letters_noticed, use_style
 from pooltest.experiments.compare import compare
 from pooltest.experiments.instances import Instance
 from pooltest.experiments.paired import Pairs, gain_table
+from pooltest.experiments.policies import Methods
 from pooltest.experiments.populations import named_by
 from pooltest.experiments.rows import origin_of
 from pooltest.experiments.store import key_of, versions
@@ -39,6 +40,7 @@ class Run:
     Tables and figures are held back until `finish`, so a failing cell leaves earlier files intact.
     Whenever it is called, it compares the parameters with those that it began with, and raises an
     error if one has changed. Only `out_dir`, `n_jobs`, `scheduler`, `cache` and `extra_methods` may.
+    It also refuses rows of a function of yours whose cell has been edited since.
 
     Parameters
     ----------
@@ -151,12 +153,20 @@ class Run:
                 self._notes.append(note)
                 print(note)
 
-    def experiment(self, *arguments: Any, **options: Any) -> pd.DataFrame:
+    def experiment(
+        self,
+        populations: Any,
+        methods: Methods,
+        budget: int | Iterable[int],
+        max_pool: int | Iterable[int],
+        measures: Any = ("expected", "realized"),
+        **options: Any,
+    ) -> pd.DataFrame:
         """`paper.compare`, with the notebook's seed and weights, and run where its parameters say.
 
         Parameters
         ----------
-        *arguments, **options
+        populations, methods, budget, max_pool, measures, **options
             As for `paper.compare`. Here `by_size` is false unless you set it.
 
         Returns
@@ -179,11 +189,13 @@ class Run:
             print(note)
 
         usual |= {"by_size": False, "say": say}
-        rows = compare(*arguments, **usual | options)
+        rows = compare(populations, methods, budget, max_pool, measures, **usual | options)
         parameters = self._parameters.recorded()
         if "added" in rows:
             parameters["extra_methods"] = rows["algorithm"][rows["added"]].unique().tolist()
-        stamp = json.dumps({"parameters": parameters, "notes": notes})
+        code = [methods, measures, options.get("extra_methods"), options.get("scenario")]
+        cells = self._parameters.cells_of(one for some in code for one in items_of(some))
+        stamp = json.dumps({"parameters": parameters, "notes": notes, "cells": cells})
         return rows.assign(quick="yes" if self.quick else "no", run=stamp)
 
     def summary(
@@ -322,15 +334,16 @@ class Run:
         self._parameters.check_rows(origin)
         self._files[path] = content, origin
 
-    def finish(self, claims: Iterable[Claim], *results: pd.DataFrame) -> pd.DataFrame | None:
+    def finish(self, claims: Iterable[Claim], results: Any = ()) -> pd.DataFrame | None:
         """Write the tables, figures, rows and claims under `out_dir`, if there is one: all, or none.
 
         Parameters
         ----------
         claims
             This notebook's. They replace its earlier ones, and other notebooks' are kept.
-        *results
-            The rows that they rest on, which must have been made with the present parameters.
+        results
+            The rows that they rest on, or a list of several experiments' rows. They must have been made
+            with the present parameters.
 
         Returns
         -------
@@ -345,8 +358,10 @@ class Run:
         OSError
             If a file cannot be written. None has then changed.
         """
-        for rows in results:
+        for rows in [results] if isinstance(results, pd.DataFrame) else results:
             self._parameters.check_rows(origin_of(rows))
+        for _, origin in self._files.values():
+            self._parameters.check_rows(origin)
         lines = [(*claim[:3], claim.verdict) for claim in claims]
         table = doubts_first(
             pd.DataFrame(lines, columns=["section", "claim", "measured", "verdict"])

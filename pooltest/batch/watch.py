@@ -3,8 +3,11 @@
 Nothing here hooks into IPython, and nothing is deleted. Each time that the run is called, it compares.
 """
 
+import inspect
 import json
-from collections.abc import Mapping
+import linecache
+import reprlib
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pooltest.batch.parameters import (
@@ -18,6 +21,7 @@ from pooltest.batch.parameters import (
     recorded,
 )
 from pooltest.checks import listed
+from pooltest.experiments.store import key_of
 
 MAY_CHANGE = {*PLUMBING, "extra_methods"}  # rows say which methods they are of
 RUN_ON = (
@@ -25,13 +29,15 @@ RUN_ON = (
     "and All Below"
 )
 CHANGED = (
-    "`{}` is a parameter of this notebook, and has changed since the run began. If you meant a variable "
-    f"of your own, rename it, and run all cells. To change the parameter, set it in the first cell. {RUN_ON}"
+    "`{}` is a parameter of this notebook, and has changed from {} to {} since the run began. If a later "
+    "cell sets it, remove that line or rename it there, and run all cells. If you changed it in the first "
+    f"cell, and ran that: {RUN_ON}"
 )
 OLD_ROWS = (
     f"these results were made before `{{}}` changed. {RUN_ON}. For a table of several runs' rows, use "
     "paper.summary and paper.latex"
 )
+OLD_CELL = "the cell that defines `{}` has been edited since its results were made. Run all cells"
 OLD_FUNCTION = (
     "`{0}` holds an older version of `{1}`, which has been defined again since. Set `{0}` below that "
     "function, and not in the first cell. For a policy, use the cell under 'Your own policy'"
@@ -63,13 +69,27 @@ class Parameters:
             try:
                 values[name] = self._converted(name)
             except ValueError as error:
-                raise ValueError(f"{CHANGED.format(name)}. Also, {error}") from None
+                raise ValueError(f"{self._changed(name)}. Also, {error}") from None
             for function in filter(self._is_outdated, listed(values[name])):
                 raise ValueError(OLD_FUNCTION.format(name, function.__name__))
             if values[name] != began and name not in MAY_CHANGE:
-                raise ValueError(CHANGED.format(name))
+                raise ValueError(self._changed(name))
         self.namespace.update(values)
         return IN_ANY_NOTEBOOK | values
+
+    def _changed(self, name: str) -> str:
+        values = self.began[name], self.namespace.get(name)
+        return CHANGED.format(name, *map(reprlib.repr, values))
+
+    def cells_of(self, values: Iterable[Any]) -> dict[str, str]:
+        """The names of the notebook's functions among these, by fingerprints of their cells."""
+        cells = {}
+        for value in values:
+            is_from_here = inspect.isfunction(value) and value.__globals__ is self.namespace
+            if is_from_here and any(value is other for other in self.namespace.values()):
+                text = linecache.getlines(value.__code__.co_filename)
+                cells[key_of(value.__name__, text)] = value.__name__
+        return cells
 
     def _is_outdated(self, value: Any) -> bool:
         """Whether it is a function of the notebook's that no variable holds any longer."""
@@ -87,12 +107,15 @@ class Parameters:
         return {name: value for name, value in (theirs | ours).items() if name not in MAY_CHANGE}
 
     def check_rows(self, origin: Mapping[str, Any]) -> None:
-        """Refuse rows, or what was made of them, if another run made them with other parameters."""
+        """Refuse rows, or what was made of them, if they rest on other parameters or on older code."""
         now = json.loads(json.dumps(self.recorded()))
-        for stamp in origin.get("run", ()):
-            for name, value in json.loads(stamp)["parameters"].items():
+        for stamp in map(json.loads, origin.get("run", ())):
+            for name, value in stamp["parameters"].items():
                 if now.get(name, value) != value:
                     raise ValueError(OLD_ROWS.format(name))
+            for key, name in stamp["cells"].items():
+                if key not in self.cells_of(self.namespace.values()):
+                    raise ValueError(OLD_CELL.format(name))
 
 
 def _plain_values(namespace: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from pooltest.checks import listed, one_of, whole_number
+from pooltest.checks import items_of, listed, one_of, whole_number
 from pooltest.compiled import repeated
 from pooltest.drawing.style import counted, label
 from pooltest.experiments.assumptions import checked_scenario, in_scenario
@@ -47,7 +47,7 @@ def compare(
     methods: Methods,
     budget: int | Iterable[int],
     max_pool: int | Iterable[int],
-    measures: Sequence[str | Callable[..., float]] = ("expected", "realized"),
+    measures: Any = ("expected", "realized"),
     *,
     seed: int = 0,
     n_jobs: int = 1,
@@ -81,9 +81,10 @@ def compare(
     measures
         Any of "expected" welfare, "realized" welfare, a solver's "guarantee", and the CPU "seconds"
         for the plan and its expected welfare. A measure of your own is a function from a `Plan` to a
-        number, and its column has its name.
+        number. Its column has its name, or its key if you give a dict.
     seed
-        For who is infected in a given `Population`, and for methods that take an `rng`.
+        For who is infected in a given `Population`, and for methods that take an `rng`. To pool the
+        rows of several experiments on other people, give each its own seed.
     n_jobs
         How many processes; -1 uses every core.
     scheduler
@@ -188,8 +189,11 @@ def _whole_numbers(name: str, values: int | Iterable[int]) -> list[int]:
 
 def _checked_measures(measures: Any) -> tuple[list[str], tuple[InMemory, ...]]:
     """Those that we know by name, and a reader's own."""
-    names = [one_of("measure", one, MEASURES) for one in listed(measures) if not callable(one)]
-    functions = tuple(InMemory(name_of(one), one) for one in listed(measures) if callable(one))
+    given = items_of(measures)
+    keys = map(str, measures) if isinstance(measures, Mapping) else map(name_of, given)
+    names = [one_of("measure", one, MEASURES) for one in given if not callable(one)]
+    named = zip(keys, given, strict=True)
+    functions = tuple(InMemory(key, one) for key, one in named if callable(one))
     if not names and not functions:
         raise ValueError(f"give at least one measure, such as {MEASURES[0]!r}")
     return names, functions
@@ -251,6 +255,10 @@ def _played(
     return [cell for cell in cells if cell not in sweep.refusals]
 
 
+# Not `refined_disjoint` itself, so that the rows can say when it was not asked for.
+_in_place_of_exact = partial(refined_disjoint)
+
+
 def _with_stand_in(
     cells: list[Cell], refusals: Mapping[Cell, str], tell: Callable[[str], None]
 ) -> list[Cell]:
@@ -266,7 +274,7 @@ def _with_stand_in(
     for cell in cells:
         if cell in exact:
             name = LOCAL_SEARCH if cell.policy.name == EXACT_DISJOINT else cell.policy.name
-            cell = cell._replace(policy=InMemory(name, refined_disjoint, LOCAL_SEARCH))
+            cell = cell._replace(policy=InMemory(name, _in_place_of_exact, LOCAL_SEARCH))
         kept[cell.policy.name, cell.budget, cell.max_pool] = cell  # it may be playing already
     return list(kept.values())
 
@@ -294,6 +302,8 @@ def _rows(sweep: Sweep, cell: Cell, about: pd.DataFrame, weights: str) -> pd.Dat
     rows = about.assign(budget=cell.budget, max_pool=cell.max_pool, method=policy.name)
     rows["label"] = describe(policy, about["n"][0], cell.budget, cell.max_pool, weights)
     rows = rows.assign(algorithm=policy.ours or policy.recorded, draws=cell.draws)
+    if getattr(policy, "function", None) is _in_place_of_exact and policy.name != LOCAL_SEARCH:
+        rows["caveat"] = f"{policy.name} is a local search, and may miss the best disjoint pools"
     first = [*SETTING, "method", "instance"]
     rows = pd.concat(
         [rows[first], values, rows.drop(columns=[*first, "seed"]), rows["seed"]], axis=1

@@ -73,7 +73,11 @@ def measure_cell(
 
 def _own_measure(measure: InMemory, plan: Any, number: int) -> float:
     try:
-        return np.nan if isinstance(plan, float) else float(measure.function(plan))
+        if isinstance(plan, float):  # the upper bound, which has no plan
+            return np.nan
+        if not np.isfinite(value := float(measure.function(plan))):
+            raise ValueError(f"it gave {value}, of which there is no mean")
+        return value
     except FAILURES as error:
         cause = describe_error(error, measure.function)
         raise ValueError(

@@ -174,9 +174,11 @@ def _policy_of(spec: Any, weights: str) -> Policy:
     spec = spec.__name__ if spec in METHODS.values() else spec
     if callable(spec):  # it must not pass for one of ours
         policy = InMemory("notebook:" * (name_of(spec) in METHODS) + name_of(spec), spec)
+    elif not isinstance(spec, str):
+        raise ValueError(f"a method is a name or a function, and not a {type(spec).__name__}")
     elif spec in (BOUND, *TOLD):
         return InMemory(spec, TOLD.get(spec, upper_bound), ours=spec)
-    elif str(spec).rpartition(":")[0] in ("", *METHODS) and not str(spec).endswith(".py"):
+    elif spec.rpartition(":")[0] in ("", *METHODS) and not spec.endswith(".py"):
         return InMemory(spec, method_named(spec, weights), ours=spec)
     else:
         policy = code_of(spec)

@@ -14,6 +14,7 @@ from pooltest.model.population import Floats
 
 SETTING = ["n", "budget", "max_pool"]
 ABOUT = ["population", "scenario"]  # with the setting, these say which rows belong together
+STAMPS = ["caveat", "seed", "quick", "run"]  # these pass from rows to every table and figure
 GREEDY = "greedy_dynamic"
 EXACT_DISJOINT = "optimal_disjoint"
 NEARLY_EXACT_DISJOINT = "refined_disjoint"  # the baseline where that is out of reach
@@ -24,9 +25,18 @@ def present(table: pd.DataFrame, *columns: str) -> list[str]:
     return [column for column in columns if column in table]
 
 
+def checked_rows(rows: Any) -> pd.DataFrame:
+    """They must be an experiment's, and not what was made of those."""
+    if not isinstance(rows, pd.DataFrame) or "instance" not in rows:
+        raise ValueError(
+            "give the rows that paper.compare returned, as one table. pandas.concat joins several"
+        )
+    return rows
+
+
 def by_setting(rows: pd.DataFrame, measure: str) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
     """Each population and setting, and those of its rows that have a value of `measure`."""
-    columns = present(rows, *SETTING, *ABOUT)
+    columns = present(checked_rows(rows), *SETTING, *ABOUT)
     measured = rows.dropna(subset=one_of("measure", measure, rows.columns))
     for values, own in measured.groupby(columns, sort=False, dropna=False):
         yield dict(zip(columns, values, strict=True)), own
@@ -36,17 +46,25 @@ def rows_of(
     results: pd.DataFrame, method: str, measure: str, setting: Mapping[str, Any]
 ) -> pd.DataFrame:
     """One method's rows, by seed and instance, if they are of one population and setting."""
-    rows = results[results["method"].isin([method])]  # much quicker than == on a column of text
+    is_its = checked_rows(results)["method"].isin([method])  # much quicker than == on text
+    rows = results[is_its]
     for column, value in setting.items():
         rows = rows[rows[column] == value]
     rows = rows.dropna(subset=one_of("measure", measure, rows.columns))
     rows = rows.set_index(present(rows, "instance", "seed"))
-    is_mixed = any(rows[key].nunique(dropna=False) > 1 for key in present(rows, *ABOUT))
-    if rows.empty or is_mixed or not rows.index.is_unique:
+    keys = present(rows, *SETTING, *ABOUT)
+    if rows.empty or any(rows[key].nunique(dropna=False) > 1 for key in keys):
         raise ValueError(
             f"the results must hold exactly one setting, of one population, for {method} with "
             f"{setting} and the measure {measure}"
         )
+    if not rows.index.is_unique:
+        raise ValueError(
+            f"{method} has several rows of one instance and seed. To pool experiments on other people, "
+            "give each its own `seed`"
+        )
+    if "algorithm" in rows and len(algorithms := rows["algorithm"].unique()) > 1:
+        raise ValueError(f"the rows of {method} are of different methods: {', '.join(algorithms)}")
     return rows
 
 
@@ -97,13 +115,13 @@ def independent_values(rows: pd.DataFrame, measure: str) -> Floats:
 
 def origin_of(rows: pd.DataFrame) -> dict[str, list[Any]]:
     """The people, scenarios, seeds and runs that some rows, or a table of them, come from."""
-    columns = present(rows, *ABOUT, "seed", "quick", "run")
+    columns = present(rows, *ABOUT, *STAMPS)
     return {column: rows[column].dropna().unique().tolist() for column in columns}
 
 
 def stamps_of(rows: pd.DataFrame) -> dict[str, Any]:
     """The last columns of a table's row that sums up these."""
-    origin = origin_of(rows[present(rows, "seed", "quick", "run")])
+    origin = origin_of(rows[present(rows, *STAMPS)])
     stamps = {column: max(values, default=None) for column, values in origin.items()}
     if len(seeds := origin.get("seed", ())) > 1:
         stamps["seed"] = " ".join(map(str, sorted(seeds)))

@@ -22,7 +22,7 @@ from pooltest.drawing.style import (
 )
 from pooltest.experiments.paired import paired
 from pooltest.experiments.policies import BOUND
-from pooltest.experiments.rows import GREEDY, SETTING, origin_of
+from pooltest.experiments.rows import GREEDY, SETTING, checked_rows, origin_of
 from pooltest.report.captions import captioned
 from pooltest.report.tables import gain_cell, gains_in_one_setting
 
@@ -76,7 +76,7 @@ def gain_bars(
     methods = listed(methods)
     with_bound = BOUND in methods and len(methods) > 1  # as a bar, it would set the scale
     bars = [method for method in methods if method != BOUND or not with_bound]
-    panels = results.groupby(by or SETTING, sort=False)
+    panels = checked_rows(results).groupby(by or SETTING, sort=False)
     figure, row = page_of(len(panels), 1.5 + 0.38 * len(bars), ax, sharex=True, sharey=True)
     titles = []
     bounds = []
@@ -117,7 +117,7 @@ def _draw_bars(axes: Any, table: pd.DataFrame) -> None:
         axes.barh(place, gain.gain_percent, height=0.62, color=look.colour, alpha=0.5)
         style = look.style(linestyle="none", ecolor=ink(), elinewidth=0.9, capsize=2.5)
         axes.errorbar(gain.gain_percent, place, xerr=gain.margin_percent, **style)
-        words = gain_cell(gain.gain_percent, gain.margin_percent)
+        words = gain_cell(gain.gain_percent, gain.margin_percent) or "the baseline is 0"
         if samples_differ:
             words += f"\n{counted(gain.instances, 'instance')}"
         axes.text(

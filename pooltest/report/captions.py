@@ -10,14 +10,15 @@ Origin = Mapping[str, list[Any]]  # as `origin_of` gives it
 
 
 def sentences(origin: Origin) -> list[str]:
-    """On the people, the scenarios and the seeds, each without its full stop."""
+    """On any stand-in, the people, the scenarios and the seeds, each without its full stop."""
     seeds = dict.fromkeys(" ".join(map(str, origin.get("seed", ()))).split())
     parts = {
         "People:": "; ".join(origin.get("population", ())),
         "Expected welfare is net welfare, with": "; ".join(origin.get("scenario", ())),
         "Seed" if len(seeds) == 1 else "Seeds": ", ".join(seeds),
     }
-    return [f"{start} {words}" for start, words in parts.items() if words]
+    said = [f"{start} {words}" for start, words in parts.items() if words]
+    return [*origin.get("caveat", ()), *said]
 
 
 def captioned(figure: Any, origin: Origin) -> Any:

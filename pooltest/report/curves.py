@@ -15,7 +15,7 @@ from pooltest.drawing.charts import draw_lines, plain_numbers
 from pooltest.drawing.looks import Look, looks_of
 from pooltest.drawing.panels import fitted, in_plain_text, legend_below, page_of, title_panels
 from pooltest.drawing.style import ink, label, measure_words, sample_words, setting_words
-from pooltest.experiments.rows import baseline_of, origin_of
+from pooltest.experiments.rows import ABOUT, SETTING, baseline_of, checked_rows, origin_of, present
 from pooltest.report.captions import captioned
 from pooltest.report.summary import summary
 from pooltest.report.tables import gains_in_one_setting
@@ -57,7 +57,7 @@ def welfare_by_budget(table: pd.DataFrame, measure: str = "", *, ax: Any = None)
 
 @in_plain_text
 def gain_lines(
-    panels: Mapping[str, pd.DataFrame],
+    panels: pd.DataFrame | Mapping[str, pd.DataFrame],
     methods: Sequence[str],
     baseline: str,
     along: str | Sequence[str] = "budget",
@@ -70,7 +70,8 @@ def gain_lines(
     Parameters
     ----------
     panels
-        The rows of a sweep for each panel, by its title.
+        Rows, such as `compare` gives, which get a panel for each population and setting. Or a dict of
+        the rows for each panel, by its title.
     methods
         A line for each.
     baseline
@@ -89,7 +90,9 @@ def gain_lines(
         The panels, in rows of up to three.
     """
     methods = listed(methods)
-    played = [set(results["method"].unique()) for results in panels.values()]
+    if not isinstance(panels, Mapping):
+        panels = _panels_of(checked_rows(panels), listed(along)[0])
+    played = [set(checked_rows(results)["method"].unique()) for results in panels.values()]
     for method in set(methods).difference(*played):
         raise ValueError(f"the results hold no rows for {method}")
     figure, row = page_of(len(panels), 3.8, ax, sharey=True)
@@ -105,6 +108,17 @@ def gain_lines(
     entries = [(label(method), look) for method, look in looks.items()]
     legend_below(row, entries, _how_to_read(pd.concat(tables)))
     return captioned(figure, origin_of(pd.concat(tables)))
+
+
+def _panels_of(rows: pd.DataFrame, along: str) -> dict[str, pd.DataFrame]:
+    """The rows of each population and setting, but for the part of the setting that is on the axis."""
+    fixed = [column for column in SETTING if column != along]
+    mixed = [column for column in present(rows, *ABOUT) if rows[column].nunique() > 1]
+    panels = {}
+    for _, own in rows.groupby([*mixed, *fixed], sort=False):
+        first = own.iloc[0]
+        panels["; ".join([*first[mixed], setting_words(**first[fixed])])] = own
+    return panels
 
 
 def _draw_gains(
@@ -148,6 +162,8 @@ def _how_to_read(table: pd.DataFrame) -> list[str]:
     """Notes on the gains of one figure."""
     over = " or ".join(fitted(label(baseline)) for baseline in table["baseline"].unique())
     notes = [f"Gains are over {over}, on the same instances, with 95% intervals."]
+    if table["gain_percent"].isna().any():
+        notes.append("Where the baseline's mean is 0, there is no gain in percent.")
     if table["draws"].any():
         least = table.loc[table["draws"] > 0, "budget"].min()
         notes.append(f"From {least} tests on, expected welfare is sampled.")

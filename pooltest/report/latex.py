@@ -53,6 +53,9 @@ def latex(
     shown = readable(table, digits, by_budget).drop(columns="paper's row", errors="ignore")
     origin = origin_of(table)
     notes = ["Quick run"] * ("yes" in origin.get("quick", ())) + [caption.removesuffix(".")]
+    own_measures = sorted(set(table["measure"]) - {"expected", "realized"})
+    if own_measures and (by_budget or "gain_se" in table):  # where no column is headed by it
+        notes.append(f"Measure: {', '.join(own_measures)}")
     notes += sentences(origin)
     if by_budget:
         notes.append(f"The largest standard error is {table['se'].max():.{digits}f}")

@@ -5,10 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from pooltest.checks import one_of
 from pooltest.drawing.style import label
 from pooltest.experiments.paired import paired
 from pooltest.experiments.rows import (
+    ABOUT,
     SETTING,
+    STAMPS,
     by_setting,
     independent_values,
     rows_of,
@@ -17,7 +20,7 @@ from pooltest.experiments.rows import (
 from pooltest.model.welfare import Estimate
 from pooltest.report.published import beside_paper
 
-LAST_COLUMNS = ["population", "scenario", "seed", "quick", "run"]
+LAST_COLUMNS = [*ABOUT, *STAMPS]
 
 
 def summary(results: pd.DataFrame, measure: str = "expected", baseline: str = "") -> pd.DataFrame:
@@ -64,8 +67,10 @@ def summary(results: pd.DataFrame, measure: str = "expected", baseline: str = ""
                 line |= _gains(pd.concat([rows, by_method[baseline]]), method, baseline, measure)
             lines.append(line | setting | stamps_of(rows))
     table = pd.DataFrame(lines)
-    if table.empty or (baseline and baseline not in set(table["method"])):
-        raise ValueError(f"the results hold no {measure} values of {baseline or 'any method'}")
+    if table.empty:
+        raise ValueError(f"the results hold no {measure} values")
+    if baseline:
+        one_of(f"method with {measure} values", baseline, table["method"].unique().tolist())
     table = beside_paper(table)
     return table[
         sorted(table, key=lambda name: name in LAST_COLUMNS and 1 + LAST_COLUMNS.index(name))

@@ -17,6 +17,8 @@ COST = "cpu_seconds_a_plan"  # a column that a table of gains may have
 
 def readable(table: pd.DataFrame, digits: int = 2, by_budget: bool = False) -> pd.DataFrame:
     """A summary or a `gain_table` in words, indexed by the setting and the method."""
+    if "gain_se" not in table and "ses_apart" not in table:
+        raise ValueError("give a whole table from paper.summary or paper.gain_table")
     if "gain_se" in table:
         names = map(_comparison, table["method"], table["baseline"])
         lines = [_gain_words(row) for row in table.to_dict("records")]
@@ -27,7 +29,7 @@ def readable(table: pd.DataFrame, digits: int = 2, by_budget: bool = False) -> p
     index = pd.MultiIndex.from_arrays(
         [setting_labels(table), list(names)], names=["setting", "method"]
     )
-    shown = pd.DataFrame(lines, index)
+    shown = pd.DataFrame(lines, index).fillna("")
     shown = shown.loc[:, (shown != "").any()]
     return _by_budget(table, shown, digits) if by_budget else shown
 
@@ -54,12 +56,13 @@ def _mean_words(row: dict[Any, Any], digits: int) -> dict[str, str]:
 
 
 def _gain_words(row: dict[Any, Any]) -> dict[str, str]:
+    """More is not better in every measure, so only welfare is won or lost."""
     is_welfare = row["measure"] in ("expected", "realized")
     return {
         "instances": f"{row['instances']:,}",
         "difference (SE)": "" if is_welfare else f"{row['gain']:+.3g} ({row['gain_se']:.2g})",
         "gain, %": gain_cell(row["gain_percent"], row["margin_percent"]),
-        "wins / losses": shares(row["wins"], row["losses"]),
+        "wins / losses" if is_welfare else "higher / lower": shares(row["wins"], row["losses"]),
         "cost a plan": "" if pd.isna(row.get(COST)) else duration(row[COST]),
     }
 
@@ -83,7 +86,7 @@ def _by_budget(table: pd.DataFrame, shown: pd.DataFrame, digits: int) -> pd.Data
 
 def gain_cell(percent: Any, margin: Any) -> str:
     """A gain in percent and its margin, as every table shows them."""
-    return "" if pd.isna(percent) else f"{percent:+.2f}{plus_minus(margin)}"
+    return "" if pd.isna(percent) else f"{percent:+z.2f}{plus_minus(margin)}"
 
 
 def shares(*parts: float) -> str:

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from pooltest.experiments.paired import differences
+from pooltest.batch.check import differences
 
 
 def test_the_comparison_has_the_stated_tolerance(root):

@@ -20,6 +20,7 @@ from processes import POOLTEST, has_ended, interruptible, wait_for
 from watchers import jupyter, screen
 
 from pooltest.batch import scheduler
+from pooltest.batch.declared import Declared
 from pooltest.batch.ledger import figures_locked
 from pooltest.batch.request import Job
 from pooltest.batch.scheduler import count_lanes, run_notebooks
@@ -49,6 +50,10 @@ list(as_finished({0: work}, 2))
 """
 
 
+def job_of(source, parameters):
+    return Job(source, Declared(source.stem, {}, {}, set()), parameters)
+
+
 def notebook(folder, name, code):
     cells = [
         new_markdown_cell(f"# The title of {name}"),
@@ -66,20 +71,20 @@ def notebook(folder, name, code):
 @pytest.mark.parametrize(
     ("second", "cores", "lanes"),
     [
-        (Job(Path("b"), {"n_jobs": -1}), 8, 2),
-        (Job(Path("b"), {}), 1, 1),
-        (Job(Path("b"), {"n_jobs": 4}), 8, 1),
-        (Job(Path("b"), {"scheduler": "an address"}), 8, 1),
-        (Job(Path("copy/a"), {}), 8, 1),
+        (job_of(Path("b"), {"n_jobs": -1}), 8, 2),
+        (job_of(Path("b"), {}), 1, 1),
+        (job_of(Path("b"), {"n_jobs": 4}), 8, 1),
+        (job_of(Path("b"), {"scheduler": "an address"}), 8, 1),
+        (job_of(Path("copy/a"), {}), 8, 1),
     ],
 )
 def test_lanes(monkeypatch, second, cores, lanes):
     monkeypatch.setattr("joblib.cpu_count", lambda: cores)
-    assert count_lanes([Job(Path("a"), {}), second]) == lanes
+    assert count_lanes([job_of(Path("a"), {}), second]) == lanes
 
 
 def test_the_paper_runs_first():
-    jobs = [Job(Path(f"{number}_x"), {}) for number in ("12", "01", "07", "03", "06")]
+    jobs = [job_of(Path(f"{number}_x"), {}) for number in ("12", "01", "07", "03", "06")]
     ordered = [job.source.name[:2] for job in sorted(jobs, key=scheduler._turn)]
     assert ordered == ["03", "06", "01", "12", "07"]
 
@@ -102,7 +107,7 @@ def test_a_kernel_runs_on_this_python_needs_no_port_and_leaves_no_thread(tmp_pat
         "assert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'"
     )
     before = set(threading.enumerate())
-    run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", code), {})], tmp_path)
+    run_notebooks([job_of(tmp_path / notebook(tmp_path, "01_x", code), {})], tmp_path, tmp_path)
     wait_for(lambda: set(threading.enumerate()) <= before, 30)  # such as a client's heartbeat
     assert nbformat.read(tmp_path / "build" / "01_x.ipynb", 4).cells[-1].execution_count
 
@@ -218,7 +223,7 @@ def test_a_temporary_folder_too_deep_for_a_socket_is_named(tmp_path, monkeypatch
     (tmp_path / ("x" * 110)).mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / ("x" * 110)))
     with pytest.raises(ValueError, match="TMPDIR"):
-        run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path)
+        run_notebooks([job_of(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path, tmp_path)
     gc.collect()  # which hangs on a socket that was left open
 
 
@@ -227,5 +232,5 @@ def test_a_kernel_that_cannot_start_is_named_with_what_it_said(tmp_path, monkeyp
     (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit('a broken install')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     with pytest.raises(ValueError, match="01_x did not start"):
-        run_notebooks([Job(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path)
+        run_notebooks([job_of(tmp_path / notebook(tmp_path, "01_x", ""), {})], tmp_path, tmp_path)
     assert "a broken install" in capsys.readouterr().err

@@ -62,6 +62,13 @@ def test_every_call_notices_a_changed_parameter_and_says_what_to_do(name, edit):
     assert set(names) == before
 
 
+def test_the_error_gives_both_values_and_first_blames_a_later_cell():
+    names, run, _ = started()
+    names["seed"] += 1
+    with pytest.raises(ValueError, match="from 0 to 1.*remove that line.*run all cells"):
+        run.instances()
+
+
 def test_a_new_run_refuses_an_earlier_runs_rows_and_all_that_was_made_of_them():
     names, run, rows = started()
     table, figure = run.summary(rows), paper.welfare_by_budget(rows)
@@ -133,6 +140,12 @@ def test_a_reader_adds_a_policy_edits_it_and_changes_the_seed(tmp_path):
         notebook.run_all()
         assert mine() == pytest.approx(means(0, 1))
         notebook.change(place, "SIZE)", "SIZE + 1)")
+        notebook.run(notebook.cells[place])
+        with pytest.raises(CellError, match="`my_policy` has been edited"):
+            notebook.run(notebook.cells[notebook.holding("show_added")])
+        notebook.run(notebook.cells[notebook.holding("run.experiment")])
+        with pytest.raises(CellError, match="`my_policy` has been edited"):  # in the kept tables
+            notebook.run(notebook.cells[notebook.holding("run.finish")])
         notebook.run_all(place)
         assert mine() == pytest.approx(means(0, 2))
 
@@ -175,4 +188,4 @@ def test_notebook_01_compares_plans_for_the_same_people(tmp_path):
         notebook.change(place, "[0.5562, 1, 0.12]", "[0.5562, 0.9, 0.12]")
         for rerun in place, notebook.starting("dynamic = "), notebook.starting("def welfare"):
             shown = notebook.run(notebook.cells[rerun])
-    assert "11.79" in shown
+    assert "11.787" in shown

@@ -226,6 +226,7 @@ print(results.expected.tolist())
 
 def test_small_work_on_a_fresh_install_loads_no_numba_and_says_nothing(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "POOLTEST_COMPILE": ""}
+    (tmp_path / "r.csv").touch()
     assert run(sys.executable, "-c", SMALL, env=env, cwd=tmp_path).stderr == ""
 
 

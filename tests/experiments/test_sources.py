@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from pooltest.experiments import sources
+from pooltest.experiments.instances import large_instances
+from pooltest.experiments.measures import Cell, measure_cell
 from pooltest.experiments.policies import policies_of
 
 
@@ -111,10 +113,14 @@ def test_a_dask_worker_needs_no_copy(ideas, values):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
     with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
-        policies = policies_for([f"{ideas}:first_few"])
-        here = values(policies)
+        spec = f"{ideas}:first_few"
+        assert values([spec], scheduler=cluster.scheduler_address) == values([spec])
+        (policy,) = policies_for([spec])
+        cell, some = Cell(policy, 3, 3, ("expected",)), list(enumerate(large_instances(3, n=8)))
+        here = measure_cell(cell, some, int)
         shutil.rmtree(ideas.parent)
-        assert values(policies, scheduler=cluster.scheduler_address) == here
+        with distributed.Client(cluster) as client:
+            assert (client.submit(measure_cell, cell, some, int).result() == here).all()
 
 
 def test_folders_that_policies_put_on_the_path_stay_their_own(ideas, values):

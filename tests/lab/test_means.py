@@ -210,7 +210,7 @@ def test_a_bad_meaning_is_refused(advised, means, cause):
 
 @pytest.mark.parametrize("given", [{"a=b": "absent"}, '{"a=b": "absent"}', "a=b=absent"])
 def test_the_notebooks_parameter(given):
-    assert convert({"means": given}) == {"means": {"a=b": "absent"}}
+    assert convert("means", given, {}) == {"a=b": "absent"}
 
 
 def test_the_manual_prints_every_word(root):

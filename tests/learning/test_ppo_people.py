@@ -7,6 +7,7 @@ from oracle import expected
 import pooltest as pt
 from pooltest import paper
 from pooltest.experiments.labels import describe
+from pooltest.experiments.policies import policies_of
 from pooltest.learning.draft import Draft
 from pooltest.learning.ppo_people import VARIANTS, load_policy
 from pooltest.paper import large_instances, other_populations
@@ -78,7 +79,8 @@ def test_the_command_trains_three_seeds_or_a_handicap_for_any_budget(cli, monkey
     assert "--variant of --ppo-people" in cli(*command, "--variant", "4").err
     assert "takes no" in cli(*command, "--greedy").err
     assert value(pt.ppo_people, PEOPLE, 6, 2, weights="weights") > 0
-    assert describe(50, 6, 2, "ppo_people", "weights") == "PPO on people (0.00819M steps)"
+    (policy,), _ = policies_of(["ppo_people"])
+    assert describe(policy, 50, 6, 2, "weights") == "PPO on people (0.00819M steps)"
 
 
 def test_without_the_extra_an_agent_is_refused_with_what_to_install(monkeypatch):

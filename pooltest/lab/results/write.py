@@ -203,6 +203,8 @@ def fill_result(
     [LabTest(label='1', names=('Ana', 'Ben'), result='positive')]
     """
     result = one_of("result", Glossary(means).own(str(result)) or result, RESULTS)
+    if not as_path(path).exists():  # before a lock is left beside it
+        raise ValueError(f"there is no sheet {path}, so no pool is pending")
     with locked(path):
         sheet = OpenSheet(path, encoding, columns, people, means)
         if not (test := sheet.written.get(normal_label(str(label)))):

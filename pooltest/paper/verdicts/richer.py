@@ -44,6 +44,8 @@ def richer_outcomes(results: pd.DataFrame, others: pd.DataFrame) -> list[Claim]:
         claim_of_gain(words, {at: in_points(rows, *pair, STATIC) for at, rows in sizes.items()})
         for words, pair in STEPS.items()
     ]
+    share = "of the disjoint pools' welfare, "
+    claims = [claim._replace(measured=share + claim.measured) for claim in claims]
     static, coarse, fine = (
         values_of(sizes["at G=5"], name, "expected") for name in (STATIC, UP_TO_TWO, COUNT)
     )
