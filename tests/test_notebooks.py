@@ -85,7 +85,7 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     assert len(theirs) == 8
     assert ((theirs["mean"] / theirs.paper_mean - 1).abs() <= 0.05).all()
     assert len(table2) == 2 * 7  # the paper's six methods, and exact greedy
-    policies = pd.read_csv(root / "figures/ppo_text.csv").query("method != 'greedy_dynamic'")
+    policies = pd.read_csv(root / "figures/ppo_text.csv").query("method.str.match('ppo')")
     assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
     plans = beyond[beyond.method != "upper_bound"]
     assert set(plans.instances) == {500}  # the same ones, so the ratios below are paired

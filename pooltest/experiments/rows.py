@@ -52,7 +52,8 @@ def rows_of(
         rows = rows[rows[column] == value]
     rows = rows.dropna(subset=one_of("measure", measure, rows.columns))
     rows = rows.set_index(present(rows, "instance", "seed"))
-    keys = present(rows, *SETTING, *ABOUT)
+    # Instances may differ in size, but none may be there in two settings.
+    keys = present(rows, *ABOUT) if rows.index.is_unique else present(rows, *ABOUT, *SETTING)
     if rows.empty or any(rows[key].nunique(dropna=False) > 1 for key in keys):
         raise ValueError(
             f"the results must hold exactly one setting, of one population, for {method} with "

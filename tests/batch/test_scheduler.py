@@ -27,7 +27,7 @@ from pooltest.batch.scheduler import count_lanes, run_notebooks
 
 slow = pytest.mark.slow
 MAIN = "import joblib, pooltest.cli.app as app; joblib.cpu_count = lambda: 2; app.main()"
-ON_TWO_CORES = sys.executable, "-c", MAIN, "reproduce"
+ON_TWO_CORES = sys.executable, "-c", MAIN, "reproduce", "--out", "."
 
 # It goes on until the test has seen its progress.
 COUNTING = """
@@ -122,7 +122,7 @@ def test_a_log_has_plain_lines_each_notice_once_and_a_count_that_rises(tmp_path,
         notebook(tmp_path, name, code) for name in ("01_examples", "08_lesson", "06_posteriors")
     ]
     done = subprocess.run(
-        [*POOLTEST, "reproduce", *names],
+        [*POOLTEST, "reproduce", *names, "--out", "."],
         cwd=tmp_path,
         capture_output=True,
         check=True,
@@ -180,7 +180,7 @@ def test_in_jupyter_there_are_plain_lines(tmp_path):
     (tmp_path / "seen").touch()
     name = notebook(tmp_path, "01_examples", COUNTING)
     with jupyter(tmp_path) as run_cell:
-        outputs = run_cell(f"from pooltest import paper; paper.reproduce([{name!r}]);")
+        outputs = run_cell(f"from pooltest import paper; paper.reproduce([{name!r}], '.');")
     started, notice, done, executed = "".join(text for _, text in outputs).splitlines()
     assert (started, notice) == ("01_examples started", "pooltest: a notice")
     assert "1 of 1 finished" in done and "build" in executed
