@@ -80,7 +80,10 @@ def progress_bar(total: int, label: str, unit: str, show: bool = True) -> Iterat
     """
     stream = _watched()
     in_batch = bool(os.environ.get(IN_BATCH))
-    can_redraw = stream is not None and (in_batch or bool(ipython_shell()) or stream.isatty())
+    in_notebook = bool(ipython_shell()) and not in_batch
+    can_redraw = stream is not None and (in_batch or in_notebook or stream.isatty())
+    if in_notebook:  # on standard error, an erased bar would leave an empty red box
+        stream = sys.stdout
     is_in_worker = multiprocessing.parent_process() is not None
     show = show and can_redraw and not is_in_worker and _bar_in_use.acquire(blocking=False)
     options = {"total": total, "desc": label, "unit": unit, "delay": DELAY, "disable": not show}

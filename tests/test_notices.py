@@ -61,8 +61,9 @@ def test_in_jupyter_only_a_person_sees_bars_and_notices(tmp_path):
         "with notices.progress_bar(1, 'resting', 'nap'): notices.notify('a notice')"
     )
     with jupyter(tmp_path) as run_cell:
-        watched, unwatched = (
-            "".join(text for _, text in run_cell(code, person)) for person in (True, False)
-        )
-    assert "resting" in watched and screen(watched, 200) == ["a warning", "a notice"]
-    assert unwatched == "a warning\n"
+        watched, unwatched = (run_cell(code, person) for person in (True, False))
+    bar, said = (
+        "".join(text for stream, text in watched if stream == name) for name in ("stdout", "stderr")
+    )
+    assert "resting" in bar and screen(bar, 200) == [] and said == "a warning\na notice\n"
+    assert unwatched == [("stderr", "a warning\n")]

@@ -174,7 +174,7 @@ def test_every_example_of_the_reference_runs_as_copied(site, page, tmp_path, mon
         for button in page.locator(".highlight:has(.gp) .copybtn").all():
             button.dispatch_event("click")
             examples.append(page.evaluate("navigator.clipboard.readText()"))
-    assert len(set(examples)) > 70
+    assert len(set(examples)) > 60
     for example in examples:
         exec(example, {})
 

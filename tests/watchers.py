@@ -57,7 +57,7 @@ def jupyter(folder):
             content = message["content"]
             if "text" in content or "data" in content:
                 text = content["text"] if "text" in content else content["data"]["text/plain"]
-                outputs.append((message["msg_type"], text))
+                outputs.append((content.get("name", message["msg_type"]), text))
                 on_output(text)
 
         reply = client.execute_interactive(code, allow_stdin=person, output_hook=keep, timeout=240)
