@@ -233,6 +233,7 @@ def test_a_readers_policy_has_one_marked_place_above_the_experiment(root, name):
 @slow
 @pytest.mark.skipif(not shutil.which("pandoc"), reason="it needs pandoc")
 def test_the_lesson_converts_to_latex_with_its_trees(root, tmp_path):
+    pytest.importorskip("nbconvert")
     lesson = root / "notebooks" / "08_lesson.ipynb"
     run(sys.executable, "-m", "nbconvert", "--to", "latex", "--output-dir", tmp_path, lesson)
     assert len(list(tmp_path.rglob("*.png"))) > 3 and not list(tmp_path.rglob("*.svg"))
