@@ -60,6 +60,8 @@ def _doubts(layout: Layout, entry: Entry, usual: dict[int, str], odd: list[int])
     if row.aside:
         remedies[layout.members[0]] = f"Its row is marked ({row.aside}). Act on that, and undo it"
     for at, its_kind in layout.others.items():
+        if layout.is_followup(row, at):
+            continue
         agrees = _agrees(layout, its_kind, row[at], result)
         if agrees is False or (not agrees and is_alarming(row[at])):
             no_sample = re.fullmatch("(?i)qns|absent|no (sample|swab|show)|not tested", row[at])
@@ -97,7 +99,8 @@ def find_suspects(layout: Layout, pools: Pools) -> list[int]:
     refused. In our format a label is one test, whatever a user adds, so there it only holds pools.
     """
     table = layout.table
-    columns = [at for at in [*layout.others, *layout.test] if at not in layout.given["ignore"]]
+    settled = [*layout.given["ignore"], *layout.followup]
+    columns = [at for at in [*layout.others, *layout.test] if at not in settled]
     causes = {at: cause for at in columns if (cause := _other_reading(layout, pools, at))}
     for at in (at for at in causes if not layout.ours or layout.others.get(at) in RETESTS):
         raise table.fault(table.header, at, causes[at])

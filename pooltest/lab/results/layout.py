@@ -13,7 +13,7 @@ from pooltest.lab.cells import is_code, refuse_false_title
 from pooltest.lab.headers import NAMING, kind, naming, of_kind, stem
 from pooltest.lab.means import DASHES, Glossary
 from pooltest.lab.names import Directory
-from pooltest.lab.records import PENDING
+from pooltest.lab.records import OUTCOMES, PENDING
 from pooltest.sheets.table import Row, Table, matching
 from pooltest.text import as_argument, unescaped
 
@@ -58,6 +58,10 @@ class Layout:
         self.ours = tuple(header[at].casefold() for at in used) == OURS
         rest = [at for at in range(len(header)) if at not in used + self.followup]
         self.others = {at: own.kind(header[at]) for at in rest if any(table.cells(at))}
+        if self.ours and not given["followup"] and not given["result"]:
+            # Added to our own sheet, it may hold notes as well as results, so it stays among the others.
+            added = of_kind(self.others, "followup")
+            self.followup = self.followup + [at for at in added if at not in given["ignore"]]
         if own.of(header[self.result[0]]) and any(is_code(header[at]) for at in self.test):
             raise table.fault(header, self.result[0], "this reads as data. Put a header above it")
 
@@ -100,6 +104,11 @@ class Layout:
         """How a result is written: as a tick under its own column if it has one, or else in words."""
         own = [at for at in self.result if self.tick(at) == result]
         return {own[0]: "X"} if own and not self.glossary.own("X") else {self.result[0]: result}
+
+    def is_followup(self, row: Row, at: int) -> bool:
+        """Whether a filled cell is a member's own result, and not a note that a user added."""
+        is_a_note = at in self.others and self.glossary.of(row[at]) not in OUTCOMES
+        return at in self.followup and not is_a_note
 
     def waiting(self, row: Row) -> list[int]:
         """The status columns in which a row says that its test is still out."""

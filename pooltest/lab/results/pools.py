@@ -163,6 +163,8 @@ def tests_of(layout: Layout, label: str, pool: list[Entry]) -> list[LabTest]:
         # Beside a plus, a dash may be a negative or no test at all.
         no_test = {"", "n/a", *(() if any(entry.row[at] == "+" for entry in pool) else DASHES)}
         for row, names, result in (entry for entry in pool if plain(entry.row[at]) not in no_test):
+            if not layout.is_followup(row, at):
+                continue
             said = _said(layout, row, at)
             if len(names) > 1 or result == "negative" != said:
                 raise layout.table.fault(row, at, "this is another test. Give it its own row")

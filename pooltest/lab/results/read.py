@@ -84,12 +84,13 @@ def read_sheet(layout: Layout) -> tuple[Pools, Results]:
         raise ValueError(f"{table.source} has more than the limit of {MAX_TESTS:,} tests")
     own_labels = [label.rpartition(" / ")[2] for label in pools]  # on whatever day or plate
     tests.next_number = 1 + max((int(one) for one in own_labels if one.isdecimal()), default=0)
+    unused = [at for at in layout.others if at not in layout.followup]
     tests.notes = [
         f"Tests in {table.source}: {len(tests):,}. Pools from {table.titles(layout.test) or 'the rows'}; "
         f"people from {table.titles(layout.members)}; results from {table.titles(layout.result)}.",
         *(f"Left out as a control: row {entry.row.number}." for entry in controls),
         *dict.fromkeys(layout.glossary.notes + table.notes),
-        *([f"Not used: {table.titles(layout.others)}."] if layout.others else []),
+        *([f"Not used: {table.titles(unused)}."] if unused else []),
     ]
     return pools, tests
 

@@ -183,3 +183,18 @@ def test_it_does_so_with_any_column_that_its_user_added(
     assert [(at, names, "negative" if at in held else said) for at, names, said in read] == tests
     assert len(pt.record_result(path, ["Bo"], "positive")) == len(tests) + 1
     assert path.read_bytes().startswith(content)
+
+
+def test_follow_ups_that_a_user_added_are_tests_and_their_notes_are_doubts(tmp_path):
+    rows = "1,Ana,positive,negative\n1,Bo,positive,positive\n1,Ed,positive,no\n"
+    rows += "2,Cy,negative,\n3,Di,negative,phone her\n"
+    (path := tmp_path / "r.csv").write_text("test,person,result,Follow-up\n" + rows)
+    assert [(test.label, test.result) for test in pt.read_results(path)] == [
+        ("1", "positive"),
+        ("1 / Ana", "negative"),
+        ("1 / Bo", "positive"),
+        ("2", "negative"),
+        ("3", "pending"),
+    ]
+    assert len(pt.read_results(path, columns={"ignore": "Follow-up"})) == 3
+    assert len(pt.record_result(path, ["Ed"], "negative")) == 6
