@@ -86,7 +86,7 @@ class Parameters:
         cells = {}
         for value in values:
             is_from_here = inspect.isfunction(value) and value.__globals__ is self.namespace
-            if is_from_here and any(value is other for other in self.namespace.values()):
+            if is_from_here and self._is_held(value):
                 text = linecache.getlines(value.__code__.co_filename)
                 cells[key_of(value.__name__, text)] = value.__name__
         return cells
@@ -95,7 +95,11 @@ class Parameters:
         """Whether it is a function of the notebook's that no variable holds any longer."""
         is_from_here = getattr(value, "__globals__", None) is self.namespace
         is_named = is_from_here and value.__qualname__ in self.namespace
-        return is_named and not any(value is other for other in self.namespace.values())
+        return is_named and not self._is_held(value)
+
+    def _is_held(self, value: Any) -> bool:
+        """Whether some variable of the notebook holds this very object."""
+        return any(value is other for other in self.namespace.values())
 
     def recorded(self) -> dict[str, Any]:
         """Those that decide the results, for the manifest. A reader's own count while they are unchanged."""
