@@ -17,6 +17,7 @@ STATIC_LINE = ":"
 DYNAMIC_LINE = "-"
 NETWORK_LINE = "--"  # a network chooses the pools
 READERS_LINE = "-."
+READERS_WIDTH = 1.8  # so that a reader's line stands out
 
 MARKER_SIZE = 5.5  # points
 # These shapes look smaller or larger than a circle of the same size.
@@ -30,13 +31,14 @@ class Look(NamedTuple):
     shape: Any  # a matplotlib marker
     fill: str  # "full", "none", or the half that is filled
     line: str
+    width: float = 1.1  # of the line, in points
 
     def style(self, **changes: Any) -> dict[str, Any]:
         """The arguments for matplotlib's `plot` or `errorbar`, with any `changes`."""
         style = {
             "color": self.colour,
             "linestyle": self.line,
-            "linewidth": 1.8 if self.line == READERS_LINE else 1.1,
+            "linewidth": self.width,
             "marker": self.shape,
             "markersize": MARKER_SIZE * MARKER_SCALES.get(self.shape, 1),
             "markeredgewidth": 1.0,
@@ -121,7 +123,7 @@ def looks_of(methods: Iterable[str]) -> dict[str, Look]:
             looks[method] = LOOKS[method]
         else:
             readers += 1
-            looks[method] = _readers_look(readers)
+            looks[method] = _readers_look(readers)._replace(width=READERS_WIDTH)
     return in_readers_palette(looks)
 
 
