@@ -1,5 +1,6 @@
 """Running one notebook through papermill, on this Python whatever kernels are registered."""
 
+import atexit
 import logging
 import os
 import re
@@ -14,6 +15,7 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 from zmq import ZMQError
 
@@ -136,7 +138,16 @@ class Kernel:
             self.stop()
             self.listener.join(LAST_WORDS)
             self.manager.close()
+            _close_loop()
         _save(executed, source, target)
+
+
+@atexit.register  # for the main thread, which starts and stops the kernels
+def _close_loop() -> None:
+    """Close this thread's event loop. Jupyter leaves it open, and Python can fail as it collects one."""
+    loop = ensure_event_loop()
+    if not loop.is_running():
+        loop.close()
 
 
 def _relay(pipe: int, hear: Callable[[str], None]) -> None:

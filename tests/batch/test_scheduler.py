@@ -27,7 +27,9 @@ from pooltest.batch.scheduler import count_lanes, run_notebooks
 
 slow = pytest.mark.slow
 MAIN = "import joblib, pooltest.cli.app as app; joblib.cpu_count = lambda: 2; app.main()"
-ON_TWO_CORES = sys.executable, "-c", MAIN, "reproduce", "--out", "."
+# Whether Python prints a traceback as it collects an open event loop is luck. It always warns.
+OPEN_LOOP = "unclosed event loop"
+ON_TWO_CORES = sys.executable, f"-Walways:{OPEN_LOOP}", "-c", MAIN, "reproduce", "--out", "."
 
 # It goes on until the test has seen its progress.
 COUNTING = """
@@ -209,7 +211,8 @@ def test_no_process_and_no_notebook_is_left_even_from_compiled_code(tmp_path, en
         else:
             (tmp_path / "seen").touch()
         said = process.communicate(timeout=120)[1]
-        assert cause in said and "Traceback" not in said and len(family) >= 4
+        assert cause in said and len(family) >= 4
+        assert "Traceback" not in said and OPEN_LOOP not in said
         wait_for(lambda: all(map(has_ended, family)), 60)
         assert not (tmp_path / "build" / names[0]).exists()
     finally:
