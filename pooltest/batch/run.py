@@ -82,7 +82,7 @@ class Run:
         self.usual = is_usual(notebook, given)
         self.weights = given["weights"]
         quick_sizes = NOTEBOOKS.get(notebook, {}).items()
-        self.quick = any(0 < given.get(name, 0) <= size for name, size in quick_sizes)
+        self.quick = any(0 < (given.get(name) or 0) <= size for name, size in quick_sizes)
         self._notes: list[str] = []
         self._files: dict[str, tuple[str | bytes, Mapping[str, Any]]] = {}  # each with its origin
         self._rows: dict[str, pd.DataFrame] = {}

@@ -5,6 +5,7 @@ A reader's code may read anything, so nothing that runs it is kept.
 
 import hashlib
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
@@ -21,6 +22,8 @@ from pooltest.model.population import Floats, Ints
 from pooltest.notices import notify
 
 PACKAGES = "numpy", "scipy", "numba", "pandas", "highspy", "pulp", "cvxpy", "matplotlib"
+# Seconds. Each write waits for the disk. Longer loses more work if the process is killed.
+BETWEEN_WRITES = 1.0
 
 
 def versions() -> dict[str, str]:
@@ -52,6 +55,7 @@ class Store:
             versions(), *(path.name.encode() + path.read_bytes() for path in files)
         )
         self.waiting: list[tuple[str, bytes, bytes]] = []
+        self.written_at = time.monotonic()
         self.has_failed = False
 
     def _key(self, cell: Cell) -> str | None:
@@ -77,9 +81,14 @@ class Store:
             ids, data = fingerprints.astype("<i8"), values.astype("<f8")
             self.waiting.append((key, ids.tobytes(), data.tobytes()))
 
+    def commit_if_due(self) -> None:
+        """`commit`, unless the last one was a moment ago."""
+        if time.monotonic() - self.written_at > BETWEEN_WRITES:
+            self.commit()
+
     def commit(self) -> None:
         """Write all that is held, or none of it."""
-        chunks, self.waiting = self.waiting, []
+        chunks, self.waiting, self.written_at = self.waiting, [], time.monotonic()
         with self._forgiving(), self._database() as database:
             database.executemany("INSERT INTO chunks VALUES (?, ?, ?)", chunks)
 

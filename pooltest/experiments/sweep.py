@@ -56,7 +56,7 @@ class Sweep:
                 for (cell, places), values in zip(asked[start].items(), found, strict=True):
                     self._keep(cell, start + places, values)
                 if self.store:
-                    self.store.commit()
+                    self.store.commit_if_due()
                 bar.update(max(self._work_done() - bar.n, 0))
         except (BrokenExecutor, PicklingError) as error:
             names = dict.fromkeys(cell.policy.name for cell in cells if not cell.policy.ours)
@@ -64,6 +64,9 @@ class Sweep:
                 f"a worker process failed while measuring {', '.join(names) or 'our methods'}: {error}\n"
                 "Run with one job (--jobs 1, or n_jobs = 1) to see why, or to do without workers"
             ) from None
+        finally:
+            if self.store:
+                self.store.commit()
 
     def _look_up(self, cell: Cell) -> None:
         """Fill in what the store has. Another notebook may have added to it."""

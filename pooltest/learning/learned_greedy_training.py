@@ -18,7 +18,7 @@ from pooltest.learning.episodes import PEOPLE
 from pooltest.learning.seeds import TRAINING_STREAM, VALIDATION_STREAM, keep_the_best
 from pooltest.learning.weights import Layer, Weights
 from pooltest.methods.dynamic.greedy_network import HIDDEN, N_INPUTS, adjusted_walk
-from pooltest.model.plan import NO_POSITIVES, UNKNOWN
+from pooltest.model.plan import NO_POSITIVES, UNCOUNTED, UNKNOWN
 from pooltest.model.population import Floats
 
 # The hyperparameters. Training time is in proportion to each of the first three.
@@ -165,6 +165,8 @@ def _draw_games(rng: np.random.Generator, count: int) -> list[Game]:
 def _welfare(network: Floats, games: list[Game]) -> float:
     """The exact expected welfare, over all the games."""
     return sum(
-        adjusted_walk(network, budget, max_pool, utility, p_healthy, NO_POSITIVES, UNKNOWN)
+        adjusted_walk(
+            network, budget, max_pool, utility, p_healthy, NO_POSITIVES, UNKNOWN, UNCOUNTED
+        )
         for budget, max_pool, utility, p_healthy in games
     )

@@ -155,7 +155,13 @@ def _choose(
 
 @compiled
 def _walk(
-    player: Player, budget: int, utility: Floats, p_healthy: Floats, positives: Ints, healthy: Flags
+    player: Player,
+    budget: int,
+    utility: Floats,
+    p_healthy: Floats,
+    positives: Ints,
+    healthy: Flags,
+    cleared: Floats,
 ) -> float:
     """The welfare of the whole plan, as `Plan.walk` gives it."""
     welfare = 0.0
@@ -170,7 +176,7 @@ def _walk(
         pool, unpaid = _choose(player, start, known, tests_left)
         if unpaid and tests_left == budget:
             return 0.0
-        welfare += follow(branch, pool, healthy, branches)
+        welfare += follow(branch, pool, healthy, cleared, branches)
         if len(pool) == 0 and tests_left > 1:  # a wasted test, which counts as negative
             branches.append((utility, p_healthy, positives, reach, tests_left - 1))
         for new in range(len(last_tests), len(branches)):

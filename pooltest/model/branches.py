@@ -13,10 +13,13 @@ Branch = tuple[Floats, Floats, Ints, float, int]
 
 
 @compiled
-def follow(branch: Branch, pool: Ints, healthy: Flags, branches: list[Branch]) -> float:
+def follow(
+    branch: Branch, pool: Ints, healthy: Flags, cleared: Floats, branches: list[Branch]
+) -> float:
     """What testing `pool` adds to the expected welfare. Its results are appended to `branches`.
 
     If `healthy` is not empty, it says who is healthy, and only the result that it gives is followed.
+    If `cleared` is not empty, the chance that this test gains each person's utility is added to it.
     """
     utility, p_healthy, positives, reach, tests_left = branch
     if len(healthy):
@@ -25,6 +28,10 @@ def follow(branch: Branch, pool: Ints, healthy: Flags, branches: list[Branch]) -
             negative *= healthy[person]
     else:
         negative = negative_chance(p_healthy, positives, pool)
+    if len(cleared):
+        for person in pool:
+            if utility[person] > 0:
+                cleared[person] += reach * negative
     if tests_left > 1 and len(pool):
         if negative > 0:
             unclaimed, health = after_negative(utility, p_healthy, pool)

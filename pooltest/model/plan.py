@@ -21,8 +21,8 @@ from pooltest.model.population import Flags, Floats, Ints, Population, check_set
 
 Rule = Callable[[State], Iterable[int] | None]
 
-# A compiled rule's own walk of its tree: (utility, p_healthy, positives, healthy) to welfare.
-Walk = Callable[[Floats, Floats, Ints, Flags], float]
+# A compiled rule's own walk of its tree: (utility, p_healthy, positives, healthy, cleared) to welfare.
+Walk = Callable[[Floats, Floats, Ints, Flags, Floats], float]
 
 # Decisions that a plan keeps. More make a large tree cheap to evaluate again, and take more memory.
 REMEMBERED = 10_000
@@ -37,6 +37,7 @@ LEVELS_DRAWN = 3  # each one more doubles the height of the picture
 
 NO_POSITIVES = np.empty(0, np.int64)
 UNKNOWN = np.empty(0, np.bool_)  # in place of who is healthy, for an expectation
+UNCOUNTED = np.empty(0)  # in place of each person's chance of being cleared, for the welfare alone
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -296,10 +297,8 @@ class Plan:
         """
         if self.pools is not None:
             return welfare.of_static_pools(self.population, self.pools)
-        if self.walk and 0 < self.budget <= LONGEST_WALK:
-            a_branch = 3 * len(self.population) * self.max_pool
-            expect(follow, a_branch << self.budget)  # every walk calls `follow`
-            return self.walk(*self._start(), UNKNOWN)
+        if walk := self._short_walk():
+            return self._walk_whole_tree(walk, UNCOUNTED)
         return welfare.of_tree(State.of(self.population), self.decide, self.budget)
 
     def p_cleared(self, samples: int | None = None, rng: Seed = 0) -> Floats:
@@ -333,6 +332,11 @@ class Plan:
         """
         if samples is None and self.pools is not None:
             return welfare.cleared_by_pools(self.population, self.pools)
+        # A walk tells who is not yet cleared by the utility that they have left.
+        if samples is None and self.population.utility.all() and (walk := self._short_walk()):
+            chances = np.zeros(len(self.population))
+            self._walk_whole_tree(walk, chances)
+            return chances
         if samples is None and min(self.budget, len(self.population)) <= welfare.MAX_DEPTH:
             return welfare.cleared_in_tree(State.of(self.population), self.decide, self.budget)
         samples = AUDIT_SAMPLES if samples is None else samples
@@ -360,8 +364,8 @@ class Plan:
         if self.pools is not None:
             history = [(pool, not all(map(truth.item, pool))) for pool in self.pools]
             return welfare.of_history(self.population, history)
-        if self.walk and 0 < self.budget <= LONGEST_WALK:
-            return self.walk(*self._start(), truth)
+        if walk := self._short_walk():
+            return walk(*self._start(), truth, UNCOUNTED)
         return welfare.of_history(self.population, self.play(truth))
 
     def monte_carlo_welfare(
@@ -468,6 +472,14 @@ class Plan:
 
         tree = people, State.of(people), self.decide, self.budget, levels
         return picture.of_tree(title, *tree, picture.RESULT_WORDS.__getitem__, outcome)
+
+    def _short_walk(self) -> Walk | None:
+        return self.walk if 0 < self.budget <= LONGEST_WALK else None
+
+    def _walk_whole_tree(self, walk: Walk, cleared: Floats) -> float:
+        a_branch = 3 * len(self.population) * self.max_pool
+        expect(follow, a_branch << self.budget)  # every walk calls `follow`
+        return walk(*self._start(), UNKNOWN, cleared)
 
     def _start(self) -> tuple[Floats, Floats, Ints]:
         """What a compiled walk knows before the first test."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pooltest.batch.parameters import PAPERS_INSTANCES
 from pooltest.batch.run import Run
 from pooltest.checks import listed
 from pooltest.experiments.instances import Instances
@@ -13,6 +14,7 @@ from pooltest.paper.stored_plans import Solved, shipped_plans
 
 MEASURES = "expected", "realized", "guarantee"
 BUDGET = 5  # as in Table 2
+FRESH = 2  # solves for each pool size, unless more or fewer are asked for
 ROUNDING = 1e-9  # allowed on top of the solver's guarantee
 
 
@@ -23,7 +25,9 @@ class Rows(NamedTuple):
     source: str
 
 
-def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fresh: int) -> Rows:
+def milp_baseline(
+    run: Run, instances: Instances, max_pools: Sequence[int], fresh: int | None
+) -> Rows:
     """The MILP with five tests, on the first of `instances`.
 
     Where shipped plans cover the instances, all of those plans are evaluated, and the quickest are
@@ -38,7 +42,8 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
     max_pools
         The largest pools (G).
     fresh
-        How many instances to solve now, for each pool size.
+        How many instances to solve now, for each pool size. None is two, except that a run on fewer
+        instances than the paper's does not stop to check the shipped plans.
 
     Returns
     -------
@@ -51,7 +56,10 @@ def milp_baseline(run: Run, instances: Instances, max_pools: Sequence[int], fres
     plans = shipped_plans("milp")
     sizes = listed(max_pools)
     covered = plans.instances[: len(instances)]
-    if covered != instances[: len(covered)] or fresh > len(plans.instances):
+    is_covered = covered == instances[: len(covered)]
+    if fresh is None:
+        fresh = 0 if is_covered and len(instances) < PAPERS_INSTANCES else FRESH
+    if not is_covered or fresh > len(plans.instances):
         return _solved_now(run, instances, sizes, fresh)
 
     results = run.experiment(covered, {"milp": plans}, BUDGET, sizes, MEASURES)

@@ -30,7 +30,10 @@ def test_a_rule_that_writes_in_its_state_harms_nothing():
     assert pt.Plan(people, 2, 1, rule).realized_welfare([True] * 3) == 5
 
 
-@given(problems(), st.sampled_from(["greedy_dynamic", "refined_overlapping", "in_rounds"]))
+@given(
+    problems(),
+    st.sampled_from(["greedy_dynamic", "learned_greedy", "refined_overlapping", "in_rounds"]),
+)
 def test_each_persons_chance_of_being_cleared_matches_enumeration(problem, name):
     people = problem[0]
     plan, right = pt.METHODS[name](*problem), np.zeros(len(people))

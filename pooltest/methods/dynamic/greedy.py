@@ -130,6 +130,7 @@ def _welfare(
     p_healthy: Floats,
     positives: Ints,
     healthy: Flags,
+    cleared: Floats,
 ) -> float:
     """The plan's welfare, by the two steps of `_next_pool` in every branch of its tree.
 
@@ -143,7 +144,7 @@ def _welfare(
         utility, p_healthy, positives, _, tests_left = branch
         health = _posterior(p_healthy, positives, sampler, seed, budget - tests_left)
         pool = search_pool(utility, health, max_pool)
-        welfare += follow(branch, pool, healthy, branches)  # which adds the branches of its results
+        welfare += follow(branch, pool, healthy, cleared, branches)  # which adds its results
     return welfare
 
 

@@ -152,6 +152,7 @@ def adjusted_walk(
     p_healthy: Floats,
     positives: Ints,
     healthy: Flags,
+    cleared: Floats,
 ) -> float:
     """The welfare of the whole plan, as `Plan.walk` gives it."""
     welfare = 0.0
@@ -160,5 +161,5 @@ def adjusted_walk(
         branch = branches.pop()
         utility, p_healthy, positives, _, tests_left = branch
         pool = adjusted_pool(network, utility, p_healthy, positives, tests_left, max_pool)
-        welfare += follow(branch, pool, healthy, branches)
+        welfare += follow(branch, pool, healthy, cleared, branches)
     return welfare

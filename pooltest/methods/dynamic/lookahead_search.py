@@ -41,6 +41,7 @@ def rollout(
     """The exact expected gain of testing `pool`, with greedy choosing the other `tests - 1`."""
     gain = 0.0
     health_unknown = np.empty(0, np.bool_)  # so that both results of each test are followed
+    uncounted = utility[:0]  # no one's own chance of being cleared is needed
     careful = tests == 2  # only so small a tree can afford care over its last tests
     branches = [(utility, p_healthy, positives, 1.0, tests)]
     while branches:
@@ -51,7 +52,7 @@ def rollout(
                 gain += reach * _last_test(utility, p_healthy, positives, max_pool, careful)
                 continue
             pool = adjusted_pool(network, utility, p_healthy, positives, tests_left, max_pool)
-        gain += follow(branch, pool, health_unknown, branches)
+        gain += follow(branch, pool, health_unknown, uncounted, branches)
     return gain
 
 

@@ -1,6 +1,7 @@
 """The paper's claims about fifty people: Table 2, its figures, and PPO."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -121,10 +122,11 @@ def budget_sweep(results: pd.DataFrame, size: int = 5, greedy: str = GIBBS) -> l
     budgets = range(1, 6)
     if size != 5 or not set(budgets) <= set(rows.budget.unique()):
         return []
-    by_method = dict(list(rows.groupby("method")))
+    cells = dict(list(rows.groupby(["method", "budget"])))
 
+    @cache
     def welfare(method: str, budget: int, measure: str = "realized") -> pd.Series:
-        return values_of(by_method[method], method, measure, budget=budget)
+        return values_of(cells[method, budget], method, measure)
 
     def leads(method: str, rivals: list[str]) -> list[Difference]:
         cases = product(rivals, budgets[1:])  # with one test, all agree
