@@ -1,8 +1,13 @@
 """`pooltest notebooks`: copies of the shipped notebooks, for a reader to edit."""
 
+import re
 from pathlib import Path
 
 from pooltest.files import PathLike, as_path, shipped, write_atomically
+
+# A copy travels without the manual, so each link to it becomes its words and the page's name.
+MANUAL_LINK = re.compile(rb"\[([^][]+)\]\(\.\./([^)#]+)[^)]*\)")
+IN_WORDS = rb"\1 (`\2` in the repository)"
 
 
 def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
@@ -23,6 +28,6 @@ def copy_notebooks(folder: PathLike) -> dict[Path, bool]:
         target = as_path(folder) / source.name
         is_new = not target.exists()
         if is_new:
-            write_atomically(target, source.read_bytes())
+            write_atomically(target, MANUAL_LINK.sub(IN_WORDS, source.read_bytes()))
         written[target] = is_new
     return written
