@@ -143,6 +143,18 @@ def test_nothing_is_cut_off_without_a_sign_and_pictures_are_described(site, page
 
 
 @pytest.mark.browser
+@pytest.mark.parametrize("name", ["08_lesson", "10_overlap_or_waiting"])
+def test_a_wide_system_font_for_formulas_does_not_widen_the_page(site, page, name):
+    page.set_viewport_size({"width": 390, "height": 740})
+    page.goto((site / "notebooks" / f"{name}.html").as_uri())
+    page.evaluate("window.MathJax.startup.promise")
+    page.add_style_tag(content="mjx-assistive-mml { font-size: 300% }")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.add_style_tag(content="mjx-assistive-mml { max-width: none }")
+    assert page.evaluate("document.documentElement.scrollWidth") > 390
+
+
+@pytest.mark.browser
 def test_a_box_that_lost_its_sign_would_be_noticed(site, page):
     page.set_viewport_size({"width": 390, "height": 740})
     page.goto((site / "notebooks" / "13_your_study.html").as_uri())

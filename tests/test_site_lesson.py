@@ -62,7 +62,8 @@ def test_arithmetic_is_marked_by_its_value_and_is_never_run(opened):
 def test_an_answer_is_read_as_a_student_writes_it_or_what_was_not_read_is_named(opened):
     for text, value in ("1+3(1-0.198)", 3.406), ("=2.37", 2.37), ("(1+2)(3+4)", 21):
         assert reply_to(opened, 4, text) == QUIZ.check(4, value)
-    assert reply_to(opened, 4, "47.6 percent") == "Correct."
+    for text in "47.6 percent", "47.6 per cent", "47.6 Percent", "47.6PER-CENT", "47.6 pct":
+        assert reply_to(opened, 4, text) == "Correct."
     with_unit = reply_to(opened, 4, "3.41 tests")
     assert with_unit == QUIZ.check(4, 3.41) + " Only the number was read, and not “tests”."
     for text, named in (

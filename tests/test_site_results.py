@@ -1,13 +1,16 @@
 """A visitor can read each result beside the paper's, take it away, and run what the reference shows."""
 
+import csv
 import re
 import zipfile
+from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import quote, urlparse
 from urllib.request import url2pathname
 
 import notebook_results
+import numpy as np
 import pandas as pd
 import pytest
 import reference
@@ -61,6 +64,47 @@ def test_every_table_and_figure_of_a_notebook_has_its_files(site, page):
     assert count > 50
 
 
+# For each line under a table: that table's cells, and the line's files.
+TABLES_AND_FILES = """() => [...document.querySelectorAll(".takeaway")].flatMap(line => {
+    const table = [...line.previousElementSibling.querySelectorAll("table")].at(-1);
+    const cells = [...(table?.querySelectorAll("td") ?? [])].map(cell => cell.innerText);
+    const files = [...line.querySelectorAll("a.download")].map(link => link.href);
+    return table ? [[cells, files]] : [];
+})"""
+DECIMAL = re.compile(r"\d+\.\d+")
+
+
+def lacks(file, cells):
+    """The numbers among a table's cells that are no rounding of one in the file, nor its percent."""
+    has = np.array(DECIMAL.findall(file.read_text("utf-8-sig")), float)
+    has = np.concatenate([has, 100 * has])
+    return [
+        number
+        for number in DECIMAL.findall(" ".join(cells))
+        if not (abs(has - float(number)) <= 0.501 * 0.1 ** len(number.partition(".")[2])).any()
+    ]
+
+
+@pytest.mark.browser
+def test_each_download_holds_the_table_above_it(root, site, page):
+    compared = 0
+    for path in [*site.glob("notebooks/*.html"), site / "docs" / "results.html"]:
+        page.goto(path.as_uri())
+        found = page.evaluate(TABLES_AND_FILES)
+        assert len(found) == page.locator(".cell_output table, .results-table table").count()
+        for cells, addresses in found:
+            for file in (Path(url2pathname(urlparse(address).path)) for address in addresses):
+                if "_cell" in file.name:  # as shown
+                    with file.open(encoding="utf-8-sig", newline="") as lines:
+                        held = Counter(cell.strip() for row in csv.reader(lines) for cell in row)
+                    assert Counter(map(str.strip, cells)) <= held, (path.name, file.name)
+                elif file.suffix == ".csv" or path.parent.name == "notebooks":
+                    assert lacks(file, cells) == [], (path.name, file.name)
+                compared += 1
+    assert compared > 50
+    assert lacks(root / "figures" / "table1.csv", found[1][0])  # Table 2 is not in Table 1's file
+
+
 @pytest.mark.browser
 def test_every_file_of_figures_is_on_its_notebooks_page_under_the_command_that_makes_it(
     root, site, page
@@ -82,7 +126,14 @@ def test_every_file_of_figures_is_on_its_notebooks_page_under_the_command_that_m
 def test_the_results_page_opens_with_the_verdict_and_its_cells_hold_the_headline(root, site, page):
     page.goto((site / "docs" / "results.html").as_uri())
     assert page.locator("article h2").first.inner_text().startswith("What is reproduced")
-    assert re.match(r"\d+ of the 28 rows", page.locator("article strong").first.inner_text())
+    ((agreeing, count),) = re.findall(r"(\d+) of (?:the )?(\d+) rows", page.inner_text("article"))
+    assert page.locator("article strong").first.inner_text().startswith(agreeing)
+    tables = page.locator(".results-table").all()[:2]
+    the_papers = [
+        t for table in tables for t in table.locator("td:nth-of-type(2)").all_inner_texts()
+    ]
+    assert sum(map(bool, the_papers)) == int(count) == 28
+    assert page.locator("tr.disagrees").count() == int(count) - int(agreeing)
     (headline,) = re.findall(r"clears (\S+%) more than the best", page.inner_text("article"))
     greedy = page.locator(".results-table").nth(1).locator("tr", has_text="Gibbs").first
     assert greedy.locator("td").last.inner_text().startswith(f"+{headline}")
@@ -144,6 +195,8 @@ def test_the_claims_start_with_the_doubts_and_verdicts_look_different(root, site
     verdicts = claims.evaluate_all("all => all.map(claim => claim.className)")
     assert verdicts[: failed + unclear] == ["does-not-hold"] * failed + ["unclear"] * unclear
     assert "greedy beats the static plan" in claims.nth(failed + unclear).inner_text()
+    places = re.findall(r"In the paper: (\w+)", page.inner_text("article"))
+    assert len(places) == len(theirs) and "Section" in places and all(map(str.isalpha, places))
     assert all(target(link).exists() for link in claims.locator("a").all())
     looks = claims.locator("b").evaluate_all(
         "all => all.map(b => [b.innerText, getComputedStyle(b).color])"
@@ -201,8 +254,13 @@ def test_types_are_in_words_and_link_to_their_classes(site, page):
         ("pt.lookahead", "pooltest.html#pooltest.lookahead"),
         ("Population", "pooltest.html#pooltest.Population"),
         ("Table 1", "results.html#table-1"),
+        ("PooledTesting", "own-agent.html"),
+        ("PooledTestingEnv", "#pooltest.learning.environments.PooledTestingEnv"),
+        ("greedy", "pooltest.html#pooltest.greedy_dynamic"),
+        ("game", "game.html"),
     ],
 )
 def test_a_search_finds_the_thing_itself_first(site, page, query, address):
     page.goto(f"{(site / 'search.html').as_uri()}?q={quote(query)}")
-    assert page.locator("#search-results li a").first.get_attribute("href").endswith(address)
+    first = page.locator("#search-results li a").first.get_attribute("href")
+    assert (first if "#" in address else first.partition("#")[0]).endswith(address)

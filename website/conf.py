@@ -22,6 +22,7 @@ default_role = "literal"  # so that `name` in a docstring is code, as it is in M
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # `add_types` gives them in words
 autodoc_preserve_defaults = True
+autodoc_mock_imports = ["gymnasium", "stable_baselines3", "torch"]
 autosummary_generate = False
 napoleon_use_ivar = True
 napoleon_attr_annotations = False

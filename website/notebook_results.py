@@ -1,15 +1,17 @@
 """Under each table and figure of a notebook's page, the line that hands it over."""
 
+import ast
 import csv
 import fnmatch
 import re
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import takeaways
 from bs4 import BeautifulSoup
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 # The calls that keep something in figures/, with its name. A name may have a {field} in it.
 KEEPS_FIGURE = re.compile(r'run\.figure\(\s*"(\w+)"')
@@ -17,30 +19,45 @@ KEEPS_TABLE = re.compile(r'run\.(?:table|gains|study)\(\s*f?"([\w{}]+)"')
 
 
 def hand_over(source: Path, name: str, notebook: Any) -> None:
-    """Add the lines. A result that has no file in `figures/` gets one, from what its cell shows.
-
-    A table that is kept is handed over at the next table that is shown, which is it or a view of it.
-    """
-    cells, kept = [], []
+    """Add the lines. A result that has no file in `figures/` gets one, from what its cell shows."""
+    cells = []
     for cell in notebook.cells:
-        cells.append(cell)
-        if cell.cell_type != "code":
-            continue
-        kept += tables_kept(source, name, cell.source)
-        shown = [output.data for output in cell.outputs if "data" in output]
-        for number, data in enumerate(shown):
-            stem = f"downloads/{name}_cell{cell.execution_count}{'_' * number}"
-            if "image/png" in data:
-                cells.append(new_markdown_cell(_picture(source, stem, cell.source, data)))
-            elif "<table" in data.get("text/html", "") and kept and data is shown[-1]:
-                lines = [takeaways.under(source, table, takeaways.TABLE) for table in kept]
-                cells.append(new_markdown_cell("".join(lines)))
-                kept = []
-            elif "<table" in data.get("text/html", ""):
-                with (source / f"{stem}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-                    csv.writer(file).writerows(rows_of(data["text/html"]))
-                cells.append(new_markdown_cell(takeaways.as_shown(f"{stem}.csv")))
+        cells += _with_lines(source, name, cell) if cell.cell_type == "code" else [cell]
     notebook.cells = cells
+
+
+def _with_lines(source: Path, name: str, cell: Any) -> Iterator[Any]:
+    """A code cell, cut after each of its results, so that each line stands under its own."""
+    kept = tables_kept(source, name, cell.source)
+    shown = _table_shown_last(cell.source) if kept else ""
+    outputs, cell.outputs, part = cell.outputs, [], cell
+    for number, output in enumerate(outputs):
+        part.outputs.append(output)
+        data, stem = output.get("data", {}), f"downloads/{name}_cell{cell.execution_count}_{number}"
+        if "image/png" in data:
+            line = _picture(source, stem, cell.source, data)
+        elif "<table" not in data.get("text/html", ""):
+            continue
+        elif shown and output is outputs[-1]:
+            line = takeaways.under(source, shown, takeaways.TABLE)
+        else:
+            line = _table(source, stem, data["text/html"])
+        yield from (part, new_markdown_cell(line))
+        part = new_code_cell(metadata={**cell.metadata, "tags": ["remove-input"]})
+    if part is cell or part.outputs:
+        yield part
+    for table in kept:
+        if table != shown:
+            yield new_markdown_cell(takeaways.under(source, table, takeaways.TABLE, is_shown=False))
+
+
+def _table_shown_last(code: str) -> str:
+    """The name of the table that a cell's last statement both keeps and shows, if there is one."""
+    last = ast.parse(code).body[-1]
+    while isinstance(last, ast.If):
+        last = last.body[-1]
+    kept = KEEPS_TABLE.search(ast.get_source_segment(code, last) or "")
+    return kept[1] if kept and isinstance(last, ast.Expr) else ""
 
 
 def tables_kept(source: Path, notebook: str, code: str) -> list[str]:
@@ -58,6 +75,13 @@ def _picture(source: Path, stem: str, code: str, data: Any) -> str:
         return takeaways.under(source, kept[1], takeaways.FIGURE)
     (source / f"{stem}.png").write_bytes(b64decode(data["image/png"]))
     return takeaways.as_shown(f"{stem}.png")
+
+
+def _table(source: Path, stem: str, html: str) -> str:
+    """The line for a table that has no file in `figures/`."""
+    with (source / f"{stem}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(rows_of(html))
+    return takeaways.as_shown(f"{stem}.csv")
 
 
 def rows_of(html: str) -> list[list[str]]:

@@ -39,6 +39,8 @@ RETURNED = {
     "pooltest.lab": [Present],
     "pooltest.learning": [Weights],
 }
+# They need the `learning` extra, so they are at no front door, and `conf.py` stands in for that extra.
+ENVIRONMENTS = "PooledTestingEnv", "PoolEnv"
 METHODS = (
     "Every method by its name, as `--method` and `paper.compare` take it. Each is a function of "
     "`(population, budget, max_pool)` that returns a :class:`Plan`."
@@ -113,6 +115,10 @@ def page(door: str) -> str:
     if door == "pooltest":
         lines += ["", ".. data:: METHODS", "", f"   {METHODS}", ""]
         lines += [f"   - :func:`{name}`: {label(name)}" for name in pt.METHODS]
+    if door == "pooltest.learning":
+        lines += ["", "Gymnasium environments", "-" * 22]
+        for name in ENVIRONMENTS:
+            lines += ["", f".. autoclass:: {door}.environments.{name}", "   :members:"]
     if door in RETURNED:
         lines += ["", "What these give back", "-" * 20]
         for item in RETURNED[door]:

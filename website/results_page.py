@@ -150,7 +150,8 @@ def _tally(claims: pd.DataFrame) -> str:
 def _listed(claims: pd.DataFrame) -> str:
     items = []
     for row in doubts_first(claims).map(escape).itertuples():
-        place = "" if row.section == OURS else f"In the paper: {row.section}. "
+        part = f"Section {row.section}" if row.section[0].isdigit() else row.section
+        place = "" if part == OURS else f"In the paper: {part}. "
         link = f'<a href="../notebooks/{row.notebook}.html">Notebook {row.notebook[:2]}</a>'
         items.append(
             f'<li class="{row.verdict.replace(" ", "-")}"><b>{MARKS[row.verdict]} {row.verdict}</b>'

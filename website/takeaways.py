@@ -22,13 +22,20 @@ def _line(parts: list[str]) -> str:
     return f"\n```{{container}} takeaway\n{' · '.join(parts)}\n```\n"
 
 
-def under(source: Path, name: str, kinds: tuple[str, ...]) -> str:
-    """Markdown to stand under a table or a figure of `figures/`."""
+def under(source: Path, name: str, kinds: tuple[str, ...], is_shown: bool = True) -> str:
+    """Markdown for a table or a figure of `figures/`, to stand under it if it is shown."""
     notebook = made_by(source)[f"{name}.{kinds[0]}"]
     files = [f"{{download}}`{FORMATS[kind]} </figures/{name}.{kind}>`" for kind in kinds]
     page = f"[notebook {notebook[:2]}](/notebooks/{notebook}.ipynb)"
     command = f"[`pooltest reproduce {notebook[:2]}`](/docs/reproducing.md)"
-    return _line([f"`{name}`", *files, page, command])
+    return _line(
+        [
+            f"`{name}`" if is_shown else f"Also written, and not shown: `{name}`",
+            *files,
+            page,
+            command,
+        ]
+    )
 
 
 def as_shown(file: str) -> str:
@@ -63,5 +70,6 @@ def how_to_get(wheel: Path, repository: str) -> str:
     clone = f" The code is at <https://github.com/{repository}>." if repository else ""
     return (
         f"To run it without a clone, download {{download}}`the wheel </{wheel.name}>`, which holds the "
-        f"library and the notebooks.{clone}\n\n```sh\npip install {wheel.name}\npooltest reproduce\n```\n"
+        f"library and the notebooks.{clone}\n\n"
+        f"```sh\npip install {wheel.name}\npooltest reproduce paper\n```\n"
     )

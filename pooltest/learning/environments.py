@@ -86,6 +86,7 @@ class PoolEnv(RenderedEnv):
 
     Examples
     --------
+    >>> from pooltest.learning.environments import PoolEnv
     >>> env = PoolEnv(max_pool=1, bands=5)
     >>> seen, info = env.reset(seed=0)
     >>> best_bucket = env.action_masks().nonzero()[0][-1]

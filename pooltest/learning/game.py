@@ -66,6 +66,7 @@ class PooledTestingEnv(RenderedEnv):
     Examples
     --------
     >>> import pooltest as pt
+    >>> from pooltest.learning.environments import PooledTestingEnv
     >>> env = PooledTestingEnv(budget=1, population=pt.Population([1, 3], [0.9, 0.5]))
     >>> seen, info = env.reset(seed=0)
     >>> env.action_masks().nonzero()[0].tolist()  # the first places of the lowest and highest tiers

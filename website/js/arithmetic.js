@@ -6,8 +6,8 @@ const SIGNS = new Map([
   ["÷", "/"],
   ["−", "-"],
   ["**", "^"],
-  ["percent", "%"],
 ]);
+const PERCENT = /per[\s-]*cent(?:age)?s?\b|\bpct\b/giu;
 const UNIT = /^\p{L}{2,}$/u; // a word after the number; a single letter may be a symbol
 const LONGEST = 200; // characters; a longer text could nest too deeply to follow
 
@@ -17,7 +17,8 @@ const LONGEST = 200; // characters; a longer text could nest too deeply to follo
  */
 export function numberIn(text) {
   if (text.length > LONGEST) return { problem: "That is too long to read." };
-  const tokens = (text.match(TOKEN) ?? []).map((token) => SIGNS.get(token) ?? token);
+  const found = text.replace(PERCENT, "%").match(TOKEN) ?? [];
+  const tokens = found.map((token) => SIGNS.get(token) ?? token);
   const take = (...wanted) => wanted.includes(tokens[0]) && tokens.shift();
   let problem;
 
