@@ -13,9 +13,12 @@ install = $(BIN)/python $(PIP) -e "$(1)" || { \
 PYTEST := $(BIN)/python -m pytest
 PINS := pyproject.toml $(CONSTRAINTS)
 
-.PHONY: paper lab check test lint lint-site lowest newest bench browser notebooks site
+.PHONY: paper all lab check test long lint lint-site lowest newest bench browser notebooks site
 
-paper: .venv/base  # every table and figure
+paper: .venv/base  # the paper's tables and figures: notebooks 01 to 06
+	$(BIN)/pooltest reproduce paper $(ARGS)
+
+all: .venv/base  # every notebook
 	$(BIN)/pooltest reproduce $(ARGS)
 
 lab: .venv/lab  # the notebooks, in JupyterLab, with the docs and any handouts in reach
@@ -24,9 +27,12 @@ lab: .venv/lab  # the notebooks, in JupyterLab, with the docs and any handouts i
 check: lint  # the quick tests, for daily work
 	$(PYTEST) -n 2 --dist worksteal -m "not slow and not browser" $(ARGS)
 
-test: lint  # everything but the browser
-	$(PYTEST) -n 2 --dist worksteal $(ARGS)
+test: lint  # the library's tests, and every notebook at full scale
+	$(PYTEST) -n 2 --dist worksteal -m "not long and not browser" $(ARGS)
 	$(PYTEST) -n 2 --dist loadscope --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
+
+long: .venv/test  # the things to try, the installs, and the manual's long commands
+	$(PYTEST) -n 2 --dist worksteal -m long $(ARGS)
 
 lint: .venv/test
 	$(BIN)/ruff check .

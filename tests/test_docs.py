@@ -10,13 +10,16 @@ import typer
 from cases import shorten_training
 
 import pooltest as pt
-from pooltest.batch.parameters import CHECKS
+from pooltest.batch.parameters import CHECKS, PARTS
 from pooltest.cli.app import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # Tests in `batch/` run these pages' commands, and check what they make.
 COMMANDS_RUN_ELSEWHERE = "own-policy.md", "own-people.md", "scenarios.md"
+
+
+LONG = [pytest.mark.slow, pytest.mark.long]
 
 
 def blocks(page, language):
@@ -30,7 +33,7 @@ def on_a_small_sample(arguments):
         return arguments  # it has no option for that, so `shorten_training` does it
     if command == "train":
         return [*arguments, "--steps", 1, "--jobs", 1]
-    if command == "reproduce" and rest and rest[0].isdigit():
+    if command == "reproduce" and rest and (rest[0].isdigit() or rest[0] in PARTS):
         return [*arguments, "--quick", "--set", "n_instances=3", "--jobs", 1]
     if (
         command == "reproduce"
@@ -50,7 +53,7 @@ def has_commands_that_take_seconds(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.slow] if has_commands_that_take_seconds(page) else [])
+        pytest.param(page, marks=LONG if has_commands_that_take_seconds(page) else [])
         for page in PAGES
         if blocks(page, "(?:python|sh)")
     ],

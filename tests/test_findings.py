@@ -237,7 +237,7 @@ def test_the_readme_says_what_the_tables_reproduce():
     ):
         assert phrase in text
     page = (FIGURES / "claims.md").read_text(encoding="utf-8")
-    assert f"**{judged.agrees.sum()} of the {len(judged)} rows**" in page
+    assert f"**{judged.agrees.sum()} of the {len(judged)} rows" in page
 
 
 def test_every_finding_has_a_check():

@@ -16,7 +16,7 @@ from processes import run
 
 from pooltest.batch.parameters import NOTEBOOKS
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 LEFT_OUT = (
     "torch",
     "stable_baselines3",

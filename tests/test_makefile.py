@@ -25,6 +25,7 @@ def test_the_metadata_make_the_workflow_and_the_manual_name_the_same_pythons(roo
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_without_wheels_make_names_the_remedy_and_builds_nothing(root, tmp_path):
     """The only package on offer is a source archive, which is not even opened."""
     shutil.copy(root / "Makefile", tmp_path)

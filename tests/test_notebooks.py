@@ -157,12 +157,28 @@ def test_a_readers_roster_runs_through_the_notebook(root, tmp_path):
     assert "&lt;b&gt;x" in shown(cells, "text/html") and "<b>x" not in shown(cells, "text/html")
 
 
+def nbval(root, notebook):
+    """The command that checks a notebook with the settings of `make test`."""
+    settings = "-c", root / "pyproject.toml", "--nbval", "--nbval-current-env"
+    return sys.executable, "-m", "pytest", *settings, notebook
+
+
+@slow
+@pytest.mark.skipif(os.name != "posix", reason="Windows has only ports")
+def test_nbvals_kernels_cannot_race_for_a_port(root, tmp_path):
+    code = (
+        "import ipykernel\nassert ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'"
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    nbformat.write(notebook, tmp_path / "ports.ipynb")
+    assert "1 passed" in run(*nbval(root, "ports.ipynb"), cwd=tmp_path).stdout
+
+
 @slow
 def test_nbval_fails_when_a_result_is_changed(root, tmp_path):
     text = (root / "notebooks" / "01_examples.ipynb").read_text(encoding="utf-8")
     (tmp_path / "changed.ipynb").write_text(text.replace("0.2466", "0.2467"), encoding="utf-8")
-    command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"
-    said = run(*command, cwd=tmp_path, ok=False).stdout
+    said = run(*nbval(root, "changed.ipynb"), cwd=tmp_path, ok=False).stdout
     changed = sum("0.2466" in shown([cell]) for cell in nbformat.reads(text, 4).cells)
     assert changed and f" {changed} failed" in said and "0.2467" in said  # and no other cell
 
@@ -187,8 +203,7 @@ def test_the_forecast_is_the_same_when_the_clocks_run_five_times_as_fast(root, t
     (startup / "clocks.py").write_text(FAST_CLOCKS)
     name = "09_your_population.ipynb"
     (tmp_path / name).write_bytes((root / "notebooks" / name).read_bytes())
-    command = sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", name
-    run(*command, cwd=tmp_path, env=os.environ | {"IPYTHONDIR": str(tmp_path)})
+    run(*nbval(root, name), cwd=tmp_path, env=os.environ | {"IPYTHONDIR": str(tmp_path)})
     assert (startup / "clocks.ran").exists()
 
 

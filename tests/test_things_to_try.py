@@ -12,7 +12,7 @@ from pooltest import learning
 from pooltest.batch.parameters import NOTEBOOKS
 from pooltest.paper.teaching import DIFFER
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 
 def things_in(name):

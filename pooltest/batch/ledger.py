@@ -86,15 +86,15 @@ def record(
                 earlier = pd.read_csv(out / CLAIMS, dtype=str, keep_default_na=False).map(unescaped)
                 claims = pd.concat([claims, earlier[earlier["notebook"] != notebook]]).fillna("")
             claims = claims.sort_values("notebook", kind="stable")
-            page = claims_page(claims, list(_papers_tables(out, manifest, files)))
+            page = claims_page(claims, papers_tables(out, manifest, files))
         listing = json.dumps(manifest, indent=1, sort_keys=True) + "\n"
         _publish(
             out, {**files, CLAIMS: to_csv(claims), "figures/claims.md": page, MANIFEST: listing}
         )
 
 
-def _papers_tables(out: Path, manifest: Mapping[str, Any], files: Files) -> Iterator[pd.DataFrame]:
-    """Tables 1 and 2, as they are about to stand."""
+def papers_tables(out: Path, manifest: Mapping[str, Any], files: Files) -> Iterator[pd.DataFrame]:
+    """Those of Tables 1 and 2 that the manifest lists, as they stand once `files` are written."""
     for name, notebook in PAPERS_TABLES.items():
         path = f"figures/{name}"
         if manifest.get(name, {}).get("notebook") == notebook and (

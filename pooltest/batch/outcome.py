@@ -1,4 +1,4 @@
-"""The end of a batch: the reader's answer, what was written, and how the claims came out."""
+"""The end of a batch: the reader's answer, what was written, and the verdict on the paper."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -6,12 +6,18 @@ from pathlib import Path
 import pandas as pd
 
 from pooltest.batch.check import read_tables
-from pooltest.batch.ledger import is_about_added, read_manifest
+from pooltest.batch.ledger import is_about_added, papers_tables, read_manifest
+from pooltest.batch.parameters import NOTEBOOKS, PARTS
 from pooltest.experiments.losses import PEOPLE_LINE
 from pooltest.experiments.rows import SETTING
 from pooltest.report.answer import in_every_setting, verdicts
-from pooltest.report.claims import VERDICTS
-from pooltest.report.published import AGREEMENT, disagrees
+from pooltest.report.claims import OURS, VERDICTS
+from pooltest.report.reproduction import in_brief
+
+THE_REST = (
+    f"The other {len(NOTEBOOKS) - len(PARTS['paper'])} notebooks go beyond the paper. To run them all: "
+    "`make all`, or `pooltest reproduce`."
+)
 
 
 def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
@@ -28,14 +34,19 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
     lines.append(f"Executed notebooks are in {out / 'build'}")
     if written:
         lines += [f"Wrote to {folder}:", *_files(written)]
-    for name, table in tables.items():
-        if judged := table["ses_apart"].count() if "ses_apart" in table else 0:
-            within = f"{judged - disagrees(table).sum()} of {judged} rows"
-            lines.append(f"{name}: {within} are within {AGREEMENT} standard errors of the paper's")
-    if len(tables.get("claims.csv", ())):
-        lines += _claims(tables["claims.csv"])
+    claims = tables.get("claims.csv", pd.DataFrame(columns=["section"]))
+    is_ours = claims["section"] == OURS
+    if is_ours.any():
+        lines += ["", *_claims("Our own findings, which are not the paper's", claims[is_ours])]
+    if not is_ours.all():
+        theirs = papers_tables(out, entries, {})
+        lines += ["", "THE VERDICT ON THE PAPER", *in_brief(theirs)]
+        lines += _claims("Its claims", claims[~is_ours])
+        lines.append(f"{folder / 'claims.md'} has the measurements and the reasons.")
     if any(entry["quick"] for entry in entries.values()):
         lines.append("This was a quick run on fewer instances. Do not quote its numbers.")
+    if sorted(notebooks) == PARTS["paper"]:
+        lines += ["", THE_REST]
     print(*lines, sep="\n")
     return tables
 
@@ -65,9 +76,9 @@ def _files(written: Sequence[str]) -> Iterator[str]:
     yield "  claims.md, claims.csv, manifest.json"
 
 
-def _claims(claims: pd.DataFrame) -> Iterator[str]:
+def _claims(whose: str, claims: pd.DataFrame) -> Iterator[str]:
     """The count of each verdict, and then the claims that fail."""
     counts = [f"{verdict}: {(claims['verdict'] == verdict).sum()}" for verdict in VERDICTS.values()]
-    yield f"Claims ({', '.join(counts)})"
+    yield f"{whose} ({', '.join(counts)})"
     for claim in claims.loc[claims["verdict"] == VERDICTS[False], "claim"]:
         yield f"  does not hold: {claim}"

@@ -145,6 +145,14 @@ NOTEBOOKS: dict[str, dict[str, int]] = {
     "14_households": {"n_instances": 4},
     "15_ppo_beats_greedy": {"n_instances": 100},
 }
+# The paper and its parts, each with the notebooks that make it.
+PARTS = {
+    "paper": list(NOTEBOOKS)[:6],
+    "table1": ["02_small_instances"],
+    "table2": ["03_large_instances"],
+    "figure1": ["03_large_instances"],
+    "figure2": ["04_budget_sweep"],
+}
 
 
 @cache

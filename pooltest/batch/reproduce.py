@@ -44,7 +44,8 @@ def reproduce(
     Parameters
     ----------
     notebooks
-        Each by its number, its name or the path of a copy or of your own. By default, all.
+        Each by its number, its name or the path of a copy or of your own. "paper" is 01 to 06, and
+        "table1", "table2", "figure1" and "figure2" name those that make them. By default, all.
     out
         Where `figures/` and `build/` go. By default they go here, but to `trial/` if the results may
         differ from the defaults', and with `check` to a temporary folder.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pooltest.batch.declared import Declared, declared_in, literal
-from pooltest.batch.parameters import NOTEBOOKS, PLUMBING, convert, defaults_of, not_taken
+from pooltest.batch.parameters import NOTEBOOKS, PARTS, PLUMBING, convert, defaults_of, not_taken
 from pooltest.checks import listed, one_of, require_extra
 from pooltest.experiments.assumptions import checked_scenario
 from pooltest.experiments.policies import policies_of
@@ -45,7 +45,10 @@ def plan_runs(names: Sequence[str], given: Mapping[str, Any], quick: bool) -> li
     """A job for each named notebook, or for all. Each takes those of `given` that it has a use for."""
     if "out_dir" in given:
         raise ValueError("use --out for out_dir")
-    sources = dict.fromkeys(_find(str(name)) for name in listed(names) or NOTEBOOKS)
+    wanted = [
+        one for name in map(str, listed(names) or NOTEBOOKS) for one in PARTS.get(name, [name])
+    ]
+    sources = dict.fromkeys(map(_find, wanted))
     jobs = [_job(source, given, quick) for source in sources]
     for name in given:
         if name in PLUMBING:
@@ -119,10 +122,9 @@ def _find(name: str) -> Path:
     if path.is_file():
         return path
     by_number = {known.partition("_")[0]: known for known in NOTEBOOKS}
-    stem = one_of(
-        "notebook", by_number.get(name.zfill(2), path.name.removesuffix(".ipynb")), NOTEBOOKS
-    )
-    if path.name != name:
+    stem = by_number.get(name.zfill(2), path.name.removesuffix(".ipynb"))
+    one_of("notebook", stem, [*PARTS, *NOTEBOOKS])
+    if path.name != name or stem in PARTS:
         raise ValueError(f"there is no file {name}; for the shipped notebook, give just {stem}")
     return shipped("notebooks") / f"{stem}.ipynb"
 

@@ -5,6 +5,7 @@ Nothing slow to import is loaded until a subcommand needs it, so that `--help` i
 """
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -19,6 +20,23 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("pooltest", version("pooltest"))
+        raise typer.Exit
+
+
+VERSION = typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+
+
+@app.callback()
+def _before_any_command(version: Annotated[bool, VERSION] = False) -> None:
+    pass
+
 
 # In the order of `--help`.
 app.command("reproduce")(paper_commands.reproduce)

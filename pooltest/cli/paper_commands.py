@@ -13,12 +13,13 @@ from typer import Argument, Option
 from pooltest.cli.options import Jobs, Scheduler, Texts, note
 
 INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+NOTEBOOKS_HELP = (
+    "paper (01 to 06), table1, table2, figure1, figure2; or numbers, names or paths. Default: all."
+)
 METHOD_HELP = (
     "Add a policy to notebooks 02, 03, 04 and 13, and say whether it wins: file.py:function, "
     "module:function, or one of our names. Repeatable."
 )
-
-
 POPULATION_HELP = (
     "Run notebooks 03, 04 and 13 on other people: a family such as realistic, file.py:function, "
     "module:function, or a file of people. Repeatable for 13."
@@ -28,7 +29,7 @@ SCENARIO_HELP = "Score notebook 13's plans with errors or households: file.py:fu
 
 
 def reproduce(
-    notebooks: Annotated[Texts, Argument(help="Names, numbers or paths. Default: all.")] = None,
+    notebooks: Annotated[Texts, Argument(help=NOTEBOOKS_HELP)] = None,
     out: Annotated[Path | None, Option(help=OUT_HELP)] = None,
     quick: Annotated[bool, Option("--quick", help="The same code on fewer instances.")] = False,
     settings: Annotated[Texts, Option("--set", help="A notebook parameter, as NAME=VALUE.")] = None,

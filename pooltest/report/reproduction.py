@@ -1,6 +1,6 @@
 """`claims.md`: which rows of the paper's tables are reproduced, and then every claim."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from pooltest.report.tables import setting_labels
 
 VERDICT = """## What is reproduced
 
-**{agreeing} of the {rows} rows** of the paper's {tables} are reproduced: our mean is within
+**{count} are reproduced:** our mean is within
 {agreement} combined standard errors of the paper's. {others}{small}
 
 """
@@ -59,7 +59,7 @@ The paper does not make these statements. We put them to the same test.
 {ours}"""
 
 
-def claims_page(claims: pd.DataFrame, tables: Sequence[pd.DataFrame]) -> str:
+def claims_page(claims: pd.DataFrame, tables: Iterable[pd.DataFrame]) -> str:
     """The verdict on Tables 1 and 2, the paper's claims with their sections, and then ours."""
     claims = doubts_first(claims)
     ours = claims["section"] == OURS
@@ -70,31 +70,46 @@ def claims_page(claims: pd.DataFrame, tables: Sequence[pd.DataFrame]) -> str:
     )
 
 
-def what_is_reproduced(tables: Sequence[pd.DataFrame]) -> str:
+def what_is_reproduced(tables: Iterable[pd.DataFrame]) -> str:
     """Markdown on the rows of Tables 1 and 2. It is empty if none stands for one of the paper's."""
-    judged = [table.dropna(subset="ses_apart") for table in tables]
-    if not sum(map(len, judged)):
+    if (rows := _judged(tables)).empty:
         return ""
-    rows = pd.concat(judged, ignore_index=True)
     far, learned = disagrees(rows), is_learned(rows["method"])
-    numbers = papers_table(rows).unique()
     text = VERDICT.format(
-        agreeing=(~far).sum(),
-        rows=len(rows),
-        tables="Tables 1 and 2" if len(numbers) > 1 else f"Table {numbers[0]}",
+        count=_count(rows),
         agreement=AGREEMENT,
         others="A static, greedy or optimal row is not." if far[~learned].any() else ONLY_LEARNED,
         small=SMALL * is_too_small(rows),
     )
     if not learned.any():
         return text
-    shown = {
-        "row": rows["paper_row"] + ", " + setting_labels(rows.drop(columns="population")),
-        "the paper": rows["paper_mean"].map(printed),
-        "ours": [
-            f"{printed(row.mean)} ({row.mean / row.paper_mean - 1:+.1%})"
-            for row in rows.itertuples()
-        ],
-        "": far.map({True: DISAGREES, False: ""}),
-    }
-    return text + LEARNED.format(mark=DISAGREES, table=to_markdown(pd.DataFrame(shown)[learned]))
+    shown = _side_by_side(rows).assign(**{"": far.map({True: DISAGREES, False: ""})})
+    return text + LEARNED.format(mark=DISAGREES, table=to_markdown(shown[learned]))
+
+
+def in_brief(tables: Iterable[pd.DataFrame]) -> Iterator[str]:
+    """The same count as plain lines, with each row that is not reproduced."""
+    if not (rows := _judged(tables)).empty:
+        yield f"{_count(rows)} are reproduced, within {AGREEMENT} combined standard errors."
+        for row, theirs, ours in _side_by_side(rows)[disagrees(rows)].to_numpy():
+            yield f"  not reproduced: {row}: the paper has {theirs}, and we have {ours}"
+
+
+def _judged(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The rows that stand for one of the paper's."""
+    judged = [table.dropna(subset="ses_apart") for table in tables]
+    return pd.concat(judged, ignore_index=True) if judged else pd.DataFrame()
+
+
+def _count(rows: pd.DataFrame) -> str:
+    numbers = papers_table(rows).unique()
+    tables = "Tables 1 and 2" if len(numbers) > 1 else f"Table {numbers[0]}"
+    return f"{(~disagrees(rows)).sum()} of the {len(rows)} rows of the paper's {tables}"
+
+
+def _side_by_side(rows: pd.DataFrame) -> pd.DataFrame:
+    names = rows["paper_row"] + ", " + setting_labels(rows.drop(columns="population"))
+    ours = [
+        f"{printed(row.mean)} ({row.mean / row.paper_mean - 1:+.1%})" for row in rows.itertuples()
+    ]
+    return pd.DataFrame({"row": names, "the paper": rows["paper_mean"].map(printed), "ours": ours})

@@ -6,6 +6,7 @@ from processes import POOLTEST, run
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_nothing_is_left_to_compile_afterwards(root, tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert str(tmp_path / "cache") in run(*POOLTEST, "compile", env=env).stdout

@@ -41,3 +41,19 @@ def test_the_shipped_optimal_trees_are_never_beaten_by_lookahead():
             plans(people, 3, 5).expected_welfare()
             >= pt.lookahead(people, 3, 5).expected_welfare() - 1e-9
         )
+
+
+@pytest.mark.parametrize(
+    ("seed", "count", "fresh", "solves"),
+    [(0, 10_000, None, 2), (0, 3, None, 0), (0, 3, 1, 1), (1, 3, None, 2), (1, 3, 0, 0)],
+)
+def test_only_a_full_run_checks_the_shipped_plans_unasked(seed, count, fresh, solves, monkeypatch):
+    run, solved = paper.Run("03_large_instances", {"n_jobs": 1, "seed": seed}), set()
+
+    def quick_solver(people, budget, max_pool):
+        solved.add(people.p_healthy.tobytes())
+        return pt.optimal_disjoint(people, budget, max_pool)
+
+    monkeypatch.setitem(pt.METHODS, "milp", quick_solver)
+    paper.milp_baseline(run, paper.large_instances(count, seed), [3], fresh)
+    assert len(solved) == solves

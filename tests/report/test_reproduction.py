@@ -26,7 +26,7 @@ def test_each_of_the_papers_rows_counts_once_and_by_the_authors_code(changes, co
     table = table_2(MEANS | changes)
     assert table.ses_apart.notna().tolist() == [True, True, False, True]
     text = summary([table])
-    assert f"**{count} of the 3 rows**" in text and ("includes every static" in text) == all_plain
+    assert f"**{count} of the 3 rows" in text and ("includes every static" in text) == all_plain
 
 
 def test_each_learned_row_stands_beside_the_papers():
@@ -71,7 +71,12 @@ def test_the_summary_follows_the_tables_whichever_notebook_finishes_last(tmp_pat
     paper.Run("other", {"out_dir": tmp_path}).finish(claims)
     page = (tmp_path / "figures" / "claims.md").read_text(encoding="utf-8")
     assert "of the 1 rows" in page
-    assert page.index("rows**") < page.index("| C |") < page.index("| B |") < page.index("| A |")
+    assert (
+        page.index("reproduced:**")
+        < page.index("| C |")
+        < page.index("| B |")
+        < page.index("| A |")
+    )
 
 
 def test_the_count_is_of_the_rows_that_a_reader_sees_beside_the_papers(root):
@@ -83,7 +88,7 @@ def test_the_count_is_of_the_rows_that_a_reader_sees_beside_the_papers(root):
         if re.search(r"\(0\.0\d{3,4}\) &.*\d \\\\", line)
     ]
     agreeing = sum("dagger" not in row for row in rows)
-    assert f"**{agreeing} of the {len(rows)} rows**" in (root / "figures/claims.md").read_text(
+    assert f"**{agreeing} of the {len(rows)} rows" in (root / "figures/claims.md").read_text(
         "utf-8"
     )
 
