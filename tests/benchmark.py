@@ -1,4 +1,4 @@
-"""`make bench`: speed and memory, measured in one run and printed as the tables of docs/performance.md.
+"""`make bench`: speed and memory, measured in one run. docs/performance.md has the main rows.
 
 Name sections to run only those, as in `make bench ARGS="methods scaling"`. It exits 1 on a miss.
 """
@@ -17,7 +17,7 @@ import beside_release
 import numpy as np
 import oracle
 import pandas as pd
-from measuring import each, gains, limit, limits, ratio, ratios, release, seconds
+from measuring import ROOT, each, gains, limit, limits, ratio, ratios, release, seconds
 from processes import POOLTEST, interruptible, run, wait_for
 
 import pooltest as pt
@@ -191,12 +191,6 @@ def richer_outcomes():
     for name, readout in ("count", readouts.Count()), ("band", readouts.Bands([1 / 3] * 3)):
         ours = each(welfare(readouts.greedy, 5, 5, readout), some, 2)
         ratio(f"A whole {name} tree / a `lookahead` tree, N=50, B=5, G=5", ours, tree, most=20)
-    with tempfile.TemporaryDirectory() as folder:
-        ours, theirs = (
-            seconds(partial(run, *POOLTEST, "reproduce", number, "--out", folder))
-            for number in ("12", "03")
-        )
-    ratio("Notebook 12 / notebook 03", ours, theirs, most=1)
 
 
 def errors_and_households():
@@ -216,22 +210,10 @@ def errors_and_households():
             tree,
             most=20,
         )
-    with tempfile.TemporaryDirectory() as folder:
-        table, *ours = (
-            seconds(partial(run, *POOLTEST, "reproduce", number, "--out", folder))
-            for number in ("03", "11", "14")
-        )
-    for number, took in zip((11, 14), ours, strict=True):
-        ratio(f"Notebook {number} / notebook 03", took, table, most=1)
 
 
 def a_study():
     with tempfile.TemporaryDirectory() as folder:
-        study, table = (
-            seconds(partial(run, *POOLTEST, "reproduce", number, "--out", folder))
-            for number in ("13", "03")
-        )
-        ratio("Notebook 13 / notebook 03", study, table, most=1)
 
         def both(*numbers):
             return seconds(
@@ -264,6 +246,43 @@ def a_study():
     large, small = peak(10), peak(1)
     shown = f"{large / small:.2f}x ({large / 1e6:.2f} MB / {small / 1e6:.2f} MB)"
     ratios.append(("Its peak memory, likewise", shown, "at most 12x", large <= 12 * small))
+
+
+OWN_POLICY = (
+    (ROOT / "docs" / "own-policy.md").read_text("utf-8").split("```python\n")[1].split("```")[0]
+)
+IN_THE_LIBRARY = """
+from ideas import discount
+from pooltest import paper
+methods = ["optimal_disjoint", "greedy_dynamic", discount]
+paper.compare(paper.large_instances(2000), methods, 5, [5, 3], n_jobs=1)
+"""
+
+
+def own_policy():
+    """The manual's example, through the library and through the command."""
+    greedy = each(welfare(pt.greedy_dynamic, 5, 5), LARGE, 5)
+    chances = each(lambda people: pt.greedy_dynamic(people, 5, 5).p_cleared(), LARGE, 5)
+    ratio(
+        "`p_cleared` / `expected_welfare`, of greedy at N=50, B=5, G=5", chances, greedy, most=1.5
+    )
+    exec(OWN_POLICY, ideas := {})
+    plain = each(welfare(ideas["discount"], 5, 5), LARGE, 5)
+    ratio("A plain-Python policy's whole tree / greedy's, likewise", plain, greedy, most=20)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "ideas.py").write_text(OWN_POLICY, encoding="utf-8")
+
+        def took(*command):
+            return seconds(partial(run, *command, cwd=folder))
+
+        table_2 = *POOLTEST, "reproduce", "table2", "--jobs", 1, "--set"
+        limit("`reproduce table2` on two instances", took(*table_2, "n_instances=2"), 10)
+        ratio(
+            "That policy on 2,000 instances: all of `reproduce table2` / `paper.compare`",
+            took(*table_2, "n_instances=2000", "--method", "ideas.py:discount"),
+            took(sys.executable, "-c", IN_THE_LIBRARY),
+            most=2.5,
+        )
 
 
 def the_pilot():
@@ -446,6 +465,7 @@ if __name__ == "__main__":
             richer_outcomes,
             errors_and_households,
             a_study,
+            own_policy,
             lab_days,
             rosters,
             training,
@@ -455,7 +475,6 @@ if __name__ == "__main__":
             starting,
             beside_release.first_minutes,
             beside_release.the_paper,
-            beside_release.notebook_05,
             beside_release.whole_paper,
             beside_release.warm,
             beside_release.the_sweep,

@@ -116,28 +116,41 @@ def the_paper():
     numbers = [f"{number:02}" for number in range(1, 7)]
     turns = [[max(finishing_times(where, *numbers).values()) for where in both()] for _ in range(2)]
     before, now = map(min, zip(*turns, strict=True))
-    ratio(f"Notebooks 01 to 06 alone, from an empty cache: {BASELINE} / now", before, now, 1.1)
-
-
-def notebook_05():
-    with tempfile.TemporaryDirectory() as folder:
-        command = *POOLTEST, "reproduce", "05", "--out", folder
-        now, before, _ = by_turns(command, turns=2, warm=True)
-    ratio(f"Notebook 05, compiled already: now / {BASELINE}", now, before, most=1.25)
+    ratio(f"Notebooks 01 to 06 alone, from an empty cache: {BASELINE} / now", before, now, 1.7)
 
 
 def whole_paper():
-    """Every notebook, or those in POOLTEST_NOTEBOOKS. A busy machine upsets the CPU time less."""
-    chosen = os.environ.get("POOLTEST_NOTEBOOKS", "").split()
-    times = []
+    """Every notebook. A busy machine upsets the CPU time less than the wall time."""
+    times, each_took = [], []
     for where in both():
         with tempfile.TemporaryDirectory() as folder:
             env = where["env"] | {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
-            command = *POOLTEST, "reproduce", *chosen, "--out", folder
+            command = *POOLTEST, "reproduce", "--out", folder
             times.append(with_cpu(*command, cwd=where["cwd"], env=env))
-    what = f"Notebooks {' '.join(chosen)}" if chosen else "Every notebook"
+            saved = {
+                path.name[:2]: nbformat.read(path, 4) for path in Path(folder).glob("build/*.ipynb")
+            }
+            each_took.append({name: one.metadata.papermill.duration for name, one in saved.items()})
     for clock, before, now in zip(("wall", "CPU"), *times, strict=True):
-        ratio(f"{what}, from an empty cache, {clock} time: now / {BASELINE}", now, before, most=1.1)
+        ratio(
+            f"Every notebook, from an empty cache, {clock} time: now / {BASELINE}",
+            now,
+            before,
+            most=1,
+        )
+    before, now = each_took
+    for name in "11", "12", "13", "14":
+        ratio(
+            f"Notebook {name} in that run / notebook 03 of {BASELINE}",
+            now[name],
+            before["03"],
+            most=1,
+        )
+    print(
+        *(f"{name}: {before.get(name, 0):.0f} s, now {now[name]:.0f} s" for name in sorted(now)),
+        sep="\n",
+        file=sys.stderr,
+    )
 
 
 WARM = """

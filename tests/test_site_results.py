@@ -92,6 +92,8 @@ def test_each_download_holds_the_table_above_it(root, site, page):
         page.goto(path.as_uri())
         found = page.evaluate(TABLES_AND_FILES)
         assert len(found) == page.locator(".cell_output table, .results-table table").count()
+        for source in root.glob(f"notebooks/{path.stem}.ipynb"):
+            assert len(found) == source.read_text("utf-8").count("<table"), path.name
         for cells, addresses in found:
             for file in (Path(url2pathname(urlparse(address).path)) for address in addresses):
                 if "_cell" in file.name:  # as shown

@@ -43,7 +43,7 @@ def _with_lines(source: Path, name: str, cell: Any) -> Iterator[Any]:
         else:
             line = _table(source, stem, data["text/html"])
         yield from (part, new_markdown_cell(line))
-        part = new_code_cell(metadata={**cell.metadata, "tags": ["remove-input"]})
+        part = new_code_cell(cell.source, metadata={**cell.metadata, "tags": ["remove-input"]})
     if part is cell or part.outputs:
         yield part
     for table in kept:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pooltest.compiled import compiled, compiled_lean
+from pooltest.compiled import compiled, compiled_lean, expect
 from pooltest.model.population import Flags, Floats, Ints
 
 TIE = 1e-12  # values closer than this, relative to their size, are equal
@@ -15,6 +15,7 @@ def contenders(utility: Floats, p_healthy: Floats, places: int) -> Ints:
     """
     kept = np.zeros(len(utility), np.bool_)
     healthiest = np.zeros(min(places, len(utility)))
+    expect(_mark_contenders, len(utility) + len(healthiest) ** 2)
     by_utility = np.lexsort((-p_healthy, -utility))
     _mark_contenders(by_utility, utility * p_healthy, p_healthy.copy(), healthiest, kept)
     return kept.nonzero()[0]

@@ -111,6 +111,7 @@ def test_a_second_run_with_a_method_into_one_folder_is_refused():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_manual_pools_several_seeds(root):
     text = (root / "docs" / "reproducing.md").read_text(encoding="utf-8")
     for line in re.findall(r"^papermill .*", text, re.M):

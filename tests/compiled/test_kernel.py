@@ -17,6 +17,7 @@ from processes import POOLTEST, run
 import pooltest as pt
 from pooltest.compiled import forced, kernel, repeated
 from pooltest.inference.clues import settle
+from pooltest.inference.ranking import contenders
 from pooltest.inference.sampled_posterior import Draws
 from pooltest.learning.episodes import Episodes
 from pooltest.model.chance import pool_utility
@@ -176,6 +177,7 @@ PLATE += [(tuple(range(column, 64, 8)), True) for column in range(8)]
         ("_swap_until_stable", lambda: pt.refined_disjoint(crowd(1000, 0.05), 30, 10)),
         ("_search", lambda: pt.refined_overlapping(crowd(130, 0.01), 8, 10)),
         ("climb", lambda: pt.lookahead(crowd(130, 0.01), 6, 10).next_pool()),
+        ("_mark_contenders", lambda: contenders(np.ones(5000), crowd(5000).p_healthy, 4000)),
         ("_first_test", lambda: pt.optimal_dynamic(crowd(10), 3, 5).next_pool()),
         ("_three_tests", lambda: pt.optimal_dynamic(crowd(50), 3, 3)),
         ("_welfare", lambda: pt.greedy_dynamic(crowd(5000), 5, 10).expected_welfare()),

@@ -152,6 +152,7 @@ def test_the_command_refuses_too_many_tests_at_once(manual, cli):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_manuals_study_runs_with_a_method_in_workers_and_on_dask(manual):
     distributed = pytest.importorskip("distributed")
     command = *POOLTEST, *manual, "--method", "ideas.py:discount", "--quick", "--set", "n_people=9"

@@ -177,6 +177,7 @@ def page(root, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_manuals_example_runs(page):
     figure, study = (shlex.split(line)[1:] for line in re.findall(r"```sh\n(.*?)```", page, re.S))
     said = run(*POOLTEST, *figure).stdout

@@ -65,6 +65,7 @@ def test_two_policies_by_one_command(ideas):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_manuals_example_runs(root, ideas):
     page = (root / "docs" / "own-policy.md").read_text(encoding="utf-8")
     Path("ideas.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
