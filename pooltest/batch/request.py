@@ -123,7 +123,7 @@ def _find(name: str) -> Path:
         return path
     by_number = {known.partition("_")[0]: known for known in NOTEBOOKS}
     stem = by_number.get(name.zfill(2), path.name.removesuffix(".ipynb"))
-    one_of("notebook", stem, [*PARTS, *NOTEBOOKS])
+    one_of("notebook", stem, [*NOTEBOOKS, *PARTS])
     if path.name != name or stem in PARTS:
         raise ValueError(f"there is no file {name}; for the shipped notebook, give just {stem}")
     return shipped("notebooks") / f"{stem}.ipynb"

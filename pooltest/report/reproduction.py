@@ -32,8 +32,8 @@ was trained once.
 {table}
 - **PPO.** After a negative test, their code forgets who was cleared before it, and it gives no reward for a
   first pool of the largest size (`PPO_bucket_gymnasium_B5_use.py` at commit 4d5de40, lines 487 and 238 to
-  254). Notebook 05 shows that these rules explain most of the distance from their text to their table.
-  Their trainer differs from ours too, and each row of Table 2 says which of the two made it.
+  254). These rules explain most of the distance from their text to their table, as notebook 05 shows.
+  Their trainer, which is stable-baselines3 with every default, explains the rest.
 - **Supervised.** This network predicts a whole plan. Their code plays it as it stands, even if a pool is
   empty, and notebook 02 measures what that costs. The gap that is left is probably due to how their
   training labels break ties.
