@@ -90,7 +90,8 @@ def what_is_reproduced(tables: Iterable[pd.DataFrame]) -> str:
 def in_brief(tables: Iterable[pd.DataFrame]) -> Iterator[str]:
     """The same count as plain lines, with each row that is not reproduced."""
     if not (rows := _judged(tables)).empty:
-        yield f"{_count(rows)} are reproduced, within {AGREEMENT} combined standard errors."
+        small = SMALL * is_too_small(rows)
+        yield f"{_count(rows)} are reproduced, within {AGREEMENT} combined standard errors.{small}"
         for row, theirs, ours in _side_by_side(rows)[disagrees(rows)].to_numpy():
             yield f"  not reproduced: {row}: the paper has {theirs}, and we have {ours}"
 

@@ -7,6 +7,7 @@ from pooltest import paper
 from pooltest.experiments.instances import TABLE_2
 from pooltest.paper.verdicts.large import agreements
 from pooltest.report.published import beside_paper
+from pooltest.report.reproduction import in_brief
 from pooltest.report.reproduction import what_is_reproduced as summary
 
 MEANS = {"optimal_disjoint": 20.6, "greedy_dynamic": 21.2, "ppo:4": 20.3, "ppo:authors-4": 18.9}
@@ -37,6 +38,17 @@ def test_each_learned_row_stands_beside_the_papers():
 def test_a_small_sample_is_not_taken_for_agreement():
     assert "shows little" in summary([table_2(MEANS, se=1)])
     assert "shows little" not in summary([table_2(MEANS)])
+    assert "shows little" in next(in_brief([table_2(MEANS, se=1)]))
+    assert "shows little" not in next(in_brief([table_2(MEANS)]))
+
+
+def test_two_instances_do_not_settle_who_wins_most():
+    rows = paper.compare(
+        paper.large_instances(2), ["optimal_disjoint", "greedy_dynamic:gibbs"], 5, 5
+    )
+    claims = paper.verdicts.large_instances(rows, paper.summary(rows, "realized"))
+    (claim,) = (claim for claim in claims if "wins on most" in claim.claim)
+    assert claim.measured.startswith("wins 0%") and claim.holds is None
 
 
 def test_other_people_get_no_verdict_on_the_paper():

@@ -80,7 +80,8 @@ def _greedy_against_static(rows: pd.DataFrame, size: int) -> Iterator[Claim]:
 
     greedy, static = (values_of(rows, method, "realized") for method in (GIBBS, STATIC))
     measured = f"wins {gain.wins:.0%}, ties {gain.ties:.0%}, loses {gain.losses:.0%}"
-    wins_most = above(Estimate.of(greedy > static), 0.5)
+    # Agresti and Coull's two wins and two losses, without which a few like results show no error.
+    wins_most = above(Estimate.of([*(greedy > static), 1, 1, 0, 0]), 0.5)
     yield Claim("4.2" if size == 5 else "5", "greedy wins on most instances", measured, wins_most)
 
     section = "4.2" if size == 5 else OURS  # the paper says the next two of G=5 only
