@@ -51,6 +51,8 @@ def rows_of(
     for column, value in setting.items():
         rows = rows[rows[column] == value]
     rows = rows.dropna(subset=one_of("measure", measure, rows.columns))
+    if "seed" in rows and rows["seed"].hasnans:
+        raise ValueError(f"some rows of {method} have no seed. Fill in the one that made them")
     rows = rows.set_index(present(rows, "instance", "seed"))
     # Instances may differ in size, but none may be there in two settings.
     keys = present(rows, *ABOUT) if rows.index.is_unique else present(rows, *ABOUT, *SETTING)

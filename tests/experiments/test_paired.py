@@ -194,3 +194,14 @@ def test_other_people_from_other_seeds_all_count():
     rows = with_seeds(lambda seed: paper.large_instances(5, seed))
     assert set(paper.summary(rows).instances) == set(paper.gain_table(rows).instances) == {15}
     assert "Seeds 0, 1, 2" in paper.welfare_by_budget(rows).get_suptitle()
+
+
+def test_rows_that_lack_a_seed_are_named_and_pair_once_they_have_it():
+    rows = paper.compare(paper.large_instances(4), ["individual", "greedy_dynamic"], 2, 3)
+    newer = ["seed", "label", "algorithm", "people_fingerprint"]
+    saved, new = rows[:4].drop(columns=newer), rows[4:]
+    with pytest.raises(ValueError, match="individual have no seed"):
+        paper.paired(pd.concat([saved, new]), "greedy_dynamic", "individual")
+    joined = pd.concat([saved.assign(seed=0), new])
+    gains = [paper.paired(some, "greedy_dynamic", "individual") for some in (joined, rows)]
+    assert gains[0] == gains[1]
