@@ -53,21 +53,21 @@ def measure_cell(
 ) -> Floats | Refusal:
     """A row of values for each instance. A fault in a reader's code is an error, and no refusal."""
     rows = []
+    is_watched, unwatched = cell.policy.is_the_readers, nullcontext()
     scenario = cell.scenario.loaded() if cell.scenario else nullcontext()
     with scenario as day, cell.policy.loaded() as function:
         maker = Maker(function, cell, day)
         for number, instance in numbered:
             try:
-                with (
-                    maker.watched(instance, number) if cell.policy.is_the_readers else nullcontext()
-                ):
+                with maker.watched(instance, number) if is_watched else unwatched:
                     found = maker.measure(instance, on_draw)
             except ValueError as error:
                 if not cell.policy.ours:
                     raise
                 return Refusal(error)
-            own = [_own_measure(measure, maker.plan, number) for measure in cell.functions]
-            rows.append([*(found.get(name, np.nan) for name in cell.measures), *own])
+            rows.append([found.get(name, np.nan) for name in cell.measures])
+            for measure in cell.functions:
+                rows[-1].append(_own_measure(measure, maker.plan, number))
     return np.array(rows, float)
 
 

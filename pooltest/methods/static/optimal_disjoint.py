@@ -97,8 +97,9 @@ def _best_pools(
 def _levels(population: Population, budget: int, max_pool: int) -> Levels:
     people, _ = disjoint_shortlist(population, budget, max_pool)
     by_utility: dict[float, list[int]] = {}
-    for person in sorted(people.tolist(), key=population.p_healthy.item, reverse=True):
-        by_utility.setdefault(population.utility.item(person), []).append(person)
+    people = people[(-population.p_healthy[people]).argsort(kind="stable")]
+    for person, utility in zip(people.tolist(), population.utility[people].tolist(), strict=True):
+        by_utility.setdefault(utility, []).append(person)
     return list(by_utility.values())
 
 
