@@ -10,6 +10,7 @@ import math
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -225,19 +226,33 @@ def test_the_readme_says_what_the_tables_reproduce():
     plain = rows[~rows.method.str.match("ppo|supervised|greedy_dynamic$")]
     judged = pd.concat([plain, coded, network])
     (missed,) = network[~network.agrees].itertuples()
+    (policy,) = coded[~coded.agrees].itertuples()
     assert plain.agrees.all()
     assert len(judged) == sum(table(name).ses_apart.count() for name in ("table1", "table2"))
     for phrase in (
         f"Of the {len(judged)} rows in the paper's Tables 1 and 2, {judged.agrees.sum()} are within",
         f"all {len(plain)} static",
-        f"{WORDS[(~coded.agrees).sum()]} of its {WORDS[len(coded)]} PPO rows do not",
-        f"leave {coded.above.min():.0%} to {coded.above.max():.0%} that",
+        f"and {WORDS[coded.agrees.sum()]} of its {WORDS[len(coded)]} PPO rows",
+        f"{WORDS[(~judged.agrees).sum()].title()} rows do not agree",
+        f"Our {policy.paper_row} with pools of {policy.max_pool} is {policy.above:.1%} above",
         f"are {described.above.min():.0%} to {described.above.max():.0%} above",
         f"row for {WORDS[missed.n]} people, where the authors' recipe puts us {missed.above:.0%} above",
     ):
         assert phrase in text
     page = (FIGURES / "claims.md").read_text(encoding="utf-8")
     assert f"**{judged.agrees.sum()} of the {len(judged)} rows" in page
+
+
+def test_the_shipped_rows_come_from_the_authors_trainer_and_the_manual_gives_its_luck():
+    records = paper.training_records([f"authors-{name}" for name in ("4", "4+", "5", "5+")])
+    assert len(records) == 32 and set(records.trainer) == {"authors"} and set(records.seed) == {0}
+    longer = records.method.str.endswith("+")
+    assert (records.steps_requested == longer.map({False: 20e6, True: 50e6})).all()
+    spans = records.checkpoints.map(lambda saved: np.ptp([welfare for _, welfare in saved]))
+    last = spans[records.budget == 5]
+    text = " ".join((ROOT / "docs" / "training.md").read_text(encoding="utf-8").split())
+    assert f"span {last.min():.2f} to {last.max():.2f} in welfare" in text
+    assert f"up to {spans.max():.2f} with fewer" in text
 
 
 def test_every_finding_has_a_check():

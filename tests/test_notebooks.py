@@ -83,7 +83,7 @@ def test_the_shipped_tables_are_at_full_scale_and_meet_their_targets(root):
     assert (both[~learned].ses_apart.dropna().abs() <= 3).all()
     theirs = table2[table2.method.str.match("ppo:authors")]
     assert len(theirs) == 8
-    assert ((theirs["mean"] / theirs.paper_mean - 1).abs() <= 0.05).all()
+    assert ((theirs["mean"] / theirs.paper_mean - 1).abs() <= 0.025).all()
     assert len(table2) == 2 * 7  # the paper's six methods, and exact greedy
     policies = pd.read_csv(root / "figures/ppo_text.csv").query("method.str.match('ppo')")
     assert len(policies) == 8 and (policies["mean"] >= policies.paper_mean).all()
