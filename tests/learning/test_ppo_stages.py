@@ -13,7 +13,8 @@ def test_the_shipped_grid_ran_the_papers_schedule():
     for row in records.itertuples():
         bands, steps, *_ = VARIANTS[row.method.removeprefix("ppo:")]
         assert row.bands == bands and steps <= row.steps == row.curve[-1][0] < steps * 1.01
-        assert row.seed == 0 and row.cpu_seconds > 0 and row.hyperparameters["gamma"] == 1
+        assert row.seed == 0 and row.cpu_seconds > 0
+        assert row.hyperparameters["gamma"] == (0.99 if "authors" in row.method else 1)
 
 
 def test_a_setting_with_no_model_names_the_command():
