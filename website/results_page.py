@@ -12,7 +12,7 @@ import takeaways
 from pooltest.batch.ledger import PAPERS_TABLES
 from pooltest.experiments.paired import plus_minus
 from pooltest.experiments.rows import SETTING
-from pooltest.report.claims import OURS, doubts_first
+from pooltest.report.claims import MAIN_CLAIM, OURS, doubts_first
 from pooltest.report.published import AGREEMENT, DISAGREES, LUCK_OF_TRAINING, disagrees
 from pooltest.report.reproduction import what_is_reproduced
 from pooltest.report.tables import setting_labels
@@ -21,7 +21,6 @@ from pooltest.text import unescaped
 # On GitHub the page has only these links. On the site, what they lead to takes their place.
 TABLE_LINK = re.compile(r"^\[The table\]\(\.\./figures/(\w+)\.csv\)$", re.M)
 VERDICT_LINK = re.compile(r"^## What is reproduced\n\n\[The verdict\].*\n", re.M)
-MAIN_CLAIM = "At G=5, greedy beats the static plan"
 MARKS = {"holds": "✓", "does not hold": "✗", "unclear": "?"}
 MARK_EXPLAINED = (
     f"<p>{DISAGREES} Our mean is over {AGREEMENT} combined standard errors from the paper's. "

@@ -11,7 +11,7 @@ from pooltest.batch.parameters import NOTEBOOKS, PARTS
 from pooltest.experiments.losses import PEOPLE_LINE
 from pooltest.experiments.rows import SETTING
 from pooltest.report.answer import in_every_setting, verdicts
-from pooltest.report.claims import OURS, VERDICTS
+from pooltest.report.claims import MAIN_CLAIM, OURS, VERDICTS
 from pooltest.report.reproduction import in_brief
 
 THE_REST = (
@@ -41,7 +41,10 @@ def sum_up(notebooks: Sequence[str], out: Path) -> dict[str, pd.DataFrame]:
     if not is_ours.all():
         theirs = papers_tables(out, entries, {})
         lines += ["", "THE VERDICT ON THE PAPER", *in_brief(theirs)]
-        lines += _claims("Its claims", claims[~is_ours])
+        for main in claims[claims["claim"] == MAIN_CLAIM].itertuples():
+            lines.append(f"Its main claim ({main.verdict}): {main.claim}, {main.measured}")
+        lines += _claims("Its claims in these notebooks", claims[~is_ours])
+        lines.append("N is the number of people, B of tests, and G the largest pool.")
         lines.append(f"{folder / 'claims.md'} has the measurements and the reasons.")
     if any(entry["quick"] for entry in entries.values()):
         lines.append("This was a quick run on fewer instances. Do not quote its numbers.")

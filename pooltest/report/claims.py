@@ -12,6 +12,7 @@ from pooltest.report.published import AGREEMENT, LUCK_OF_TRAINING, is_learned, i
 
 VERDICTS = {True: "holds", False: "does not hold", None: "unclear"}
 OURS = "ours"  # the section of a finding that is not the paper's
+MAIN_CLAIM = "At G=5, greedy beats the static plan"
 
 
 class Claim(NamedTuple):

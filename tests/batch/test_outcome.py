@@ -26,6 +26,7 @@ def test_the_paper_ends_with_one_count_of_its_rows_and_the_way_to_the_rest(root,
     apart = pd.concat([tables["table1.csv"], tables["table2.csv"]]).ses_apart.dropna().abs()
     assert re.findall(r"\d+ of (?:the )?\d+ rows", said) == [f"{(apart <= 3).sum()} of the 28 rows"]
     assert said.count("not reproduced: ") == (apart > 3).sum()
+    assert "Its main claim (holds): At G=5, greedy beats the static plan, by +" in said
     assert "make all" in said.splitlines()[-1]
 
 
