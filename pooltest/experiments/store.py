@@ -88,6 +88,8 @@ class Store:
 
     def commit(self) -> None:
         """Write all that is held, or none of it."""
+        if not self.waiting:
+            return
         chunks, self.waiting, self.written_at = self.waiting, [], time.monotonic()
         with self._forgiving(), self._database() as database:
             database.executemany("INSERT INTO chunks VALUES (?, ?, ?)", chunks)
